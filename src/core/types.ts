@@ -1,0 +1,129 @@
+import type { FsError } from './fs-error.js';
+
+export type EntryType = 'file' | 'directory' | 'symlink';
+
+/** One name in a directory. */
+export interface DirectoryEntry {
+  name: string;
+  type: EntryType;
+}
+
+/** What `stat` and `lstat` report. Times are milliseconds since 1970. */
+export interface Stat {
+  type: EntryType;
+  /** Stays the same through writes and renames, and is never reused. */
+  id: number;
+  /** Grows with every change to a file's contents. */
+  revision: number;
+  /** Permission bits only, such as `0o644`. */
+  mode: number;
+  /** A file's bytes, the UTF-8 length of a link's target, or 0 for a directory. */
+  size: number;
+  /** Set on creation and by `setTimes`. Reading does not move it. */
+  atimeMs: number;
+  mtimeMs: number;
+  ctimeMs: number;
+  birthtimeMs: number;
+}
+
+/** The times to set. Those left out keep their value. */
+export interface Times {
+  atime?: Date | number;
+  mtime?: Date | number;
+  birthtime?: Date | number;
+}
+
+/** Contents that are at hand. Strings are stored as UTF-8, and bytes are copied at the call. */
+export type Data = string | ArrayBuffer | ArrayBufferView;
+
+/** Contents that are at hand or still arriving. */
+export type Source = Data | Blob | ReadableStream<Data> | AsyncIterable<Data>;
+
+export interface WriteOptions {
+  /** Permission bits if the file is created, less the umask 022. Default `0o666`. */
+  mode?: number;
+  /** Add to the end instead of replacing the contents. */
+  append?: boolean;
+  /** Fail with `EEXIST` if the name is taken. */
+  exclusive?: boolean;
+  signal?: AbortSignal;
+}
+
+/** How to open a file, as the flags of POSIX `open`. */
+export interface OpenOptions {
+  read?: boolean;
+  write?: boolean;
+  /** Every write goes to the end. Implies `write`. */
+  append?: boolean;
+  create?: boolean;
+  /** With `create`, fail with `EEXIST` if the name is taken. */
+  exclusive?: boolean;
+  /** Empty the file. Needs write permission, even without `write`. */
+  truncate?: boolean;
+  /** Permission bits if the file is created, less the umask 022. Default `0o666`. */
+  mode?: number;
+}
+
+/** The `fopen` spellings of {@link OpenOptions}. */
+export type OpenFlags = 'r' | 'r+' | 'w' | 'w+' | 'wx' | 'wx+' | 'a' | 'a+' | 'ax' | 'ax+';
+
+/** A part of a file, in bytes. `end` is exclusive. */
+export interface ByteRange {
+  start?: number;
+  end?: number;
+}
+
+/** One stored change, as `watch` reports it. */
+export interface WatchEvent {
+  type: 'created' | 'changed' | 'removed' | 'renamed';
+  path: string;
+  /** For `renamed`, where it was. */
+  oldPath?: string;
+  entryType: EntryType;
+}
+
+/** Ends a `watch`. */
+export interface Watcher extends Disposable {
+  close(): void;
+}
+
+export interface SandboxOptions {
+  readOnly?: boolean;
+  /** The most bytes that the files inside may add up to. Growing past it gives `ENOSPC`. */
+  quota?: number;
+}
+
+export interface Usage {
+  /** The size of all files in this file system or sandbox. */
+  used: number;
+  /** The browser's estimate of what still fits, capped by a sandbox's quota. `Infinity` if nothing is known. */
+  available: number;
+}
+
+/** Something that `check` found wrong. */
+export interface Problem {
+  /** Empty when the damage belongs to no known path. */
+  path: string;
+  message: string;
+}
+
+/** Changes that were already answered could not be stored, and were taken back. */
+export interface FsErrorEvent extends Event {
+  readonly error: FsError;
+}
+
+/** A change that was already answered no longer applied after another tab's changes. */
+export interface FsConflictEvent extends Event {
+  readonly path: string;
+  /** Why it no longer applied. */
+  readonly error: FsError;
+  /** Where its bytes went, under `/lost+found`, if it carried any. */
+  readonly savedAs: string | undefined;
+}
+
+export interface FileSystemEventMap {
+  error: FsErrorEvent;
+  conflict: FsConflictEvent;
+  /** The file system was closed, by `close()` or because its database was deleted or upgraded. */
+  close: Event;
+}
