@@ -1,0 +1,117 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { chromium, type BrowserContext, type Page } from 'playwright-core';
+import { findChromium } from './find-chromium.js';
+import type { Site } from './site.js';
+
+export { bundle, serve, type Site } from './site.js';
+
+/** A module's exported functions as the test sees them: all return promises. */
+export type Remote<Module> = {
+  [Name in keyof Module]: Module[Name] extends (...args: infer Args) => infer Result
+    ? (...args: Args) => Promise<Awaited<Result>>
+    : never;
+};
+
+export interface Tab<Module> {
+  page: Page;
+  /** Calls the exports of the site's page module. What they throw is thrown here, with its `name` and `code`. */
+  call: Remote<Module>;
+  /** Uncaught exceptions and unhandled rejections in the page. */
+  errors: Error[];
+}
+
+type ContextOptions = Parameters<typeof chromium.launchPersistentContext>[1];
+type PageModule = Record<string, (...args: unknown[]) => unknown>;
+
+/** Runs in the page, so it can use nothing from this file. */
+async function callInPage([name, args]: [string, unknown[]]): Promise<{ value?: unknown; thrown?: object }> {
+  try {
+    const module = await (globalThis as unknown as { pageModule: Promise<PageModule> }).pageModule;
+    if (!module[name]) throw new Error(`The page module does not export ${name}`);
+    return { value: await module[name](...args) };
+  } catch (error) {
+    const { name, message = String(error), stack, code } = Object(error);
+    return { thrown: { name, message, stack, code } };
+  }
+}
+
+function remote<Module>(page: Page): Remote<Module> {
+  const caller =
+    (name: string) =>
+    async (...args: unknown[]): Promise<unknown> => {
+      const { value, thrown } = await page.evaluate(callInPage, [name, args] as [string, unknown[]]);
+      if (thrown) throw Object.assign(new Error(), thrown);
+      return value;
+    };
+  // Without a `then`, the proxy can be returned from an async function.
+  return new Proxy({}, { get: (_, name: string) => (name === 'then' ? undefined : caller(name)) }) as Remote<Module>;
+}
+
+async function startContext(profile: string, options: ContextOptions): Promise<BrowserContext> {
+  return chromium.launchPersistentContext(profile, {
+    executablePath: await findChromium(),
+    ...options,
+    args: ['--disable-gpu', '--disable-quic', ...(options?.args ?? [])],
+  });
+}
+
+/** Headless Chromium on a profile of its own on disk, so that IndexedDB is the real one. */
+export class Browser {
+  constructor(
+    public context: BrowserContext,
+    readonly profile: string,
+    private readonly options: ContextOptions,
+  ) {}
+
+  /** Opens a new tab on a site. */
+  async open<Module = PageModule>(site: Pick<Site, 'url'>, path = '/'): Promise<Tab<Module>> {
+    const page = await this.context.newPage();
+    const errors: Error[] = [];
+    page.on('pageerror', (error) => errors.push(error));
+    await page.goto(site.url + path);
+    await page.evaluate('globalThis.pageModule?.then(() => {})');
+    return { page, call: remote<Module>(page), errors };
+  }
+
+  /** The browser's processes, with their `type`: `browser`, `renderer` and so on. */
+  async processes(): Promise<{ type: string; id: number }[]> {
+    const session = await this.context.browser()!.newBrowserCDPSession();
+    const { processInfo } = await session.send('SystemInfo.getProcessInfo');
+    await session.detach();
+    return processInfo;
+  }
+
+  /** Quits, or with `kill` is killed without warning, and starts again on the same profile. Open tabs are gone. */
+  async restart({ kill = false } = {}): Promise<void> {
+    if (kill) await this.kill();
+    await this.context.close();
+    this.context = await startContext(this.profile, this.options);
+  }
+
+  /** Quits and deletes the profile. */
+  async close(): Promise<void> {
+    await this.context.close();
+    await rm(this.profile, { recursive: true, force: true, maxRetries: 5 });
+  }
+
+  private async kill(): Promise<void> {
+    const processes = await this.processes();
+    const closed = this.context.waitForEvent('close');
+    for (const { id } of processes) {
+      try {
+        process.kill(id, 'SIGKILL');
+      } catch (error) {
+        if ((error as NodeJS.ErrnoException).code !== 'ESRCH') throw error;
+      }
+    }
+    await closed;
+  }
+}
+
+/** Starts Chromium on a new profile. The options are Playwright's. */
+export async function launch(options?: ContextOptions): Promise<Browser> {
+  const profile = await mkdtemp(join(tmpdir(), 'qvfs-profile-'));
+  return new Browser(await startContext(profile, options), profile, options);
+}

@@ -1,0 +1,37 @@
+import { isAbsolute } from 'node:path';
+import { defineConfig } from 'vitest/config';
+import { entries, sourceAliases } from './scripts/entries.js';
+
+const BROWSER_TESTS = 'tests/**/*.browser.test.ts';
+const SYSTEM_TESTS = 'tests/**/*.system.test.ts';
+const slow = { testTimeout: 120_000, hookTimeout: 120_000 };
+
+export default defineConfig({
+  resolve: { alias: sourceAliases },
+  build: {
+    target: 'es2022',
+    minify: false,
+    lib: { entry: [...Object.values(entries), 'src/cli/main.ts'], formats: ['es'] },
+    rolldownOptions: {
+      external: (id) => !id.startsWith('.') && !id.startsWith('src/') && !isAbsolute(id) && !(id in entries),
+      // A file for each module lets an app's bundler drop whole modules that it does not use.
+      output: { preserveModules: true, preserveModulesRoot: 'src', entryFileNames: '[name].js' },
+    },
+  },
+  test: {
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: 'unit',
+          include: ['tests/**/*.test.ts'],
+          exclude: [BROWSER_TESTS, SYSTEM_TESTS],
+          testTimeout: 60_000,
+          hookTimeout: 60_000,
+        },
+      },
+      { extends: true, test: { name: 'browser', include: [BROWSER_TESTS], ...slow } },
+      { extends: true, test: { name: 'system', include: [SYSTEM_TESTS], ...slow } },
+    ],
+  },
+});
