@@ -4,7 +4,8 @@ import { entries, sourceAliases } from './scripts/entries.js';
 
 const BROWSER_TESTS = 'tests/**/*.browser.test.ts';
 const SYSTEM_TESTS = 'tests/**/*.system.test.ts';
-const slow = { testTimeout: 120_000, hookTimeout: 120_000 };
+const PACKAGE_TESTS = 'tests/package/*.system.test.ts';
+const withBrowser = { globalSetup: ['tests/support/find-chromium.ts'], testTimeout: 120_000, hookTimeout: 120_000 };
 
 export default defineConfig({
   resolve: { alias: sourceAliases },
@@ -30,8 +31,17 @@ export default defineConfig({
           hookTimeout: 60_000,
         },
       },
-      { extends: true, test: { name: 'browser', include: [BROWSER_TESTS], ...slow } },
-      { extends: true, test: { name: 'system', include: [SYSTEM_TESTS], ...slow } },
+      { extends: true, test: { name: 'browser', include: [BROWSER_TESTS], ...withBrowser } },
+      { extends: true, test: { name: 'system', include: [SYSTEM_TESTS], exclude: [PACKAGE_TESTS], ...withBrowser } },
+      {
+        extends: true,
+        test: {
+          name: 'package',
+          include: [PACKAGE_TESTS],
+          ...withBrowser,
+          globalSetup: [...withBrowser.globalSetup, 'tests/package/install.ts'],
+        },
+      },
     ],
   },
 });

@@ -51,7 +51,7 @@ function remote<Module>(page: Page): Remote<Module> {
 
 async function startContext(profile: string, options: ContextOptions): Promise<BrowserContext> {
   return chromium.launchPersistentContext(profile, {
-    executablePath: await findChromium(),
+    executablePath: findChromium(),
     ...options,
     args: ['--disable-gpu', '--disable-quic', ...(options?.args ?? [])],
   });

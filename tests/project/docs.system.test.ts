@@ -1,0 +1,53 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import ts from 'typescript';
+import { expect, test } from 'vitest';
+import { entries, projectRoot } from '../../scripts/entries.js';
+import { samplesOf, type Sample } from '../support/samples.js';
+
+const manual = readdirSync(join(projectRoot, 'docs')).map((name) => `docs/${name}`);
+const samples = [...readdirSync(projectRoot), ...manual].filter((name) => name.endsWith('.md')).flatMap(samplesOf);
+
+/** Checks each sample as a module of its own, with the project's strictness, and lists the errors by page and line. */
+function typeErrors(samples: Sample[], lib: string[]): string[] {
+  const { options } = ts.convertCompilerOptionsFromJson(
+    {
+      strict: true,
+      skipLibCheck: true,
+      target: 'es2022',
+      module: 'esnext',
+      moduleResolution: 'bundler',
+      moduleDetection: 'force',
+      lib: ['es2023', 'esnext.disposable', ...lib],
+      types: ['node', 'vite/client'],
+      paths: Object.fromEntries(Object.entries(entries).map(([name, file]) => [name, [projectRoot + file]])),
+    },
+    projectRoot,
+  );
+  const files = new Map(samples.map((sample) => [`${projectRoot}${sample.page}.${sample.line}.ts`, sample]));
+  const host = ts.createCompilerHost(options);
+  host.readFile = (file) => files.get(file)?.code ?? ts.sys.readFile(file);
+  const program = ts.createProgram([...files.keys()], options, host);
+
+  return [...files].flatMap(([name, { page, line }]) => {
+    const file = program.getSourceFile(name)!;
+    return [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)].map((error) => {
+      const offset = file.getLineAndCharacterOfPosition(error.start ?? 0).line + 1;
+      return `${page}:${line + offset}: ${ts.flattenDiagnosticMessageText(error.messageText, ' ')}`;
+    });
+  });
+}
+
+const isForWorker = ({ code }: Sample) => /ServiceWorkerGlobalScope|lib="webworker"/i.test(code);
+const DOM = ['dom', 'dom.iterable', 'dom.asynciterable'];
+
+test('the samples for pages and tools type-check, and a wrong one would not', () => {
+  const wrong = { page: 'wrong.md', line: 1, code: "import { mount } from 'qvfs';\nawait mount(42);" };
+  const forPages = samples.filter((sample) => !isForWorker(sample));
+  expect(forPages).not.toEqual([]);
+  expect(typeErrors([...forPages, wrong], DOM)).toEqual([expect.stringMatching(/^wrong.md:3: Argument of type/)]);
+});
+
+test('the samples for service workers type-check', () => {
+  expect(typeErrors(samples.filter(isForWorker), ['webworker', 'webworker.iterable'])).toEqual([]);
+});

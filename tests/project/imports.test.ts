@@ -1,0 +1,91 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import ts from 'typescript';
+import { expect, test } from 'vitest';
+import { entries, projectRoot } from '../../scripts/entries.js';
+
+/** The inner layers, and the layers that each may import from. */
+const LAYERS: Record<string, string[]> = {
+  core: [],
+  storage: ['core'],
+  'mount.ts': ['core', 'storage'],
+  rcc: [],
+  resources: ['core', 'rcc'],
+  qt: ['core', 'rcc', 'resources'],
+  'index.ts': ['core', 'mount.ts', 'resources', 'qt'],
+};
+/** Every other folder is a leaf, which imports only these files from outside itself. */
+const PUBLIC_PARTS = Object.values(entries).map((file) => file.replace('src/', ''));
+const OPEN_TO_ALL = 'core/fs-error.ts';
+const NODE_ONLY = ['cli', 'vite'];
+
+const src = join(projectRoot, 'src');
+const files = readdirSync(src, { recursive: true, encoding: 'utf8' })
+  .filter((file) => file.endsWith('.ts'))
+  .map((file) => file.replaceAll('\\', '/'));
+const areaOf = (file: string) => file.split('/')[0]!;
+
+/** Every import of every file, with `to` as a path below src or the name of a package. */
+const imports = files.flatMap((from) => {
+  const source = ts.createSourceFile(from, readFileSync(join(src, from), 'utf8'), ts.ScriptTarget.Latest);
+  const typeOnly = source.statements
+    .filter((node) => ts.isImportDeclaration(node) || ts.isExportDeclaration(node))
+    .filter((node) => (ts.isImportDeclaration(node) ? node.importClause : node)?.isTypeOnly);
+  return ts.preProcessFile(source.text).importedFiles.map(({ fileName, pos }) => {
+    const isOurs = fileName.startsWith('.');
+    const to = isOurs ? posix.join(posix.dirname(from), fileName).replace(/\.js$/, '.ts') : fileName;
+    return { from, to, isOurs, isType: typeOnly.some((node) => node.pos <= pos && pos < node.end) };
+  });
+});
+const show = ({ from, to }: { from: string; to: string }) => `${from} -> ${to}`;
+
+function isAllowed(from: string, to: string): boolean {
+  if (areaOf(from) === areaOf(to) || to === OPEN_TO_ALL) return true;
+  return LAYERS[areaOf(from)]?.includes(areaOf(to)) ?? PUBLIC_PARTS.includes(to);
+}
+
+function cyclesIn(edges: { from: string; to: string }[]): string[] {
+  const cycles: string[] = [];
+  const done = new Set<string>();
+  function visit(node: string, trail: string[]): void {
+    if (trail.includes(node)) cycles.push([...trail.slice(trail.indexOf(node)), node].join(' -> '));
+    if (trail.includes(node) || done.has(node)) return;
+    for (const { from, to } of edges) if (from === node) visit(to, [...trail, node]);
+    done.add(node);
+  }
+  for (const { from } of edges) visit(from, []);
+  return [...new Set(cycles)];
+}
+
+test('imports point one way, types included', () => {
+  const ours = imports.filter(({ isOurs }) => isOurs);
+  expect(ours.filter(({ from, to }) => !isAllowed(from, to)).map(show)).toEqual([]);
+  const betweenAreas = ours.map(({ from, to }) => ({ from: areaOf(from), to: areaOf(to) }));
+  expect(cyclesIn(betweenAreas.filter(({ from, to }) => from !== to))).toEqual([]);
+});
+
+test('no modules load each other in a cycle', () => {
+  expect(cyclesIn(imports.filter(({ isOurs, isType }) => isOurs && !isType))).toEqual([]);
+});
+
+test('the search for cycles finds one', () => {
+  const edges = ['ab', 'bc', 'cb', 'ad'].map(([from, to]) => ({ from: from!, to: to! }));
+  expect(cyclesIn(edges)).toEqual(['b -> c -> b']);
+});
+
+test("only the command and the Vite plugin import Node's modules", () => {
+  const fromNode = imports.filter(({ to }) => to.startsWith('node:'));
+  expect(fromNode.filter(({ from }) => !NODE_ONLY.includes(areaOf(from))).map(show)).toEqual([]);
+});
+
+test('the packages imported are exactly the declared ones', () => {
+  const { dependencies, peerDependencies } = JSON.parse(readFileSync(join(projectRoot, 'package.json'), 'utf8'));
+  const packages = imports.filter(({ to, isOurs }) => !isOurs && !to.startsWith('node:'));
+  const names = new Set(packages.map(({ to }) => /^(@[^/]+\/)?[^/]+/.exec(to)![0]));
+  expect([...names].sort()).toEqual(Object.keys({ ...dependencies, ...peerDependencies }).sort());
+});
+
+test('every module is an entry or is imported', () => {
+  const used = new Set([...PUBLIC_PARTS, 'cli/main.ts', ...imports.map(({ to }) => to)]);
+  expect(files.filter((file) => !used.has(file) && !file.endsWith('.d.ts'))).toEqual([]);
+});

@@ -1,0 +1,20 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { projectRoot } from '../../scripts/entries.js';
+
+export interface Sample {
+  page: string;
+  /** The line of the opening fence. */
+  line: number;
+  code: string;
+}
+
+/** The TypeScript blocks of a Markdown page, given by its path in the checkout. */
+export function samplesOf(page: string): Sample[] {
+  const text = readFileSync(join(projectRoot, page), 'utf8');
+  return [...text.matchAll(/^ *```(?:ts|typescript)\b.*\n([^]*?)^ *```/gm)].map((match) => ({
+    page,
+    line: text.slice(0, match.index).split('\n').length,
+    code: match[1]!,
+  }));
+}
