@@ -1,5 +1,6 @@
+import { readFileSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
-import { defineConfig } from 'vitest/config';
+import { defineConfig, type Plugin } from 'vitest/config';
 import { entries, sourceAliases } from './scripts/entries.js';
 
 const BROWSER_TESTS = 'tests/**/*.browser.test.ts';
@@ -7,14 +8,23 @@ const SYSTEM_TESTS = 'tests/**/*.system.test.ts';
 const PACKAGE_TESTS = 'tests/package/*.system.test.ts';
 const withBrowser = { globalSetup: ['tests/support/find-chromium.ts'], testTimeout: 120_000, hookTimeout: 120_000 };
 
+/** tsc emits nothing for a declaration file that is written by hand. */
+const clientTypes: Plugin = {
+  name: 'client-types',
+  generateBundle() {
+    this.emitFile({ type: 'asset', fileName: 'vite/client.d.ts', source: readFileSync('src/vite/client.d.ts') });
+  },
+};
+
 export default defineConfig({
+  plugins: [clientTypes],
   resolve: { alias: sourceAliases },
   build: {
     target: 'es2022',
     minify: false,
     lib: { entry: [...Object.values(entries), 'src/cli/main.ts'], formats: ['es'] },
     rolldownOptions: {
-      external: (id) => !id.startsWith('.') && !id.startsWith('src/') && !isAbsolute(id) && !(id in entries),
+      external: (id) => !id.startsWith('.') && !id.startsWith('src/') && !isAbsolute(id),
       // A file for each module lets an app's bundler drop whole modules that it does not use.
       output: { preserveModules: true, preserveModulesRoot: 'src', entryFileNames: '[name].js' },
     },

@@ -42,7 +42,9 @@ describe.each([
   }
 
   test("its types hold in a browser project, without Node's types", async () => {
-    expect(await typeCheck(browserEntries, { module: 'esnext', moduleResolution: 'bundler', types: [] })).toBe('');
+    expect(
+      await typeCheck(browserEntries, { module: 'esnext', moduleResolution: 'bundler', types: ['qvfs/vite/client'] }),
+    ).toBe('');
   });
 
   test('its types hold in a Node project', async () => {

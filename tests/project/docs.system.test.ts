@@ -8,6 +8,9 @@ import { samplesOf, type Sample } from '../support/samples.js';
 const manual = readdirSync(join(projectRoot, 'docs')).map((name) => `docs/${name}`);
 const samples = [...readdirSync(projectRoot), ...manual].filter((name) => name.endsWith('.md')).flatMap(samplesOf);
 
+/** `paths` does not apply to a reference to types, and the checkout may not be built. */
+const CLIENT_TYPES = ['types="qvfs/vite/client"', `path="${projectRoot}src/vite/client.d.ts"`] as const;
+
 /** Checks each sample as a module of its own, with the project's strictness, and lists the errors by page and line. */
 function typeErrors(samples: Sample[], lib: string[]): string[] {
   const { options } = ts.convertCompilerOptionsFromJson(
@@ -26,7 +29,7 @@ function typeErrors(samples: Sample[], lib: string[]): string[] {
   );
   const files = new Map(samples.map((sample) => [`${projectRoot}${sample.page}.${sample.line}.ts`, sample]));
   const host = ts.createCompilerHost(options);
-  host.readFile = (file) => files.get(file)?.code ?? ts.sys.readFile(file);
+  host.readFile = (file) => files.get(file)?.code.replace(...CLIENT_TYPES) ?? ts.sys.readFile(file);
   const program = ts.createProgram([...files.keys()], options, host);
 
   return [...files].flatMap(([name, { page, line }]) => {

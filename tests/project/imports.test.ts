@@ -16,6 +16,8 @@ const LAYERS: Record<string, string[]> = {
 };
 /** Every other folder is a leaf, which imports only these files from outside itself. */
 const PUBLIC_PARTS = Object.values(entries).map((file) => file.replace('src/', ''));
+/** Code that some leaves have in common. It is itself held to a leaf's rule. */
+const SHARED_BY: Record<string, string[]> = { transfer: ['zip', 'web'] };
 const OPEN_TO_ALL = 'core/fs-error.ts';
 const NODE_ONLY = ['cli', 'vite'];
 
@@ -41,6 +43,7 @@ const show = ({ from, to }: { from: string; to: string }) => `${from} -> ${to}`;
 
 function isAllowed(from: string, to: string): boolean {
   if (areaOf(from) === areaOf(to) || to === OPEN_TO_ALL) return true;
+  if (SHARED_BY[areaOf(to)]?.includes(areaOf(from))) return true;
   return LAYERS[areaOf(from)]?.includes(areaOf(to)) ?? PUBLIC_PARTS.includes(to);
 }
 
