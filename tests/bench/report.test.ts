@@ -1,0 +1,33 @@
+import { expect, test } from 'vitest';
+import { peersTable } from '../../bench/peers.js';
+import { replaceSection } from '../../bench/report.js';
+import { medians } from '../../bench/session.js';
+
+const lastRow = (text: string) => text.split('\n').at(-1);
+
+test('a median is taken for each figure', () => {
+  expect(medians([{ a: 100 }, { a: 9 }, { a: 20 }])).toEqual({ a: 20 });
+  expect(medians([{ a: 1 }, { a: 4 }])).toEqual({ a: 2.5 });
+});
+
+test('targets are judged against the faster peer and the floor', () => {
+  const results = {
+    qvfs: { save: 100 },
+    'lightning-fs': { save: 2400 },
+    zenfs: { save: 400 },
+    indexeddb: { save: 50 },
+  };
+  expect(lastRow(peersTable(['save'], results))).toContain(
+    '| 100 | 2,400 | 400 | 50 | 4× (at least 5×: **missed**) | 2× (at most 2×: met) |',
+  );
+});
+
+test('a target is not met by leaving out the peers', () => {
+  expect(lastRow(peersTable(['save'], { qvfs: { save: 1 } }))).toContain('| 1 | not measured | not measured |');
+});
+
+test('only the marked section of the page is replaced', () => {
+  const page = 'a\n<!-- bench:x -->\nold\n<!-- /bench:x -->\nb';
+  expect(replaceSection(page, 'x', 'new')).toBe('a\n<!-- bench:x -->\n\nnew\n\n<!-- /bench:x -->\nb');
+  expect(() => replaceSection(page, 'y', 'new')).toThrow('lacks the markers');
+});
