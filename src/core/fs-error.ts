@@ -60,3 +60,10 @@ export class FsError extends Error {
     this.reason = reason;
   }
 }
+
+/** Puts a failure from below in the words of the call that met it. */
+export function restate(error: unknown, operation: string, path = '', destination?: string): FsError {
+  const known = error instanceof FsError;
+  const options = { reason: known ? error.reason : String(error), cause: known ? (error.cause ?? error) : error };
+  return new FsError(known ? error.code : 'EIO', operation, path, { ...options, destination });
+}

@@ -1,0 +1,86 @@
+import { type Extent, NO_EXTENTS, totalLength } from './extents.js';
+import { utf8Length } from './limits.js';
+import type { EntryType, Stat } from './types.js';
+
+/** What a name stands for. A change makes a new entry, so an old one can be held as a snapshot or an undo record. */
+export interface Entry {
+  readonly type: EntryType;
+  readonly id: number;
+  readonly mode: number;
+  readonly revision: number;
+  readonly atime: number;
+  readonly mtime: number;
+  readonly ctime: number;
+  readonly birthtime: number;
+  readonly size: number;
+  readonly extents: readonly Extent[];
+  /** Where a link points. */
+  readonly target: string;
+  /** Whether anyone may have read these times, in which case the next change must advance them. */
+  observed: boolean;
+}
+
+export const READ = 0o400;
+export const WRITE = 0o200;
+export const SEARCH = 0o100;
+export const UMASK = 0o022;
+
+export function newEntry(type: EntryType, id: number, mode: number, now: number, target = ''): Entry {
+  return {
+    type,
+    id,
+    mode,
+    revision: 0,
+    atime: now,
+    mtime: now,
+    ctime: now,
+    birthtime: now,
+    size: 0,
+    extents: NO_EXTENTS,
+    target,
+    observed: false,
+  };
+}
+
+/** Runs ahead of the clock only when someone could otherwise miss a change, so bursts do not drift into the future. */
+export function nextTime(entry: Entry, now: number): number {
+  return Math.max(now, entry.ctime + (entry.observed ? 1 : 0));
+}
+
+export function withContents(entry: Entry, extents: readonly Extent[], now: number): Entry {
+  const time = nextTime(entry, now);
+  const size = totalLength(extents);
+  return { ...entry, revision: entry.revision + 1, mtime: time, ctime: time, size, extents, observed: false };
+}
+
+/** The attributes that `chmod` and `setTimes` change. */
+export type Attributes = Partial<Pick<Entry, 'mode' | 'atime' | 'mtime' | 'birthtime'>>;
+
+export function withAttributes(entry: Entry, attributes: Attributes, now: number): Entry {
+  return { ...entry, ...attributes, ctime: nextTime(entry, now) };
+}
+
+/** A directory's times move with every name inside it, which is no change to the directory itself. */
+export function sameVersion(a: Entry, b: Entry): boolean {
+  return (
+    a.id === b.id &&
+    a.mode === b.mode &&
+    a.target === b.target &&
+    (a.type === 'directory' || (a.revision === b.revision && a.mtime === b.mtime))
+  );
+}
+
+export function toStat(entry: Entry): Stat {
+  entry.observed = true;
+  return {
+    type: entry.type,
+    id: entry.id,
+    revision: entry.revision,
+    mode: entry.mode,
+    size: entry.target ? utf8Length(entry.target) : entry.size,
+    atimeMs: entry.atime,
+    mtimeMs: entry.mtime,
+    ctimeMs: entry.ctime,
+    birthtimeMs: entry.birthtime,
+  };
+}

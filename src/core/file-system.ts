@@ -1,0 +1,364 @@
+import { checkMode, checkRange, checkSize, checkTimes, isData, parseFlags } from './arguments.js';
+import type { Call } from './call.js';
+import { type Entry, READ, toStat } from './entry.js';
+import { FileHandle } from './file-handle.js';
+import { copyFile, copyTree } from './operations/copy.js';
+import { makeDirectories, makeDirectory, makeLink } from './operations/create.js';
+import { openFile, setAttributes, truncate } from './operations/files.js';
+import { remove, removeDirectory, unlink } from './operations/remove.js';
+import { rename } from './operations/rename.js';
+import { Quota } from './quota.js';
+import { readPreloaded, readRange, streamRange } from './reading.js';
+import { type Follow, joinNames, lookUp, namesOf } from './resolve.js';
+import { takeSnapshot } from './snapshot.js';
+import { runTransaction } from './transaction.js';
+import { sizeBelow } from './tree.js';
+import type {
+  ByteRange,
+  Data,
+  DirectoryEntry,
+  FileSystemEventMap,
+  OpenFlags,
+  OpenOptions,
+  Problem,
+  SandboxOptions,
+  Source,
+  Stat,
+  Times,
+  Usage,
+  Watcher,
+  WatchEvent,
+  WriteOptions,
+} from './types.js';
+import { settledBy, type View } from './view.js';
+import { Spool, writeData, writeSource } from './writing.js';
+
+const FOR_READING: OpenOptions = { read: true };
+const DEFAULT_ATTEMPTS = 64;
+
+type Listen = <Type extends keyof FileSystemEventMap>(
+  type: Type,
+  listener: (event: FileSystemEventMap[Type]) => void,
+  options?: boolean | AddEventListenerOptions,
+) => void;
+
+/**
+ * A mounted file system, or a sandbox, snapshot or transaction within one.
+ *
+ * Names and metadata are synchronous: a change is visible at once and its commit starts by itself.
+ * A promise for a change resolves when the change is stored. Every failure is an `FsError`.
+ * Relative paths start at the root.
+ */
+export class FileSystem extends EventTarget {
+  /** Listens for `error`, `conflict` or `close`. */
+  declare addEventListener: Listen & EventTarget['addEventListener'];
+  declare removeEventListener: Listen & EventTarget['removeEventListener'];
+  /** The name it was mounted under. */
+  readonly name: string;
+  /** Whether mounting found nothing stored: a first visit, or the browser has evicted the data. */
+  readonly isNew: boolean;
+  readonly readOnly: boolean;
+  readonly #view: View;
+  readonly #flush: (call: Call) => Promise<void>;
+  readonly #isMount: boolean;
+
+  /** @internal */
+  constructor(view: View, isMount = false) {
+    super();
+    view.events = this;
+    this.name = view.backend.name;
+    this.isNew = view.backend.isNew;
+    this.readOnly = view.readOnly;
+    this.#view = view;
+    this.#flush = view.newFlusher();
+    this.#isMount = isMount;
+  }
+
+  get closed(): boolean {
+    return this.#view.closed;
+  }
+
+  /** Describes what a path leads to, following links. */
+  stat(path: string): Stat {
+    return toStat(this.#view.call('stat', path).find('always').entry);
+  }
+
+  /** Like `stat`, but describes a link itself. */
+  lstat(path: string): Stat {
+    return toStat(this.#view.call('lstat', path).find('with-slash').entry);
+  }
+
+  /** Like `stat`, but gives undefined where the path leads nowhere. */
+  tryStat(path: string): Stat | undefined {
+    const entry = this.#tryFind(path, 'always');
+    return entry && toStat(entry);
+  }
+
+  /** Like `lstat`, but gives undefined where the path leads nowhere. */
+  tryLstat(path: string): Stat | undefined {
+    const entry = this.#tryFind(path, 'with-slash');
+    return entry && toStat(entry);
+  }
+
+  /** Whether the path leads to something. A dangling link does not. */
+  exists(path: string): boolean {
+    return !!this.#tryFind(path, 'always');
+  }
+
+  /** A folder's names and their types, in no particular order. */
+  list(path: string): DirectoryEntry[] {
+    const call = this.#view.call('list', path);
+    const { entry } = call.find('always');
+    if (entry.type !== 'directory') throw call.error('ENOTDIR');
+    call.need(entry, READ);
+    const entries: DirectoryEntry[] = [];
+    call.tree.each(entry.id, ({ type }, name) => entries.push({ name, type }));
+    return entries;
+  }
+
+  /** A link's target, as it was given. */
+  readlink(path: string): string {
+    const call = this.#view.call('readlink', path);
+    const { entry } = call.find('with-slash');
+    if (entry.type !== 'symlink') throw call.error('EINVAL', 'not a symbolic link');
+    return entry.target;
+  }
+
+  /** The absolute path without links, `.` or `..`. */
+  realpath(path: string): string {
+    return joinNames(namesOf(this.#view.call('realpath', path).find('always')));
+  }
+
+  /** Makes a folder. `recursive` makes missing parents too, accepts a folder that exists, and returns the first one made. */
+  mkdir(path: string, options: { recursive?: boolean; mode?: number } = {}): string | undefined {
+    const { recursive, mode = 0o777 } = options;
+    return this.#view.change(
+      this.#view.call('mkdir', path),
+      (call) => (recursive ? makeDirectories(call, mode) : void makeDirectory(call, mode)),
+      { rescue: () => this.#tryFind(path, 'always')?.type === 'directory' },
+    );
+  }
+
+  /** Makes a symbolic link at `path`. */
+  symlink(target: string, path: string): void {
+    this.#view.change(this.#view.call('symlink', path), (call) => makeLink(call, target));
+  }
+
+  /** Moves a file, link or folder. It replaces what is at `to` unless `overwrite` is false. */
+  rename(from: string, to: string, options: { overwrite?: boolean } = {}): void {
+    const { overwrite = true } = options;
+    this.#view.change(this.#view.call('rename', from, to), (call) => rename(call, to, overwrite));
+  }
+
+  /** Copies a file, or with `recursive` a whole folder, without reading any contents. */
+  copy(from: string, to: string, options: { recursive?: boolean; overwrite?: boolean } = {}): void {
+    const { recursive, overwrite = true } = options;
+    const copy = recursive ? copyTree : copyFile;
+    this.#view.change(this.#view.call('copy', from, to), (call) => copy(call, from, to, overwrite));
+  }
+
+  /** Removes a file, link or empty folder. `recursive` removes a full folder, all or nothing; `force` accepts a missing path. */
+  remove(path: string, options: { recursive?: boolean; force?: boolean } = {}): void {
+    const { recursive, force } = options;
+    this.#view.change(this.#view.call('remove', path), (call) => remove(call, recursive, force), settledBy('ENOENT'));
+  }
+
+  /** Removes a file or link, never a folder. */
+  unlink(path: string): void {
+    this.#view.change(this.#view.call('unlink', path), unlink, settledBy('ENOENT'));
+  }
+
+  /** Removes an empty folder, nothing else. */
+  rmdir(path: string): void {
+    this.#view.change(this.#view.call('rmdir', path), removeDirectory, settledBy('ENOENT'));
+  }
+
+  /** Sets the permission bits. The owner's are enforced. */
+  chmod(path: string, mode: number): void {
+    const call = this.#view.call('chmod', path);
+    this.#view.change(call, () => setAttributes(call, { mode: checkMode(call, mode) }, 'always'));
+  }
+
+  /** Sets times, to the millisecond. With `followLinks: false` it sets a link's own. */
+  setTimes(path: string, times: Times, options: { followLinks?: boolean } = {}): void {
+    const call = this.#view.call('setTimes', path);
+    const attributes = checkTimes(call, times);
+    const follow = options.followLinks === false ? 'with-slash' : 'always';
+    this.#view.change(call, () => setAttributes(call, attributes, follow));
+  }
+
+  /** Cuts a file to `size`, or pads it with zeros. */
+  truncate(path: string, size = 0): void {
+    this.#view.change(this.#view.call('truncate', path), (call) => truncate(call, checkSize(call, size)));
+  }
+
+  /** Opens a file for positional reads and writes. */
+  open(path: string, flags: OpenFlags | OpenOptions = 'r'): FileHandle {
+    const call = this.#view.call('open', path);
+    return new FileHandle(this.#view, call, parseFlags(call, flags));
+  }
+
+  /** Reads a file, or a range of it, as it is at the call. */
+  async readFile(path: string, range?: ByteRange): Promise<Uint8Array> {
+    const call = this.#view.call('readFile', path);
+    const latest = (): Entry => openFile(call, FOR_READING).entry;
+    return readRange(this.#view, call, latest(), checkRange(call, range), latest);
+  }
+
+  /** Reads a file as UTF-8. A byte order mark is kept, so that text reads back as it was written. */
+  async readText(path: string): Promise<string> {
+    return new TextDecoder('utf-8', { ignoreBOM: true }).decode(await this.readFile(path));
+  }
+
+  /** Reads a file below a path given to `preload`. */
+  readFileSync(path: string): Uint8Array {
+    const call = this.#view.call('readFileSync', path);
+    const file = openFile(call, FOR_READING);
+    return readPreloaded(this.#view, call, this.#view.realPath(file), file.entry, [0, Infinity]);
+  }
+
+  /** Makes or replaces a file, never in part. A string or bytes are visible at once, a Blob or stream when it ends. */
+  async writeFile(path: string, source: Source, options: WriteOptions = {}): Promise<void> {
+    const view = this.#view;
+    const call = view.call('writeFile', path);
+    if (isData(source)) await view.atomic(call, () => writeData(view, call, source, { ...options }));
+    else await writeSource(view, call, source, { ...options });
+  }
+
+  /** Like `writeFile`, without waiting for storage. */
+  writeFileSync(path: string, data: Data, options: WriteOptions = {}): void {
+    writeData(this.#view, this.#view.call('writeFile', path), data, { ...options });
+  }
+
+  /** Streams a file, or a range of it, as it is at the call. */
+  createReadStream(path: string, range?: ByteRange): ReadableStream<Uint8Array> {
+    const call = this.#view.call('createReadStream', path);
+    const { entry } = openFile(call, FOR_READING);
+    return streamRange(this.#view, call, entry, checkRange(call, range), () => this.#tryFind(path, 'always'));
+  }
+
+  /** A stream whose contents become the file, whole, when it is closed. Aborting it changes nothing. */
+  createWriteStream(path: string, options: WriteOptions = {}): WritableStream<Data> {
+    return new WritableStream(new Spool(this.#view, this.#view.call('createWriteStream', path), { ...options }));
+  }
+
+  /**
+   * Makes the synchronous calls in `changes` now, as one change, and resolves when it is stored.
+   * A throw undoes them. If another tab got in first and they no longer apply, it rejects with the usual code.
+   */
+  async atomic<T>(changes: () => T): Promise<T> {
+    return this.#view.atomic(this.#view.call('atomic'), changes);
+  }
+
+  /**
+   * Runs `body` on a private view, and stores its changes as one. A throw undoes them.
+   * If something it read has changed meanwhile it runs again, 64 times at most by default, and then gives `EAGAIN`.
+   */
+  async transaction<T>(body: (tx: FileSystem) => T | Promise<T>, options: { attempts?: number } = {}): Promise<T> {
+    const run = (view: View): T | Promise<T> => body(new FileSystem(view));
+    return runTransaction(this.#view, this.#view.call('transaction'), run, options.attempts ?? DEFAULT_ATTEMPTS);
+  }
+
+  /** Waits until all changes so far are stored and this tab is up to date. Rejects if any were lost since the last call. */
+  async flush(): Promise<void> {
+    return this.#flush(this.#view.call('flush'));
+  }
+
+  /** Takes in what other tabs have stored, without waiting to be told. */
+  async refresh(): Promise<void> {
+    this.#view.call('refresh');
+    return this.#view.backend.refresh();
+  }
+
+  /** Reports stored changes, from any tab, to a path and its children; with `recursive`, to everything below. */
+  watch(path: string, listener: (events: WatchEvent[]) => void, options: { recursive?: boolean } = {}): Watcher {
+    const view = this.#view;
+    const call = view.call('watch', path);
+    const found = call.find('always');
+    const translate = (events: WatchEvent[]): void => {
+      for (const event of events) {
+        event.path = view.innerPath(event.path) ?? '';
+        if (event.oldPath) event.oldPath = view.innerPath(event.oldPath);
+      }
+      if (!view.closed) listener(events);
+    };
+    const names = [...view.root, ...namesOf(found)];
+    const watch = { names, recursive: !!options.recursive, listener: translate, type: found.entry.type };
+    const stop = view.backend.watches.add(watch, call.tree.changes);
+    const close = (): void => {
+      stop();
+      view.cleanups.delete(close);
+    };
+    view.cleanups.add(close);
+    return { close, [Symbol.dispose]: close };
+  }
+
+  /** A file system whose root is that folder. No path or link leads out of it. */
+  sandbox(path: string, options: SandboxOptions = {}): FileSystem {
+    const view = this.#view;
+    const call = view.call('sandbox', path);
+    const folder = call.find('always');
+    if (folder.entry.type !== 'directory') throw call.error('ENOTDIR');
+    const { quota = Infinity, readOnly = false } = options;
+    if (!(quota >= 0)) throw call.error('EINVAL', `${quota} is not a quota`);
+    const root = [...view.root, ...namesOf(folder)];
+    const quotas = quota === Infinity ? view.quotas : [...view.quotas, new Quota(root, quota)];
+    return new FileSystem(view.derive({ root, quotas, readOnly: view.readOnly || readOnly }));
+  }
+
+  /** A read-only file system whose root is that folder as it is now. Close it to let its old contents go. */
+  snapshot(path = '/'): FileSystem {
+    return new FileSystem(takeSnapshot(this.#view, this.#view.call('snapshot', path)));
+  }
+
+  /** Keeps the contents at and below a path in memory, through later changes too, for `readFileSync`. */
+  async preload(path: string): Promise<void> {
+    const view = this.#view;
+    return view.backend.contents.preload(view.realPath(view.call('preload', path).find('always')));
+  }
+
+  /** How much the files take, and how much more is likely to fit. */
+  async usage(): Promise<Usage> {
+    const { backend, quotas } = this.#view;
+    const call = this.#view.call('usage');
+    const room = Math.min(await backend.availableBytes(), ...quotas.map((quota) => quota.limit - quota.used(call)));
+    const used = this.#isMount ? backend.usedBytes() : sizeBelow(call.tree, call.find('always', '/').entry.id);
+    return { used, available: Math.max(room, 0) };
+  }
+
+  /** Asks the browser not to evict this origin's storage, and tells whether it agreed. */
+  async persist(): Promise<boolean> {
+    return this.#view.backend.persist();
+  }
+
+  /** Gives dead space back now. It also happens by itself. */
+  async compact(): Promise<void> {
+    this.#view.checkWritable(this.#view.call('compact'));
+    return this.#view.backend.compact();
+  }
+
+  /** Reads and verifies all that is stored. The list is empty when it is sound. */
+  async check(): Promise<Problem[]> {
+    const view = this.#view;
+    view.call('check');
+    return (await view.backend.check()).flatMap(({ path, message }) => {
+      const inner = path && view.innerPath(path);
+      return inner === undefined ? [] : [{ path: inner, message }];
+    });
+  }
+
+  /** Flushes and closes. Closing a sandbox or snapshot leaves the file system it came from open. */
+  async close(): Promise<void> {
+    const view = this.#view;
+    const flushed = view.closed ? undefined : this.flush();
+    view.close();
+    await Promise.all([flushed?.catch(() => undefined), this.#isMount && view.backend.close()]);
+    return flushed;
+  }
+
+  #tryFind(path: string, follow: Follow): Entry | undefined {
+    const { tree, root } = this.#view.call('stat', path);
+    const found = lookUp(tree, root, path, follow);
+    return typeof found === 'string' ? undefined : found.entry;
+  }
+}

@@ -1,0 +1,15 @@
+export const MAX_NAME_BYTES = 255;
+export const MAX_PATH_BYTES = 4095;
+export const MAX_LINK_HOPS = 40;
+export const MAX_FILE_SIZE = 2 ** 40;
+/** Keeps the difference of any two times an exact integer, as the stored format needs. */
+export const MAX_TIME = 4e15;
+
+export function utf8Length(text: string): number {
+  return new TextEncoder().encode(text).length;
+}
+
+/** Encodes only when the number of UTF-16 units leaves the answer open. */
+export function longerThan(text: string, bytes: number): boolean {
+  return text.length * 3 > bytes && (text.length > bytes || utf8Length(text) > bytes);
+}

@@ -1,0 +1,59 @@
+import type { Entry } from './entry.js';
+import type { Place, Tree } from './tree.js';
+
+/** Where a handle's file was last seen. */
+export interface OpenFile {
+  dir: number;
+  name: string;
+  entry: Entry;
+  closed: boolean;
+  /** The change that made the file was taken back. */
+  lost: boolean;
+  /** The file as handles have changed it since its removal. Those changes are never stored. */
+  orphan?: Entry;
+  /** Called whenever its row is set. */
+  onSeen?: () => void;
+}
+
+export function isLinked(tree: Tree, file: OpenFile): boolean {
+  return tree.get(file.dir, file.name)?.id === file.entry.id;
+}
+
+/** Keeps open files pointing at their rows through writes, renames and undoing. */
+export class OpenFiles {
+  readonly #byId = new Map<number, Set<OpenFile>>();
+
+  get any(): boolean {
+    return this.#byId.size > 0;
+  }
+
+  add(file: OpenFile): void {
+    const { id } = file.entry;
+    this.#byId.set(id, (this.#byId.get(id) ?? new Set<OpenFile>()).add(file));
+  }
+
+  delete(file: OpenFile): void {
+    const files = this.#byId.get(file.entry.id);
+    if (files?.delete(file) && !files.size) this.#byId.delete(file.entry.id);
+  }
+
+  bind(file: OpenFile, place: Place, entry: Entry): void {
+    this.delete(file);
+    file.dir = place.dir;
+    file.name = place.name;
+    file.entry = entry;
+    this.add(file);
+    file.onSeen?.();
+  }
+
+  /** Changes a removed file, for all who have it open. */
+  setOrphan(orphan: Entry): void {
+    for (const file of this.#byId.get(orphan.id) ?? []) file.orphan = orphan;
+  }
+
+  /** Points whoever has the file `id` open at a row. */
+  follow(id: number, place: Place, entry: Entry): void {
+    const files = this.#byId.size ? this.#byId.get(id) : undefined;
+    if (files) for (const file of [...files]) this.bind(file, place, entry);
+  }
+}

@@ -1,0 +1,50 @@
+import type { Call } from '../call.js';
+import type { Editor } from '../editor.js';
+import { type Entry, nextTime, WRITE } from '../entry.js';
+import type { Location } from '../resolve.js';
+import { BACKLINK, backlink, type Place } from '../tree.js';
+
+/** Sets a row, and a directory's way back to it. */
+export function attach(tree: Editor, place: Place, entry: Entry): void {
+  tree.put(place.dir, place.name, entry);
+  if (entry.type === 'directory') tree.put(entry.id, BACKLINK, backlink(place));
+}
+
+/** Clears a row, and a directory's way back to it. */
+export function detach(tree: Editor, place: Place, entry: Entry): void {
+  tree.put(place.dir, place.name, undefined);
+  if (entry.type === 'directory') tree.put(entry.id, BACKLINK, undefined);
+}
+
+/** Moves a directory's times because a name in it came or went. */
+export function touch(tree: Editor, folder: Place): void {
+  const entry = tree.get(folder.dir, folder.name);
+  if (!entry) return;
+  const time = nextTime(entry, tree.now);
+  if (time === entry.mtime && time === entry.ctime) return;
+  tree.put(folder.dir, folder.name, { ...entry, mtime: time, ctime: time, observed: false });
+}
+
+/** Demands the right to add or remove the name at `location`, and records the change in its folder. */
+export function changeFolderOf(call: Call, { parent }: Location): void {
+  if (!parent) throw call.error('EBUSY');
+  call.need(parent.entry, WRITE);
+  touch(call.tree, parent);
+}
+
+export function create(call: Call, location: Location, entry: Entry): Entry {
+  changeFolderOf(call, location);
+  attach(call.tree, location, entry);
+  return entry;
+}
+
+/** Whether the path names a folder by `.`, `..` or `/` rather than by its name. */
+export function isNameless({ ending, parent }: Location): boolean {
+  return !parent || ending === '.' || ending === '..';
+}
+
+export function isEmpty(call: Call, directory: Entry): boolean {
+  let empty = true;
+  call.tree.each(directory.id, () => (empty = false));
+  return empty;
+}

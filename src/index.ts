@@ -1,0 +1,7 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+
+export type { FileHandle } from './core/file-handle.js';
+export { FileSystem } from './core/file-system.js';
+export { type ErrorCode, FsError } from './core/fs-error.js';
+export type * from './core/types.js';
+export { deleteFileSystem, mount, type MountOptions } from './mount.js';

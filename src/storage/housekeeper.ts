@@ -1,0 +1,128 @@
+import type { Place } from '../core/tree.js';
+import type { Batch } from './batch.js';
+import { defragment, isFragmented } from './defragment.js';
+import type { Journal } from './journal.js';
+import type { PackReader } from './pack-reader.js';
+import type { Presence } from './presence.js';
+import type { StagingArea } from './staging-area.js';
+import { sweep } from './sweep.js';
+
+const IDLE_MS = 1000;
+
+/** Decides when to compact, defragment and checkpoint. Its failures lose nothing, so they wait for another time. */
+export class Housekeeper {
+  readonly #fragmented = new Map<number, Place>();
+  #chores: Promise<void> | undefined;
+  #sweeping: Promise<boolean> | undefined;
+  #reserveHeld = false;
+  /** Dead bytes that the last sweep could not free, and which should not set off the next at once. */
+  #stuck = 0;
+  #idleTimer: ReturnType<typeof setTimeout> | undefined;
+  #busy = false;
+  #stopped = false;
+
+  constructor(
+    readonly journal: Journal,
+    readonly reader: PackReader,
+    readonly presence: Presence,
+    readonly staging: StagingArea,
+  ) {}
+
+  afterCommit({ changes, commit }: Batch): void {
+    for (const change of changes) {
+      if (isFragmented(change.entry, this.journal.tuning)) this.#fragmented.set(change.entry.id, change);
+    }
+    if (commit.packs.length && !this.#reserveHeld) {
+      this.#reserveHeld = true;
+      this.journal.store.setReserve(true).catch(() => undefined);
+    }
+    if (this.#fragmented.size || this.#sweepIsDue()) this.#startChores();
+    if (changes.length) this.whenIdle();
+  }
+
+  /** Tidies up once there has been no commit for a while. */
+  whenIdle(): void {
+    this.#busy = !!this.#idleTimer;
+    if (this.#stopped || this.#idleTimer) return;
+    this.#idleTimer = setTimeout(() => {
+      this.#idleTimer = undefined;
+      if (this.#busy) return this.whenIdle();
+      this.#stuck = 0;
+      void this.#tidy();
+    }, IDLE_MS);
+    // In Node, tidying is no reason to keep the process alive.
+    (this.#idleTimer as { unref?(): void }).unref?.();
+  }
+
+  async compact(): Promise<void> {
+    await this.staging.removeAbandoned();
+    // One that is under way may have begun before the latest changes.
+    await this.#sweeping?.catch(() => undefined);
+    await this.#sweep(() => this.journal.storeSteps());
+  }
+
+  /** Runs while a commit waits, so it must not wait for the journal itself. */
+  async makeRoom(needsData: boolean, catchUp: () => Promise<void>): Promise<boolean> {
+    const { journal } = this;
+    if (!needsData) {
+      this.#reserveHeld = false;
+      await journal.store.setReserve(false);
+    }
+    const { garbage } = journal.head;
+    // Even a sweep that fails has deleted what it could.
+    if (garbage) await sweep(journal, this.reader, this.presence, catchUp).catch(() => undefined);
+    return !needsData || garbage > 0;
+  }
+
+  async stop(tidy: boolean): Promise<void> {
+    this.#stopped = true;
+    clearTimeout(this.#idleTimer);
+    this.#stuck = 0;
+    if (tidy) await this.#tidy();
+  }
+
+  async #tidy(): Promise<void> {
+    await this.staging.removeAbandoned().catch(() => undefined);
+    this.#startChores();
+    await this.#chores;
+    await this.journal.settle();
+  }
+
+  #startChores(): void {
+    this.#chores ??= this.#doChores().finally(() => (this.#chores = undefined));
+  }
+
+  async #doChores(): Promise<void> {
+    const { journal } = this;
+    try {
+      do {
+        for (const [id, place] of this.#fragmented) {
+          this.#fragmented.delete(id);
+          await defragment(journal, this.reader, place);
+        }
+        if (this.#sweepIsDue()) await this.#sweep(() => journal.storeSteps());
+      } while (this.#fragmented.size || this.#sweepIsDue());
+    } catch {
+      this.#stuck = journal.head.garbage;
+    }
+  }
+
+  /** A sweep reads all metadata, so it waits for dead space in proportion to the whole. */
+  #sweepIsDue(): boolean {
+    const { head, reclaimed, tuning } = this.journal;
+    return head.garbage - reclaimed - this.#stuck > Math.max(tuning.minGarbage, head.used / 4);
+  }
+
+  #sweep(catchUp: () => Promise<void>): Promise<boolean> {
+    const { journal } = this;
+    const run = async (): Promise<boolean> => {
+      const { garbage } = journal.head;
+      const complete = await sweep(journal, this.reader, this.presence, catchUp);
+      this.#stuck = complete ? 0 : garbage;
+      if (complete) journal.reclaimed = garbage;
+      await journal.storeSteps();
+      return complete;
+    };
+    return (this.#sweeping ??= run().finally(() => (this.#sweeping = undefined)));
+  }
+}

@@ -1,0 +1,53 @@
+import { Checkpoint } from './checkpoint.js';
+import { fromFrame, isSoundFrame } from './frame.js';
+import { decodeRecord, EMPTY_HEAD, type Head } from './log-record.js';
+import { PagedTree } from './paged-tree.js';
+import { type Cells, decodeRows } from './row-codec.js';
+import type { Image } from './store.js';
+
+/** The stored metadata, ready for use. */
+export interface State {
+  readonly tree: PagedTree;
+  readonly checkpoint: Checkpoint;
+  readonly head: Head;
+  /** The size of the log that was replayed. */
+  readonly logBytes: number;
+  /** What could not be read. The tree then holds what survives. */
+  readonly damage: string[];
+}
+
+export function openImage(image: Image): State {
+  const damage: string[] = [];
+  const stored = Checkpoint.decode(image.checkpoint);
+  const checkpoint = stored ?? new Checkpoint();
+  const tree = new PagedTree(
+    checkpoint.segments.map(({ dir, name, page }) => {
+      const bytes = image.pages.get(page);
+      if (isSoundFrame(bytes)) return { dir, name, bytes };
+      if (page) damage.push(`page ${page} is missing or damaged`);
+      return { dir, name, bytes: undefined };
+    }),
+  );
+  if (!stored && (image.checkpoint !== undefined || image.pages.size)) {
+    damage.push('the checkpoint is missing or damaged');
+    for (const page of image.pages.values()) {
+      if (isSoundFrame(page)) for (const row of decodeRows(fromFrame(page) as Cells)) tree.putLater(row);
+    }
+  }
+  let head = EMPTY_HEAD;
+  let logBytes = 0;
+  let expected = checkpoint.from || 1;
+  for (const frame of image.log) {
+    const record = decodeRecord(frame);
+    if (record?.position !== expected) damage.push(`log record ${expected} is missing or damaged`);
+    expected = (record?.position ?? expected) + 1;
+    if (!record) continue;
+    head = { ...record, rows: undefined } as Head;
+    if (record.position === checkpoint.from) continue;
+    for (const row of record.rows) tree.putLater(row);
+    checkpoint.markChanged(record.rows);
+    logBytes += record.size;
+  }
+  if (expected <= checkpoint.position) damage.push(`log record ${expected} is missing`);
+  return { tree, checkpoint, head, logBytes, damage };
+}

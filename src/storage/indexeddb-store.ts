@@ -1,0 +1,220 @@
+import type { FsError } from '../core/fs-error.js';
+import { Connection } from './connection.js';
+import { CHECKPOINT, checkVersion, IDENTITY, LOG, META, openDatabase, PACKS, PAGES, storageError } from './database.js';
+import type { Commit, Image, NewPack, PackRecord, Store, Tail } from './store.js';
+
+/** Above this, Chromium moves a value to a file of its own anyway, and a Blob can at least be read in part. */
+const BLOB_BYTES = 60 << 10;
+const RESERVE = 'reserve';
+const RESERVE_BYTES = 256 << 10;
+const MAX_RANDOM_BYTES = 65536;
+
+interface CheckpointRecord {
+  readonly only: 1;
+  readonly from: number;
+  readonly bytes: Uint8Array;
+}
+
+export interface IndexedDbOptions {
+  readonly durability: IDBTransactionDurability;
+  readonly create: boolean;
+  readonly timeout: number;
+}
+
+export async function openIndexedDbStore(name: string, options: IndexedDbOptions): Promise<Store> {
+  const database = await openDatabase(name, options.create, options.timeout);
+  if (!database) throw storageError('ENOENT', 'there is no such file system');
+  return new IndexedDbStore(new Connection(checkVersion(database), name, options.durability, options.timeout));
+}
+
+/**
+ * Wherever it can, a transaction makes all its requests at once and commits without waiting for an answer:
+ * that saves a round trip, and a tab that freezes cannot leave it open in the way of the others.
+ */
+class IndexedDbStore implements Store {
+  onLost?: (reason: FsError) => void;
+  readonly #connection: Connection;
+  #refusesBlobs = false;
+
+  constructor(connection: Connection) {
+    this.#connection = connection;
+    connection.onLost = (reason): void => this.onLost?.(reason);
+  }
+
+  async load(): Promise<Image> {
+    const image = await this.#connection.run([META, CHECKPOINT, PAGES, LOG], 'readonly', (transaction) => {
+      const identity = transaction.objectStore(META).get(IDENTITY);
+      const checkpoint = transaction.objectStore(CHECKPOINT).get(after(0)) as IDBRequest<CheckpointRecord | undefined>;
+      const ids = transaction.objectStore(PAGES).getAllKeys();
+      const pages = transaction.objectStore(PAGES).getAll();
+      let log: IDBRequest<unknown[]> | undefined;
+      checkpoint.onsuccess = (): void => {
+        log = transaction.objectStore(LOG).getAll(after((Number(checkpoint.result?.from) || 0) - 1));
+        transaction.commit();
+      };
+      return (): Image => {
+        this.#connection.identity = identity.result;
+        const values = pages.result as unknown[];
+        const byId = new Map(ids.result.map((id, index) => [id as number, values[index]]));
+        return { checkpoint: bytesOf(checkpoint.result), log: log?.result ?? [], pages: byId };
+      };
+    });
+    return image as Image;
+  }
+
+  async readAfter(position: number): Promise<Tail> {
+    const tail = await this.#connection.run([CHECKPOINT, LOG], 'readonly', (transaction) => {
+      const [, result] = requestTail(transaction, position);
+      transaction.commit();
+      return result;
+    });
+    return tail as Tail;
+  }
+
+  async append(commit: Commit): Promise<boolean> {
+    const stores = commit.checkpoint ? [CHECKPOINT, LOG, PACKS, PAGES] : [CHECKPOINT, LOG, PACKS];
+    return !!(await this.#connection.run(stores, 'readwrite', (transaction, isRetry) => {
+      // At a position that was truncated the `add` succeeds, but below the floor, where nobody reads.
+      const overtaken = transaction.objectStore(CHECKPOINT).getKey(after(commit.position - 1));
+      this.#write(transaction, commit, isRetry);
+      return () => overtaken.result === undefined;
+    }));
+  }
+
+  async appendLocked(position: number, build: (tail: Tail) => Commit | undefined): Promise<boolean> {
+    return !!(await this.#connection.run([CHECKPOINT, LOG, PACKS, PAGES], 'readwrite', (transaction, isRetry) => {
+      const [last, tail] = requestTail(transaction, position);
+      let commit: Commit | undefined;
+      last.onsuccess = (): void => {
+        commit = build(tail());
+        if (commit) this.#write(transaction, commit, isRetry);
+      };
+      return () => !!commit;
+    }));
+  }
+
+  async readPacks(ids: readonly number[]): Promise<(PackRecord | undefined)[]> {
+    const packs = await this.#connection.run([PACKS], 'readonly', (transaction) => {
+      const records: (PackRecord | undefined)[] = [];
+      ids.forEach((id, index) => {
+        const request = transaction.objectStore(PACKS).get(packKeys(id)) as IDBRequest<PackRecord | undefined>;
+        request.onsuccess = (): void => void (records[index] = request.result);
+        // One unreadable value must not take the others with it.
+        request.onerror = (event): void => {
+          if (request.error?.name !== 'NotReadableError') return;
+          event.preventDefault();
+          event.stopPropagation();
+        };
+      });
+      return () => records;
+    });
+    return packs ?? [];
+  }
+
+  async listPacks(): Promise<[number, number][]> {
+    const keys = await this.#connection.run([PACKS], 'readonly', (transaction) => {
+      const request = transaction.objectStore(PACKS).getAllKeys();
+      return () => request.result as [number, number][];
+    });
+    return keys ?? [];
+  }
+
+  async rewritePacks(deleted: readonly number[], shrunk: readonly NewPack[]): Promise<void> {
+    await this.#connection.run([PACKS], 'readwrite', (transaction, isRetry) => {
+      for (const id of [...deleted, ...shrunk.map((pack) => pack.id)])
+        transaction.objectStore(PACKS).delete(packKeys(id));
+      this.#addPacks(transaction, shrunk, isRetry);
+      transaction.commit();
+      return () => true;
+    });
+  }
+
+  async setReserve(held: boolean): Promise<void> {
+    await this.#connection.run([META], 'readwrite', (transaction) => {
+      const meta = transaction.objectStore(META);
+      if (!held) meta.delete(RESERVE);
+      else {
+        const present = meta.count(RESERVE);
+        present.onsuccess = (): unknown => present.result || meta.put(incompressible(RESERVE_BYTES), RESERVE);
+      }
+      return () => true;
+    });
+  }
+
+  async availableBytes(): Promise<number> {
+    const { quota = Infinity, usage = 0 } =
+      (await manager()
+        ?.estimate?.()
+        .catch(() => undefined)) ?? {};
+    return quota - usage;
+  }
+
+  async persist(): Promise<boolean> {
+    const storage = manager();
+    // Workers may ask whether it is granted, but not for it.
+    return !!(await (storage?.persist?.() ?? storage?.persisted?.())?.catch(() => false));
+  }
+
+  close(): void {
+    this.#connection.close();
+  }
+
+  #write(transaction: IDBTransaction, { position, record, packs, checkpoint }: Commit, isRetry: boolean): void {
+    const log = transaction.objectStore(LOG);
+    log.add(record, position);
+    this.#addPacks(transaction, packs, isRetry);
+    if (checkpoint) {
+      const pages = transaction.objectStore(PAGES);
+      const checkpoints = transaction.objectStore(CHECKPOINT);
+      checkpoints.delete(checkpoint.previous);
+      checkpoints.add({ only: 1, from: checkpoint.from, bytes: checkpoint.bytes } satisfies CheckpointRecord, position);
+      for (const [id, bytes] of checkpoint.pages) pages.put(bytes, id);
+      for (const id of checkpoint.freedPages) pages.delete(id);
+      log.delete(IDBKeyRange.upperBound(checkpoint.floor));
+    }
+    transaction.commit();
+  }
+
+  #addPacks(transaction: IDBTransaction, packs: readonly NewPack[], isRetry: boolean): void {
+    for (const { id, ranges, sums, data } of packs) {
+      const large = data.length > BLOB_BYTES;
+      // WebKit's private contexts refuse Blobs with an error like any other.
+      this.#refusesBlobs ||= large && isRetry;
+      const value = large && !this.#refusesBlobs ? new Blob([data as Uint8Array<ArrayBuffer>]) : data;
+      transaction.objectStore(PACKS).put({ ranges, sums, data: value } satisfies PackRecord, [id, data.length]);
+    }
+  }
+}
+
+function after(position: number): IDBKeyRange {
+  return IDBKeyRange.lowerBound(position, true);
+}
+
+/** A pack's key holds its size too, so that sizes can be listed without reading any data. */
+function packKeys(id: number): IDBKeyRange {
+  return IDBKeyRange.bound([id], [id, Infinity]);
+}
+
+/** Null for a record that is there but malformed, which is damage rather than absence. */
+function bytesOf(record: CheckpointRecord | undefined): unknown {
+  return record === undefined ? undefined : ((record as Partial<CheckpointRecord> | null)?.bytes ?? null);
+}
+
+function requestTail(transaction: IDBTransaction, position: number): [last: IDBRequest, result: () => Tail] {
+  const checkpoint = transaction.objectStore(CHECKPOINT).get(after(position)) as IDBRequest<
+    CheckpointRecord | undefined
+  >;
+  const log = transaction.objectStore(LOG).getAll(after(position));
+  return [log, () => ({ checkpoint: bytesOf(checkpoint.result), log: log.result })];
+}
+
+function incompressible(size: number): Uint8Array {
+  const bytes = new Uint8Array(size);
+  for (let at = 0; at < size; at += MAX_RANDOM_BYTES) crypto.getRandomValues(bytes.subarray(at, at + MAX_RANDOM_BYTES));
+  return bytes;
+}
+
+/** Missing outside secure contexts. */
+function manager(): Partial<StorageManager> | undefined {
+  return (globalThis as { navigator?: Partial<Navigator> }).navigator?.storage;
+}

@@ -1,0 +1,71 @@
+import type { Commit, Image, NewPack, PackRecord, Store, Tail } from './store.js';
+
+/** Keeps everything in maps, for as long as the object lives. */
+export class MemoryStore implements Store {
+  readonly log = new Map<number, Uint8Array>();
+  readonly pages = new Map<number, Uint8Array>();
+  readonly packs = new Map<number, NewPack>();
+  checkpoint: { position: number; from: number; bytes: Uint8Array } | undefined;
+
+  load(): Promise<Image> {
+    const { log } = this.#tail((this.checkpoint?.from ?? 0) - 1);
+    return Promise.resolve({ checkpoint: this.checkpoint?.bytes, log, pages: new Map(this.pages) });
+  }
+
+  readAfter(position: number): Promise<Tail> {
+    return Promise.resolve(this.#tail(position));
+  }
+
+  append({ position, record, packs, checkpoint }: Commit): Promise<boolean> {
+    if (this.log.has(position) || (this.checkpoint?.position ?? 0) >= position) return Promise.resolve(false);
+    this.log.set(position, record);
+    for (const pack of packs) this.packs.set(pack.id, pack);
+    if (checkpoint) {
+      this.checkpoint = { position, from: checkpoint.from, bytes: checkpoint.bytes };
+      for (const [id, bytes] of checkpoint.pages) this.pages.set(id, bytes);
+      for (const id of checkpoint.freedPages) this.pages.delete(id);
+      for (const key of this.log.keys()) if (key <= checkpoint.floor) this.log.delete(key);
+    }
+    return Promise.resolve(true);
+  }
+
+  async appendLocked(position: number, build: (tail: Tail) => Commit | undefined): Promise<boolean> {
+    const commit = build(this.#tail(position));
+    return !!commit && this.append(commit);
+  }
+
+  readPacks(ids: readonly number[]): Promise<(PackRecord | undefined)[]> {
+    return Promise.resolve(ids.map((id) => this.packs.get(id)));
+  }
+
+  listPacks(): Promise<[number, number][]> {
+    return Promise.resolve([...this.packs.values()].map(({ id, data }) => [id, data.length]));
+  }
+
+  rewritePacks(deleted: readonly number[], shrunk: readonly NewPack[]): Promise<void> {
+    for (const id of deleted) this.packs.delete(id);
+    for (const pack of shrunk) this.packs.set(pack.id, pack);
+    return Promise.resolve();
+  }
+
+  setReserve(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  availableBytes(): Promise<number> {
+    return Promise.resolve(Infinity);
+  }
+
+  persist(): Promise<boolean> {
+    return Promise.resolve(false);
+  }
+
+  close(): void {
+    // There is no connection to let go of.
+  }
+
+  #tail(after: number): Tail {
+    const log = [...this.log].filter(([position]) => position > after).map(([, record]) => record);
+    return { checkpoint: this.checkpoint && this.checkpoint.position > after ? this.checkpoint.bytes : undefined, log };
+  }
+}

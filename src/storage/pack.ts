@@ -1,0 +1,67 @@
+import type { Extent } from '../core/extents.js';
+import { BLOCK, isSoundBlock, locate, unreadable } from './pack-format.js';
+import type { PackRecord } from './store.js';
+
+/** Reading a slice of a Blob costs about as much as reading this many more bytes. */
+const SLICE_COST = 512 << 10;
+
+type Range = Pick<Extent, 'offset' | 'length'>;
+
+/** One pack, open for reading. What it returns is verified, and may be a view of its own memory. */
+export class Pack {
+  /** The size of its data. */
+  readonly size: number;
+  readonly #record: PackRecord;
+  readonly #verified: Uint8Array;
+  #bytes: Uint8Array | undefined;
+  #loading: Promise<void> | undefined;
+  #smallReads: number;
+
+  /** `trusted` is for a pack that was just made. `expectedReads` are already waiting for it. */
+  constructor(record: PackRecord, trusted = false, expectedReads = 0) {
+    const { data } = record;
+    this.#record = record;
+    this.#bytes = ArrayBuffer.isView(data) ? data : undefined;
+    this.size = ArrayBuffer.isView(data) ? data.length : data.size;
+    this.#verified = new Uint8Array(record.sums.length).fill(+trusted);
+    this.#smallReads = expectedReads;
+  }
+
+  /** Whether it is, or is about to be, in memory. */
+  get resident(): boolean {
+    return !!(this.#bytes ?? this.#loading);
+  }
+
+  /** Undefined unless it is in memory. */
+  readSync(range: Range): Uint8Array | undefined {
+    const bytes = this.#bytes;
+    if (!bytes) return undefined;
+    const start = locate(this.#record, range);
+    const end = start + range.length;
+    for (let block = Math.floor(start / BLOCK); block * BLOCK < end; block++) {
+      if (!this.#verified[block] && !isSoundBlock(this.#record, block, bytes, block * BLOCK)) throw unreadable();
+      this.#verified[block] = 1;
+    }
+    return bytes.subarray(start, end);
+  }
+
+  /** Reads slices until they have cost as much as the whole would, and then reads the whole. */
+  async read(range: Range): Promise<Uint8Array> {
+    const blob = this.#record.data as Blob;
+    if (!this.resident && range.length < SLICE_COST && this.#smallReads++ * SLICE_COST >= this.size) {
+      this.#loading = blob.arrayBuffer().then((buffer) => void (this.#bytes = new Uint8Array(buffer)));
+    }
+    if (this.#loading) await this.#loading;
+    const resident = this.readSync(range);
+    if (resident) return resident;
+    const start = locate(this.#record, range);
+    const skipped = start % BLOCK;
+    const end = skipped + range.length;
+    const first = start - skipped;
+    const bytes = new Uint8Array(await blob.slice(first, first + Math.ceil(end / BLOCK) * BLOCK).arrayBuffer());
+    for (let at = 0; at < end; at += BLOCK) {
+      if (!isSoundBlock(this.#record, (first + at) / BLOCK, bytes, at)) throw unreadable();
+    }
+    return bytes.subarray(skipped, end);
+  }
+}

@@ -1,0 +1,80 @@
+import type { FsError } from '../core/fs-error.js';
+
+/** A pack as it is kept: the data, with what is needed to find and verify bytes in it. */
+export interface PackRecord<Data extends Uint8Array | Blob = Uint8Array | Blob> {
+  /** The (offset, length) pairs that survive in `data`, end to end. Compaction leaves gaps between them. */
+  readonly ranges: number[];
+  /** A checksum for each block of `data`. */
+  readonly sums: number[];
+  readonly data: Data;
+}
+
+export interface NewPack extends PackRecord<Uint8Array> {
+  readonly id: number;
+}
+
+/** A new checkpoint, and the pages and log records that it adds and frees. */
+export interface CheckpointWrite {
+  /** The position of the checkpoint that it replaces. */
+  readonly previous: number;
+  /** The first log position that a mount needs. */
+  readonly from: number;
+  /** The log is deleted up to and including this position. */
+  readonly floor: number;
+  readonly bytes: Uint8Array;
+  readonly pages: [id: number, bytes: Uint8Array][];
+  readonly freedPages: number[];
+}
+
+/** What one storage transaction adds. */
+export interface Commit {
+  readonly position: number;
+  readonly record: Uint8Array;
+  readonly packs: NewPack[];
+  readonly checkpoint: CheckpointWrite | undefined;
+}
+
+/** What has been stored after some position. Values are as storage gave them, not yet verified. */
+export interface Tail {
+  readonly checkpoint: unknown;
+  readonly log: unknown[];
+}
+
+export interface Image extends Tail {
+  readonly pages: Map<number, unknown>;
+}
+
+/** The seam between the file system and whatever keeps its bytes. Every call is one atomic transaction. */
+export interface Store {
+  /** Called when the store becomes unusable for good. */
+  onLost?: (reason: FsError) => void;
+  /** All metadata: the checkpoint, its pages and the log from its `from`. */
+  load(): Promise<Image>;
+  /** The log after a position, and the checkpoint if that was written after it. */
+  readAfter(position: number): Promise<Tail>;
+  /** Resolves to false, with no effect that any reader heeds, if the position is taken or already truncated. */
+  append(commit: Commit): Promise<boolean>;
+  /** Reads the tail and appends what `build` makes of it, with no other writer in between. */
+  appendLocked(position: number, build: (tail: Tail) => Commit | undefined): Promise<boolean>;
+  readPacks(ids: readonly number[]): Promise<(PackRecord | undefined)[]>;
+  listPacks(): Promise<[id: number, size: number][]>;
+  /** Deletes packs, and replaces others by smaller ones. */
+  rewritePacks(deleted: readonly number[], shrunk: readonly NewPack[]): Promise<void>;
+  /** Holds or frees a little space, so that a removal can still be logged when the quota is full. */
+  setReserve(held: boolean): Promise<void>;
+  availableBytes(): Promise<number>;
+  persist(): Promise<boolean>;
+  close(): void;
+}
+
+/** The other tabs and workers on the same store. Nothing here is needed for correctness. */
+export interface Peers {
+  /** Called with a position that another has stored, or with Infinity when it is time to look anyway. */
+  onHint?: (position: number) => void;
+  announce(position: number): void;
+  /** Shows a note to the others for as long as this tab lives, in place of the last. False if that is not possible. */
+  post(note: string | undefined): Promise<boolean>;
+  /** The notes of all living tabs, or undefined if they cannot be seen. */
+  notes(): Promise<string[] | undefined>;
+  close(): void;
+}

@@ -1,0 +1,111 @@
+import type { Entry } from '../core/entry.js';
+import { type Extent, PACK_SIZE } from '../core/extents.js';
+import { sleep } from '../core/turns.js';
+import type { Journal } from './journal.js';
+import { newPack } from './pack-format.js';
+import type { PackReader } from './pack-reader.js';
+import type { Presence } from './presence.js';
+import type { NewPack } from './store.js';
+
+/** A pack with less than this share in use is rewritten. */
+const MIN_FILL = 0.75;
+const SLICE_MS = 10;
+const PACKS_PER_STEP = 256;
+
+type Span = [start: number, end: number];
+
+/**
+ * Deletes the packs that nothing uses and shrinks the sparse ones. A shrunk pack keeps its id and its offsets,
+ * so no metadata changes and stale tabs read on. It needs no lock either: any later use of old bytes derives from
+ * a file that is live now, and all of those are marked.
+ * Resolves to whether everything could be freed that is dead.
+ */
+export async function sweep(
+  journal: Journal,
+  reader: PackReader,
+  presence: Presence,
+  catchUp: () => Promise<void>,
+): Promise<boolean> {
+  const { store } = journal;
+  const sizes = await store.listPacks();
+  await catchUp();
+  const live = new Map<number, Span[]>(sizes.map(([id]) => [id, []]));
+  const stored = await markLive(journal, live);
+  if (!stored) return false;
+  const pinnedHere = [...presence.pinned(), ...[...reader.inFlight].flat()];
+  const deadButPinned = pinnedHere.some(({ pack }) => live.get(pack)?.length === 0);
+  mark(live, pinnedHere);
+  const pinned = (await presence.others())?.packs;
+
+  const sparse = sizes
+    .map(([id, size]) => ({ id, size, spans: merge(live.get(id) ?? []) }))
+    .filter(({ size, spans }) => spans.reduce((sum, [start, end]) => sum + end - start, 0) < size * MIN_FILL);
+  const free = sparse.filter(({ id }) => !pinned?.has(id));
+  const dead = free.filter(({ spans }) => !spans.length).map(({ id }) => id);
+  // Deleting comes first and alone, as it is all that a full quota allows.
+  while (dead.length) {
+    const ids = dead.splice(0, PACKS_PER_STEP);
+    await store.rewritePacks(ids, []);
+    for (const id of ids) reader.forget(id);
+  }
+  let shrunk: NewPack[] = [];
+  let bytes = 0;
+  for (const [index, { id, size, spans }] of free.entries()) {
+    const pack = spans.length ? await shrink(reader, id, spans) : undefined;
+    if (pack) bytes += shrunk.push(pack) && size;
+    if (shrunk.length && (bytes >= PACK_SIZE || index === free.length - 1)) {
+      await store.rewritePacks([], shrunk);
+      for (const done of shrunk) reader.forget(done.id);
+      [shrunk, bytes] = [[], 0];
+    }
+  }
+  return free.length === sparse.length && !deadButPinned;
+}
+
+function mark(live: Map<number, Span[]>, extents: readonly Extent[]): void {
+  for (const { pack, offset, length } of extents) {
+    const spans = live.get(pack);
+    const last = spans?.at(-1);
+    if (last?.[1] === offset) last[1] += length;
+    else spans?.push([offset, offset + length]);
+  }
+}
+
+/** Scans in slices while the tree changes. An entry that moves past the scan is caught as it leaves its row. */
+async function markLive(journal: Journal, live: Map<number, Span[]>): Promise<boolean> {
+  const { tree, rows } = journal;
+  const markEntry = (entry: Entry | undefined): void => entry && mark(live, entry.extents);
+  // What a change has removed is in use until the change is stored.
+  for (const { before } of journal.unstoredChanges()) markEntry(before);
+  tree.onDisplaced.add(markEntry);
+  try {
+    let sliceEnd = performance.now() + SLICE_MS;
+    for (const leaf of rows.scan()) {
+      for (const { entry } of leaf) markEntry(entry);
+      if (performance.now() < sliceEnd) continue;
+      await sleep(0);
+      sliceEnd = performance.now() + SLICE_MS;
+    }
+  } finally {
+    tree.onDisplaced.delete(markEntry);
+  }
+  return journal.rows === rows;
+}
+
+function merge(spans: Span[]): Span[] {
+  const merged: Span[] = [];
+  for (const span of spans.sort((a, b) => a[0] - b[0])) {
+    const last = merged.at(-1);
+    if (last && span[0] <= last[1]) last[1] = Math.max(last[1], span[1]);
+    else merged.push(span);
+  }
+  return merged;
+}
+
+/** Undefined if the pack is damaged, or another tab got there first. */
+async function shrink(reader: PackReader, id: number, spans: readonly Span[]): Promise<NewPack | undefined> {
+  const extents = spans.map(([offset, end]) => ({ pack: id, offset, length: end - offset, bytes: undefined }));
+  const data = await reader.read(extents).catch(() => undefined);
+  const ranges = extents.flatMap(({ offset, length }) => [offset, length]);
+  return data && newPack(id, [data], ranges);
+}
