@@ -1,0 +1,1 @@
+export { type FileServer, serveFiles, type ServeFilesOptions } from './serve-files.js';

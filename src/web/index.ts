@@ -1,0 +1,6 @@
+export { importFolder } from './import-folder.js';
+export type { FolderSource } from './list-source.js';
+export { mimeType } from './mime-type.js';
+export { createObjectUrl, type ObjectUrlOptions } from './object-url.js';
+export type { TransferOptions, TransferProgress } from '../transfer/job.js';
+export type { ImportOptions, ImportResult } from '../transfer/write-tree.js';
