@@ -5,3 +5,4 @@ export { FileSystem } from './core/file-system.js';
 export { type ErrorCode, FsError } from './core/fs-error.js';
 export type * from './core/types.js';
 export { deleteFileSystem, mount, type MountOptions } from './mount.js';
+export * from './qt/index.js';

@@ -13,11 +13,13 @@ export interface QtContext {
   readonly resourceSearchPaths: string[];
   /** The bound form of each class, made on demand. */
   readonly classes: Map<QtClass, QtClass>;
+  /** The id lets the current directory follow its folder through a rename. It is dropped once the folder is gone. */
+  current?: { fs: FileSystem; path: string; id: number | undefined };
   /** Absent until `QLocale.setDefault` is called. */
   locale?: string;
   /** Absent until a bundle is registered, so that apps without resources carry none of their code. */
   resources?: ResourceTree;
-  /** Why the latest failed call failed. */
+  /** Why the latest call that can fail did, if it did. */
   lastError?: FsError;
 }
 
@@ -45,8 +47,8 @@ export function classIn<T extends QtClass>(context: QtContext, base: T): T {
     const construct = function (...args: unknown[]): unknown {
       return Reflect.construct(base, args, new.target);
     };
-    bound = Object.setPrototypeOf(Object.assign(construct, { prototype: base.prototype, [CONTEXT]: context }), base);
-    context.classes.set(base, bound as T);
+    Object.assign(construct, { prototype: base.prototype as object, [CONTEXT]: context });
+    context.classes.set(base, (bound = Object.setPrototypeOf(construct, base) as T));
   }
   return bound as T;
 }

@@ -1,0 +1,68 @@
+import { FileSystem } from '../core/file-system.js';
+import { FsError } from '../core/fs-error.js';
+import { classIn, createContext, type QtClass, type QtContext } from './context.js';
+import { QDir, QFileInfo } from './qdir-qfileinfo.js';
+import { QDirIterator } from './qdiriterator.js';
+import { QFile } from './qfile.js';
+import { QFileDevice } from './qfiledevice.js';
+import { QFileSystemWatcher } from './qfilesystemwatcher.js';
+import { QIODevice } from './qiodevice.js';
+import { QLockFile } from './qlockfile.js';
+import { QSaveFile } from './qsavefile.js';
+import { QStorageInfo } from './qstorageinfo.js';
+import { QTemporaryDir } from './qtemporarydir.js';
+import { QTemporaryFile } from './qtemporaryfile.js';
+
+/** What `bindQt` returns: the Qt classes and functions under their usual names. */
+export interface BoundQt {
+  readonly QDir: typeof QDir;
+  readonly QDirIterator: typeof QDirIterator;
+  readonly QFile: typeof QFile;
+  readonly QFileDevice: typeof QFileDevice;
+  readonly QFileInfo: typeof QFileInfo;
+  readonly QFileSystemWatcher: typeof QFileSystemWatcher;
+  readonly QIODevice: typeof QIODevice;
+  readonly QLockFile: typeof QLockFile;
+  readonly QSaveFile: typeof QSaveFile;
+  readonly QStorageInfo: typeof QStorageInfo;
+  readonly QTemporaryDir: typeof QTemporaryDir;
+  readonly QTemporaryFile: typeof QTemporaryFile;
+}
+
+/**
+ * The Qt classes for one file system, sandbox, snapshot or transaction. Each call gives a binding with its own
+ * current directory, search paths, locale and resources. Its objects are instances of the ordinary classes.
+ */
+export function bindQt(fs: FileSystem): BoundQt {
+  if (!(fs instanceof FileSystem)) {
+    throw new FsError('EINVAL', 'bindQt', '', { reason: 'it takes a FileSystem, which `await mount()` gives' });
+  }
+  const context = createContext(fs);
+  const bind = <T extends QtClass>(base: T): T => bindStatics(context, base);
+  return {
+    QDir: bind(QDir),
+    QDirIterator: bind(QDirIterator),
+    QFile: bind(QFile),
+    QFileDevice: bind(QFileDevice),
+    QFileInfo: bind(QFileInfo),
+    QFileSystemWatcher: bind(QFileSystemWatcher),
+    QIODevice: bind(QIODevice),
+    QLockFile: bind(QLockFile),
+    QSaveFile: bind(QSaveFile),
+    QStorageInfo: bind(QStorageInfo),
+    QTemporaryDir: bind(QTemporaryDir),
+    QTemporaryFile: bind(QTemporaryFile),
+  };
+}
+
+/** Without this, a static passed as a callback, as in `paths.forEach(QFile.remove)`, would work on other files. */
+function bindStatics<T extends QtClass>(context: QtContext, base: T): T {
+  const bound = classIn(context, base);
+  for (let owner: unknown = base; owner !== Function.prototype; owner = Object.getPrototypeOf(owner)) {
+    for (const name of Object.getOwnPropertyNames(owner)) {
+      const member: unknown = Reflect.get(base, name);
+      if (typeof member === 'function') Reflect.set(bound, name, member.bind(bound));
+    }
+  }
+  return Object.defineProperty(bound, 'name', { value: base.name });
+}

@@ -1,0 +1,13 @@
+export { bindQt, type BoundQt } from './bind-qt.js';
+export type { LockInfo } from './lease.js';
+export { QDir, QFileInfo } from './qdir-qfileinfo.js';
+export { QDirIterator } from './qdiriterator.js';
+export { QFile } from './qfile.js';
+export { QFileDevice } from './qfiledevice.js';
+export { QFileSystemWatcher } from './qfilesystemwatcher.js';
+export { QIODevice } from './qiodevice.js';
+export { QLockFile } from './qlockfile.js';
+export { QSaveFile } from './qsavefile.js';
+export { QStorageInfo } from './qstorageinfo.js';
+export { QTemporaryDir } from './qtemporarydir.js';
+export { QTemporaryFile } from './qtemporaryfile.js';

@@ -1,0 +1,19 @@
+import { expect, test } from 'vitest';
+import { countAnswers, fullFolder, readTopic, readTrees, sampleFolder, topicsIn } from './recorded-cases.js';
+import { replayOn } from './replay-on.js';
+
+test.each(topicsIn(fullFolder))('answers as Qt does: %s', async (topic) => {
+  const cases = readTopic(fullFolder, topic);
+  expect(cases).not.toHaveLength(0);
+  expect(await replayOn('memory', cases, readTrees(fullFolder))).toEqual({
+    checked: countAnswers(cases),
+    failures: [],
+  });
+});
+
+test("shares those of Qt's caching habits that keep answers fresh", async () => {
+  const kept = /what (exists|size|permissions|absoluteFilePath|entryInfoList)/;
+  const cases = readTopic(sampleFolder, 'quirks').filter(({ name }) => kept.test(name));
+  expect(cases).toHaveLength(6);
+  expect((await replayOn('memory', cases, {})).failures).toEqual([]);
+});
