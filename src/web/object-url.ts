@@ -15,11 +15,9 @@ export interface ObjectUrlOptions {
  */
 export async function createObjectUrl(path: string, options: ObjectUrlOptions = {}): Promise<string> {
   const file = new (options.qt?.QFile ?? QFile)(path);
-  const failure = (): FsError => file.lastError() ?? new FsError('EIO', 'createObjectUrl', path);
-  if (!file.open(QFile.ReadOnly)) throw failure();
+  if (!file.open(QFile.ReadOnly)) throw file.lastError() ?? new FsError('EIO', 'createObjectUrl', path);
   try {
     const bytes = (await file.readAll()) as Uint8Array<ArrayBuffer>;
-    if (file.error() !== QFile.NoError) throw failure();
     return URL.createObjectURL(new Blob([bytes], { type: options.type ?? mimeType(path) }));
   } finally {
     file.close();

@@ -1,4 +1,4 @@
-import { Inflate } from 'fflate';
+import { Inflate, inflateSync } from 'fflate';
 import type { Job } from '../transfer/job.js';
 import { Crc32 } from './crc32.js';
 import { LOCAL_LENGTH, LOCAL_SIGNATURE, type ZipRecord } from './directory.js';
@@ -46,7 +46,7 @@ export async function* readContents(
   const end = position + record.compressedSize;
   if (header.getUint32(0, true) !== LOCAL_SIGNATURE || end > record.limit) throw damaged('its header is wrong');
 
-  const inflate = record.method === DEFLATED ? newInflater() : undefined;
+  const inflate = record.method === DEFLATED ? newInflater(record) : undefined;
   const crc = new Crc32();
   let size = 0;
   let lastOutputAt = position;
@@ -70,7 +70,11 @@ export async function* readContents(
   if (crc.finish() !== record.crc) throw damaged('its CRC does not match');
 }
 
-function newInflater(): (chunk: Uint8Array, isLast: boolean) => Uint8Array {
+function newInflater({ compressedSize, size }: ZipRecord): (chunk: Uint8Array, isLast: boolean) => Uint8Array {
+  // For a small file, the buffers of a streaming inflater would be most of the work. The spare byte shows an overrun.
+  if (compressedSize <= DEFLATED_STEP && size <= STORED_STEP) {
+    return (chunk) => inflateSync(chunk, { out: new Uint8Array(size + 1) });
+  }
   let output: Uint8Array;
   const inflater = new Inflate((bytes) => (output = bytes));
   return (chunk, isLast) => {

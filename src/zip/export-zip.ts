@@ -77,7 +77,7 @@ async function* writeArchive(
   const ready: Uint8Array<ArrayBuffer>[] = [];
   const zip = new Zip((error, chunk) => {
     if (error) throw job.explain(error, 'write the archive');
-    if (chunk.length) ready.push(chunk as Uint8Array<ArrayBuffer>);
+    if (chunk.length) ready.push(chunk);
   });
 
   for (const { path, stat } of members) {

@@ -1,0 +1,105 @@
+import { randomBytes } from 'node:crypto';
+import fc from 'fast-check';
+import { exportZip, importZip, type TransferProgress } from 'qvfs/zip';
+import { expect, test } from 'vitest';
+import { describeTree, exportBytes, newFs, pathsIn } from './archives.js';
+
+test('any tree survives a round trip: names, contents, modes, times, empty folders and links', async () => {
+  const name = fc.oneof(
+    fc.constantFrom('__proto__', 'constructor', 'toString', 'a\\b', 'C:', ' ', 'a\u0308', '\u00e4', '.git'),
+    fc.string({ unit: 'grapheme', minLength: 1, maxLength: 6 }).filter((text) => !/[/\0]|^\.$|\.\./.test(text)),
+  );
+  const item = fc.record({
+    name,
+    parent: fc.nat(),
+    kind: fc.constantFrom('file', 'folder', 'link'),
+    contents: fc.uint8Array({ maxLength: 300 }),
+    mode: fc.nat(0o777),
+    mtime: fc.integer({ min: -1e12, max: 5e12 }),
+  });
+  const fs = await newFs();
+  let run = 0;
+  const property = fc.asyncProperty(fc.array(item), fc.constantFrom(0, 6), async (items, level) => {
+    const root = `/from-${++run}`;
+    const folders = [root];
+    fs.mkdir(root);
+    for (const { name, parent, kind, contents, mode, mtime } of items) {
+      const path = `${folders[parent % folders.length]}/${name}`;
+      if (fs.tryLstat(path)) continue;
+      if (kind === 'link') fs.symlink(`${name}.target`, path);
+      else if (kind === 'file') fs.writeFileSync(path, contents);
+      else fs.mkdir(folders[folders.push(path) - 1]!);
+      if (kind !== 'link') fs.chmod(path, mode | (kind === 'file' ? 0o400 : 0o700));
+      fs.setTimes(path, { mtime }, { followLinks: false });
+    }
+    await importZip(fs, exportZip(fs, root, { level }), `${root}-copy`);
+    expect(await describeTree(fs, `${root}-copy`)).toEqual(await describeTree(fs, root));
+  });
+  await fc.assert(property, { seed: 6, numRuns: 150 });
+});
+
+test('a folder that cannot be written to comes back with its contents', async () => {
+  const fs = await newFs();
+  fs.mkdir('/tmp/a/b', { recursive: true });
+  fs.writeFileSync('/tmp/a/b/c', 'c');
+  for (const path of ['/tmp/a/b/c', '/tmp/a/b', '/tmp/a']) fs.chmod(path, 0o500);
+  await importZip(fs, exportZip(fs, '/tmp'), '/copy');
+  expect(await describeTree(fs, '/copy')).toEqual(await describeTree(fs, '/tmp'));
+});
+
+test('the archive is of the moment of the call, whatever changes while it is read', async () => {
+  const fs = await newFs();
+  for (const name of 'abc') await fs.writeFile(`/tmp/${name}`, randomBytes(400_000));
+  const before = await describeTree(fs, '/tmp');
+  const stream = exportZip(fs, '/tmp');
+  await fs.writeFile('/tmp/a', 'changed');
+  const chunks = [];
+  for await (const chunk of stream) {
+    chunks.push(chunk);
+    fs.remove('/tmp/c', { force: true });
+    await fs.writeFile('/tmp/b', 'more', { append: true });
+    await fs.compact();
+  }
+  await importZip(fs, new Blob(chunks), '/copy');
+  expect(await describeTree(fs, '/copy')).toEqual(before);
+});
+
+test('it works only as fast as it is read, and reports progress up to the total', async () => {
+  const fs = await newFs();
+  await fs.writeFile('/tmp/big', randomBytes(2 << 20));
+  let last: TransferProgress | undefined;
+  const reader = exportZip(fs, '/tmp', { onProgress: (progress) => (last = progress) }).getReader();
+  await reader.read();
+  await new Promise((resolve) => setTimeout(resolve, 100));
+  expect(last!.loaded).toBeLessThan(1 << 20);
+  while (!(await reader.read()).done);
+  expect(last).toEqual({ loaded: 2 << 20, total: 2 << 20, path: 'big' });
+});
+
+test('an abort fails the stream, so that half an archive never passes for a whole one', async () => {
+  const fs = await newFs();
+  await fs.writeFile('/tmp/big', randomBytes(1 << 20));
+  const controller = new AbortController();
+  const onProgress = ({ loaded }: TransferProgress) => loaded && controller.abort();
+  await expect(exportBytes(fs, '/tmp', { onProgress, signal: controller.signal })).rejects.toMatchObject({
+    code: 'ECANCELED',
+  });
+});
+
+test('one file, a filter, a sandbox, and equal bytes for equal trees', async () => {
+  const fs = await newFs();
+  fs.mkdir('/tmp/node_modules/x', { recursive: true });
+  fs.writeFileSync('/tmp/a.txt', 'a');
+  await importZip(fs, exportZip(fs, '/tmp/a.txt'), '/one');
+  await importZip(fs, exportZip(fs, '/tmp', { filter: (path) => path !== 'node_modules' }), '/filtered');
+  expect([await pathsIn(fs, '/one'), await pathsIn(fs, '/filtered')]).toEqual([['a.txt'], ['a.txt']]);
+  expect(await exportBytes(fs.sandbox('/tmp', { readOnly: true }), '/')).toEqual(await exportBytes(fs, '/tmp'));
+});
+
+test('a missing path and a bad level throw at once, and an unreadable file fails the stream', async () => {
+  const fs = await newFs();
+  expect(() => exportZip(fs, '/nope')).toThrow(/ENOENT.*\/nope/);
+  expect(() => exportZip(fs, '/tmp', { level: 10 as never })).toThrow(/EINVAL.*level/);
+  fs.writeFileSync('/tmp/secret', 'x', { mode: 0o200 });
+  await expect(exportBytes(fs, '/tmp')).rejects.toThrow(/EACCES.*secret/);
+});

@@ -1,0 +1,110 @@
+import { execFileSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import * as disk from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { importZip } from 'qvfs/zip';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { describeTree, exportBytes, newFs, pathsIn } from './archives.js';
+
+const SECONDS = 1_600_000_001;
+const work = disk.mkdtempSync(join(tmpdir(), 'qvfs-zip-'));
+const source = join(work, 'source');
+const env = { ...process.env, LC_ALL: 'C.UTF-8', TZ: 'Asia/Tokyo' };
+const sh = (script: string) => execFileSync('sh', ['-ec', script], { cwd: source, env, maxBuffer: 1 << 28 });
+const python = (script: string) =>
+  execFileSync('python3', ['-c', `import io, os, sys, zipfile\n${script}`], { cwd: source, maxBuffer: 1 << 28 });
+
+/** A folder on disk, as `describeTree` describes one of ours. */
+function describeDisk(root: string, below = ''): Record<string, unknown>[] {
+  return disk
+    .readdirSync(join(root, below))
+    .sort()
+    .flatMap((name) => {
+      const path = below + name;
+      const place = join(root, path);
+      const stat = disk.lstatSync(place);
+      const row = { path, mode: stat.mode & 0o777, mtimeMs: stat.mtimeMs };
+      if (stat.isDirectory()) return [{ ...row, type: 'directory' }, ...describeDisk(root, `${path}/`)];
+      if (stat.isSymbolicLink()) return { ...row, type: 'symlink', target: disk.readlinkSync(place) };
+      return { ...row, type: 'file', contents: disk.readFileSync(place, 'base64') };
+    });
+}
+
+async function imported(zip: Buffer) {
+  const fs = await newFs();
+  await importZip(fs, zip, '/out');
+  return fs;
+}
+
+beforeAll(() => {
+  disk.mkdirSync(join(source, 'src/empty'), { recursive: true });
+  const words = Array.from({ length: 300_000 }, (_, index) => ((index * index) % 9973).toString(36)).join(' ');
+  const files = { 'run.sh': '#!/bin/sh\n', 'src/日本語 ü.txt': words, 'src/noise': randomBytes(700_000), nothing: '' };
+  for (const [name, data] of Object.entries(files)) disk.writeFileSync(join(source, name), data);
+  sh(`ln -s ../run.sh src/link; chmod 755 run.sh; chmod 700 src/empty; find . -exec touch -h -d @${SECONDS} {} +`);
+});
+afterAll(() => disk.rmSync(work, { recursive: true }));
+
+test.each([
+  ['by default', 'zip -qry ../a.zip .'],
+  ['stored', 'zip -qry0 ../a.zip .'],
+  ['as zip64', 'zip -qry -fz ../a.zip .'],
+  ['with a comment', 'echo hello | zip -qryz ../a.zip .'],
+  ['to a pipe, with data descriptors', 'zip -qry - . | cat > ../a.zip'],
+])('what Info-ZIP writes %s is imported exactly', async (_, command) => {
+  const fs = await imported(sh(`rm -f ../a.zip; ${command}; cat ../a.zip`));
+  expect(await describeTree(fs, '/out')).toEqual(describeDisk(source));
+});
+
+test.each([0, 1, 6, 9] as const)('Info-ZIP and Python read our level %d exactly', async (level) => {
+  const fs = await imported(sh('zip -qry - .'));
+  disk.writeFileSync(join(work, 'ours.zip'), await exportBytes(fs, '/out', { level }));
+  sh(`unzip -tq ../ours.zip; unzip -q ../ours.zip -d ../unzipped-${level}`);
+  // unzip does not set the times of links.
+  sh(`touch -h -d @${SECONDS} ../unzipped-${level}/src/link`);
+  expect(describeDisk(join(work, `unzipped-${level}`))).toEqual(describeDisk(source));
+
+  const names = python(`
+archive = zipfile.ZipFile('../ours.zip')
+for info in archive.infolist():
+    name = info.filename
+    assert info.external_attr >> 16 == os.lstat(name).st_mode, name
+    expected = os.readlink(name).encode() if os.path.islink(name) else b'' if info.is_dir() else open(name, 'rb').read()
+    assert archive.read(info) == expected, name
+    sys.stdout.buffer.write(name.rstrip('/').encode() + b'\\n')`);
+  expect(names.toString().trim().split('\n')).toEqual(await pathsIn(fs, '/out'));
+});
+
+test('what Python writes to a pipe, with zip64 headers, is imported', async () => {
+  const fs = await imported(
+    python(`
+with zipfile.ZipFile(sys.stdout.buffer, 'w', zipfile.ZIP_DEFLATED) as archive:
+    archive.comment = b'a comment'
+    for name in ['run.sh', 'src', 'src/empty', 'src/noise']: archive.write(name)
+    with archive.open('ü.txt', 'w', force_zip64=True) as file: file.write(b'wide')`),
+  );
+  expect(await pathsIn(fs, '/out')).toEqual(['run.sh', 'src', 'src/empty', 'src/noise', 'ü.txt']);
+  expect(disk.readFileSync(join(source, 'src/noise')).equals(await fs.readFile('/out/src/noise'))).toBe(true);
+  expect([fs.stat('/out/run.sh').mode, await fs.readText('/out/ü.txt')]).toEqual([0o755, 'wide']);
+});
+
+test('more than 65,535 entries go from Python to us and back', async () => {
+  const fs = await imported(
+    python(`
+with zipfile.ZipFile(sys.stdout.buffer, 'w') as archive:
+    for n in range(66000): archive.writestr(f'{n}/', '')`),
+  );
+  disk.writeFileSync(join(work, 'many.zip'), await exportBytes(fs, '/out', { level: 0 }));
+  expect(python(`print(len(zipfile.ZipFile('../many.zip').namelist()))`).toString()).toBe('66000\n');
+  expect(sh('unzip -tq ../many.zip').toString()).toContain('No errors');
+});
+
+test.each([
+  [/encrypted/, () => sh('zip -qr -P secret - run.sh')],
+  [/bzip2/, () => sh('zip -qr -Z bzip2 - src')],
+  [/split/, () => sh('zip -qr -s 64k ../split.zip src; cat ../split.zip')],
+  [/LZMA/, () => python(`with zipfile.ZipFile(sys.stdout.buffer, 'w', zipfile.ZIP_LZMA) as z: z.write('run.sh')`)],
+])('a real archive is refused as %s', async (message, make) => {
+  await expect(imported(make())).rejects.toMatchObject({ code: 'ENOTSUP', message: expect.stringMatching(message) });
+});
