@@ -16,8 +16,8 @@ export interface Found extends Location {
   readonly entry: Entry;
 }
 
-/** Whether a link in the last place is followed. As for `lstat`, a trailing slash may ask for it. */
-export type Follow = 'always' | 'with-slash' | 'never';
+/** Whether a link in the last place is followed. A trailing slash makes `lstat` follow it, and a creating `open` not. */
+export type Follow = 'always' | 'with-slash' | 'without-slash' | 'never';
 
 const SLASH = 47;
 
@@ -53,17 +53,19 @@ export function resolve(tree: Tree, rootNames: readonly string[], path: string, 
       if (last) return { ...folder, ending: name };
       continue;
     }
-    if (longerThan(name, MAX_NAME_BYTES)) return 'ENAMETOOLONG';
     const dir = folder.entry.id;
     const entry = tree.get(dir, name);
-    if (entry?.type === 'symlink' && (!last || follow === 'always' || (follow === 'with-slash' && slash >= 0))) {
+    if (
+      entry?.type === 'symlink' &&
+      (!last || follow === 'always' || follow === (slash < 0 ? 'without-slash' : 'with-slash'))
+    ) {
       if (++hops > MAX_LINK_HOPS) return 'ELOOP';
       path = entry.target + path.slice(end);
       start = skipSlashes(path, 0);
       if (start) folder = root;
     } else if (last) return { dir, name, entry, parent: folder, ending: slash < 0 ? '' : '/' };
     else if (entry) folder = { dir, name, entry, parent: folder, ending: '' };
-    else return 'ENOENT';
+    else return whyMissing(name);
   }
   return folder;
 }
@@ -72,8 +74,13 @@ export function resolve(tree: Tree, rootNames: readonly string[], path: string, 
 export function lookUp(tree: Tree, rootNames: readonly string[], path: string, follow: Follow): Found | ErrorCode {
   const location = resolve(tree, rootNames, path, follow);
   if (typeof location === 'string') return location;
-  if (!exists(location)) return 'ENOENT';
+  if (!exists(location)) return whyMissing(location.name);
   return location.ending && location.entry.type !== 'directory' ? 'ENOTDIR' : location;
+}
+
+/** No name in the tree is too long, so only one that was not found needs measuring. */
+export function whyMissing(name: string): ErrorCode {
+  return longerThan(name, MAX_NAME_BYTES) ? 'ENAMETOOLONG' : 'ENOENT';
 }
 
 export function exists(location: Location): location is Found {

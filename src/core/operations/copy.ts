@@ -1,17 +1,17 @@
 import type { Call } from '../call.js';
-import { READ } from '../entry.js';
+import { READ, withContents } from '../entry.js';
 import { exists } from '../resolve.js';
 import { makeDirectory, makeLink } from './create.js';
-import { openFile, setAttributes, writeFile } from './files.js';
+import { openFile, setAttributes } from './files.js';
 import { unlink } from './remove.js';
 import { isBelow } from './rename.js';
 
 /** The copy shares the original's extents, so no bytes are read or stored. */
 export function copyFile(call: Call, from: string, to: string, overwrite: boolean): void {
   const { entry } = openFile(call, { read: true }, from);
-  if (overwrite && call.locate('always', to).entry?.id === entry.id) return;
-  const copy = writeFile(call, entry.extents, { exclusive: !overwrite }, to);
-  call.tree.put(copy.dir, copy.name, { ...copy.entry, mode: entry.mode });
+  const copy = openFile(call, { write: true, create: true, exclusive: !overwrite }, to);
+  if (copy.entry.id === entry.id) return;
+  call.tree.put(copy.dir, copy.name, { ...withContents(copy.entry, entry.extents, call.tree.now), mode: entry.mode });
 }
 
 /** Copies links as links, and merges a folder into one that exists. */

@@ -2,7 +2,7 @@ import { checkMode } from '../arguments.js';
 import type { Call } from '../call.js';
 import { type Entry, newEntry, UMASK } from '../entry.js';
 import { longerThan, MAX_PATH_BYTES } from '../limits.js';
-import { resolve } from '../resolve.js';
+import { resolve, whyMissing } from '../resolve.js';
 import { create } from './names.js';
 
 export function makeDirectory(call: Call, mode: number, path = call.path): Entry {
@@ -24,7 +24,7 @@ export function makeDirectories(call: Call, mode: number, path = call.path): str
     makeDirectory(call, mode, path);
     return first ?? path;
   }
-  if (call.find('always', path.replace(/(.)\/+$/, '$1')).entry.type !== 'directory') throw call.error('EEXIST');
+  if (call.find('always', path).entry.type !== 'directory') throw call.error('EEXIST');
   return first;
 }
 
@@ -35,6 +35,6 @@ export function makeLink(call: Call, target: string, path = call.path): void {
   if (longerThan(target, MAX_PATH_BYTES)) throw call.error('ENAMETOOLONG');
   const location = call.locate('never', path);
   if (location.entry) throw call.error('EEXIST');
-  if (location.ending) throw call.error('ENOENT');
+  if (location.ending) throw call.error(whyMissing(location.name));
   create(call, location, newEntry('symlink', tree.newId(), 0o777, tree.now, target));
 }

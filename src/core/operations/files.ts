@@ -11,7 +11,9 @@ export function openFile(call: Call, options: OpenOptions, path = call.path): Fo
   const { tree } = call;
   const id = options.create ? tree.newId() : 0;
   const exclusive = options.create && options.exclusive;
-  const location = options.create ? call.locate(exclusive ? 'never' : 'always', path) : call.find('always', path);
+  const location = options.create
+    ? call.locate(exclusive ? 'never' : 'without-slash', path)
+    : call.find('always', path);
   if (options.create && location.ending === '/') throw call.error('EISDIR');
   if (!exists(location)) {
     const mode = checkMode(call, options.mode ?? 0o666) & ~UMASK;
@@ -36,6 +38,7 @@ function setContents({ tree }: Call, file: Found, extents: readonly Extent[]): E
 
 export function writeFile(call: Call, extents: readonly Extent[], options: WriteOptions, path = call.path): Found {
   const file = openFile(call, { write: true, create: true, exclusive: options.exclusive, mode: options.mode }, path);
+  if (options.append && !extents.length) return file;
   const contents = options.append ? overwriteExtents(file.entry.extents, file.entry.size, extents) : extents;
   return { ...file, entry: setContents(call, file, contents) };
 }

@@ -1,7 +1,7 @@
 import type { Call } from '../call.js';
 import type { Editor } from '../editor.js';
 import { type Entry, nextTime, WRITE } from '../entry.js';
-import type { Location } from '../resolve.js';
+import { type Location, whyMissing } from '../resolve.js';
 import { BACKLINK, backlink, type Place } from '../tree.js';
 
 /** Sets a row, and a directory's way back to it. */
@@ -32,7 +32,14 @@ export function changeFolderOf(call: Call, { parent }: Location): void {
   touch(call.tree, parent);
 }
 
+/** Refuses a new name that is too long. */
+export function checkName(call: Call, { name }: Location): void {
+  const code = whyMissing(name);
+  if (code !== 'ENOENT') throw call.error(code);
+}
+
 export function create(call: Call, location: Location, entry: Entry): Entry {
+  checkName(call, location);
   changeFolderOf(call, location);
   attach(call.tree, location, entry);
   return entry;

@@ -1,12 +1,12 @@
 import type { Call } from '../call.js';
 import { type Entry, READ, SEARCH, WRITE } from '../entry.js';
-import { exists, lookUp } from '../resolve.js';
+import { exists, lookUp, whyMissing } from '../resolve.js';
 import { walk } from '../tree.js';
 import { changeFolderOf, detach, isEmpty, isNameless } from './names.js';
 
 export function unlink(call: Call, path = call.path): void {
   const location = call.locate('never', path);
-  if (!exists(location)) throw call.error('ENOENT');
+  if (!exists(location)) throw call.error(whyMissing(location.name));
   const isFolder = location.entry.type === 'directory';
   if (location.ending || !location.parent) throw call.error(isFolder ? 'EISDIR' : 'ENOTDIR');
   changeFolderOf(call, location);
@@ -19,7 +19,7 @@ export function removeDirectory(call: Call, recursive = false): void {
   if (isNameless(location)) {
     throw call.error(location.ending === '.' ? 'EINVAL' : location.ending === '..' ? 'ENOTEMPTY' : 'EBUSY');
   }
-  if (!exists(location)) throw call.error('ENOENT');
+  if (!exists(location)) throw call.error(whyMissing(location.name));
   changeFolderOf(call, location);
   if (location.entry.type !== 'directory') throw call.error('ENOTDIR');
   if (recursive) removeContents(call, location.entry);

@@ -1,7 +1,7 @@
 import type { Call } from '../call.js';
 import { withAttributes, WRITE } from '../entry.js';
-import { exists, type Found, type Location } from '../resolve.js';
-import { attach, changeFolderOf, detach, isEmpty, isNameless } from './names.js';
+import { exists, type Found, type Location, whyMissing } from '../resolve.js';
+import { attach, changeFolderOf, checkName, detach, isEmpty, isNameless } from './names.js';
 
 export function isBelow(location: Location, folder: Found): boolean {
   for (let at = location.parent; at; at = at.parent) if (at.entry.id === folder.entry.id) return true;
@@ -14,7 +14,8 @@ export function rename(call: Call, destination: string, overwrite: boolean): voi
   const from = call.locate('never');
   const to = call.locate('never', destination);
   if (isNameless(from) || isNameless(to)) throw call.error('EBUSY');
-  if (!exists(from)) throw call.error('ENOENT');
+  if (!exists(from)) throw call.error(whyMissing(from.name));
+  checkName(call, to);
   if (to.entry && !overwrite) throw call.error('EEXIST');
   const isFolder = from.entry.type === 'directory';
   if (!isFolder && (from.ending || to.ending)) throw call.error('ENOTDIR');
