@@ -4,7 +4,7 @@ import { refusal, SystemError } from './errors.js';
 import type { CpOptions } from './types.js';
 
 /** A copy in progress. It pauses only where `filter` returned a promise, and goes on with that promise's value. */
-export type CopySteps = Generator<PromiseLike<boolean>, void, boolean>;
+export type CopySteps = Generator<Promise<boolean>, undefined, boolean>;
 
 /** Removes `.` and `..` by the text alone, as Node's `path.resolve` does. */
 function normalize(path: string): string {
@@ -73,8 +73,9 @@ export function* copyTree(fs: FileSystem, from: string, to: string, options: CpO
   const parent = normalize(`${to}/..`);
   if (!fs.exists(parent)) fs.mkdir(parent, { recursive: true });
 
-  if (source.type === 'symlink') return copyLink(fs, from, to, existing, options.verbatimSymlinks);
-  if (source.type === 'file') return copyFile(fs, from, to, existing, options);
+  if (source.type === 'symlink') copyLink(fs, from, to, existing, options.verbatimSymlinks);
+  if (source.type === 'file') copyFile(fs, from, to, existing, options);
+  if (source.type !== 'directory') return;
   if (!existing) fs.mkdir(to);
   for (const { name } of fs.list(from)) yield* copyTree(fs, joinPath(from, name), joinPath(to, name), options);
   // Last, as a folder without write permission could not be filled.

@@ -105,6 +105,10 @@ function lookUpUnless(harmless: string[], ...request: Parameters<typeof lookUp>)
   }
 }
 
+function isEmpty(data: FileData): boolean {
+  return typeof data === 'string' ? data === '' : data.byteLength === 0;
+}
+
 /** `appendFile` is `writeFile` with another default flag. */
 export function appending(options: Options<Types.WriteFileOptions>): Types.WriteFileOptions {
   const given = toOptions(options);
@@ -188,10 +192,13 @@ export function createPathCalls(fs: FileSystem, files: Descriptors): PathCalls {
       const data = toData(contents, options.encoding);
       const whole = toWriteOptions(options);
       if (whole && typeof file !== 'number') onPath('open', file, (path) => fs.writeFileSync(path, data, whole));
-      else onFile(file, toOpenRequest(options.flag, options.mode), (opened) => opened.write(data));
+      else onFile(file, toOpenRequest(options.flag, options.mode), (opened) => isEmpty(data) || opened.write(data));
     },
     appendFileSync: (file, data, options) => calls.writeFileSync(file, data, appending(options)),
-    truncateSync: (given, length) => onPath('open', given, (path) => fs.truncate(path, toLength(length))),
+    truncateSync(path, length) {
+      const size = toLength(length);
+      onFile(path, toOpenRequest('r+'), (opened) => opened.truncate(size));
+    },
     mkdirSync(given, options) {
       const { recursive, mode } = typeof options === 'object' ? (options ?? {}) : { mode: options, recursive: false };
       return onPath('mkdir', given, (path) => fs.mkdir(path, { recursive, mode: toMode(mode ?? 0o777) }));

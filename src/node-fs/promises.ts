@@ -1,7 +1,8 @@
+import type { FileSystem } from '../index.js';
 import { toOptions, toPath } from './arguments.js';
 import { constants } from './constants.js';
 import { store, type Context } from './context.js';
-import { copyTree } from './copy-tree.js';
+import { copyTree, type CopySteps } from './copy-tree.js';
 import type { Listing } from './directories.js';
 import { toContents } from './encodings.js';
 import { throwIfAborted, translate } from './errors.js';
@@ -93,6 +94,16 @@ async function withHandle<T>(opening: Promise<FileHandle>, action: (handle: File
   }
 }
 
+/** Copies as one change up to the next promise from `filter`. Gives that promise's answer, or `undefined` at the end. */
+async function copyFurther(fs: FileSystem, steps: CopySteps, answer: boolean): Promise<boolean | undefined> {
+  let question: Promise<boolean> | undefined;
+  const storing = store(fs, 'cp', () => {
+    question = steps.next(answer).value?.then(Boolean);
+  });
+  // Awaited together, so that neither can reject unheard.
+  return (await Promise.all([question, storing]))[0];
+}
+
 export function createPromises(context: Context): NodeFsPromises {
   const { fs, sync } = context;
 
@@ -162,14 +173,7 @@ export function createPromises(context: Context): NodeFsPromises {
     copyFile: stored('copyfile', sync.copyFileSync),
     async cp(from, to, options = {}) {
       const steps = copyTree(fs, toPath(from, 'src'), toPath(to, 'dest'), options);
-      let answer = true;
-      for (;;) {
-        let question: PromiseLike<boolean> | void = undefined;
-        const storing = store(fs, 'cp', () => void (question = steps.next(answer).value));
-        const [, next] = await Promise.all([storing, question]);
-        if (!question) return;
-        answer = Boolean(next);
-      }
+      for (let answer: boolean | undefined = true; answer !== undefined;) answer = await copyFurther(fs, steps, answer);
     },
     symlink: stored('symlink', sync.symlinkSync),
     link: async (existing, path) => sync.linkSync(existing, path),

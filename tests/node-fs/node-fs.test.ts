@@ -1,0 +1,120 @@
+import { FsError, mount } from 'qvfs';
+import { createNodeFs } from 'qvfs/fs';
+import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { behavesLikeNode, type Fs } from './conformance.js';
+
+async function setUp() {
+  const core = await mount('node-fs', { storage: 'memory' });
+  onTestFinished(() => core.close());
+  return { core, fs: createNodeFs(core) };
+}
+
+afterEach(() => {
+  vi.useRealTimers();
+  vi.unstubAllGlobals();
+});
+
+describe('like Node', () => {
+  behavesLikeNode(async () => {
+    const { core, fs } = await setUp();
+    await core.preload('/tmp');
+    return { fs: fs as unknown as Fs, root: '/tmp' };
+  });
+});
+
+describe('beyond Node', () => {
+  test('synchronous reads say to preload, and then see later changes too', async () => {
+    const { core, fs } = await setUp();
+    await fs.promises.writeFile('/tmp/a', 'one');
+    expect(() => fs.readFileSync('/tmp/a')).toThrow(/^EAGAIN: .*preload/);
+    await core.preload('/tmp');
+    await fs.promises.appendFile('/tmp/a', new Blob([' two']));
+    await fs.promises.writeFile('/home/b', 'three');
+    await fs.promises.mkdir('/tmp/new');
+    await fs.promises.writeFile('/tmp/new/c', 'four');
+    expect([fs.readFileSync('/tmp/a', 'utf8'), fs.readFileSync('/tmp/new/c', 'utf8')]).toEqual(['one two', 'four']);
+    expect(() => fs.readFileSync('/home/b')).toThrow(/preload/);
+  });
+
+  test('with the clock stopped, every edit moves mtime and the 32 bits of ino that git keeps', async () => {
+    vi.useFakeTimers({ toFake: ['Date'] });
+    const { fs } = await setUp();
+    const seen = [];
+    for (let edit = 0; edit < 200; edit++) {
+      fs.writeFileSync(`/tmp/${edit % 2}`, 'x');
+      seen.push(fs.statSync(`/tmp/${edit % 2}`));
+    }
+    expect(seen.every(({ ino }) => Number.isSafeInteger(ino))).toBe(true);
+    expect(new Set(seen.map(({ ino }) => ino % 2 ** 32)).size).toBe(200);
+    expect(seen.slice(2).every(({ mtimeMs }, index) => mtimeMs > seen[index]!.mtimeMs)).toBe(true);
+  });
+
+  test('without a global Buffer, bytes still decode themselves', async () => {
+    const { fs } = await setUp();
+    await fs.promises.writeFile('/tmp/a', 'grüß');
+    vi.stubGlobal('Buffer', undefined);
+    const bytes = await fs.promises.readFile('/tmp/a');
+    vi.unstubAllGlobals();
+    expect([bytes instanceof Uint8Array, Buffer.isBuffer(bytes)]).toEqual([true, false]);
+    expect([String(bytes), bytes.toString('hex', 0, 2), String(bytes.subarray(2))]).toEqual(['grüß', '6772', 'üß']);
+    expect([bytes.equals(Buffer.from('grüß')), bytes.equals(Buffer.from('grüßt'))]).toEqual([true, false]);
+  });
+
+  test('a change has been stored when its promise resolves', async () => {
+    const { core, fs } = await setUp();
+    const stored: string[] = [];
+    core.watch('/tmp', (events) => stored.push(...events.map(({ path }) => path)));
+    fs.mkdirSync('/tmp/sync');
+    expect(stored).toEqual([]);
+    await fs.promises.mkdir('/tmp/a');
+    expect(stored).toEqual(['/tmp/sync', '/tmp/a']);
+  });
+
+  test('a cp that fails half way leaves nothing', async () => {
+    const { fs } = await setUp();
+    fs.mkdirSync('/tmp/from');
+    for (const name of 'abc') fs.writeFileSync(`/tmp/from/${name}`, name, { mode: name === 'b' ? 0 : 0o644 });
+    await expect(fs.promises.cp('/tmp/from', '/tmp/to', { recursive: true })).rejects.toMatchObject({ code: 'EACCES' });
+    expect(fs.existsSync('/tmp/to')).toBe(false);
+  });
+
+  test('reads started together get consecutive parts', async () => {
+    const { fs } = await setUp();
+    await fs.promises.writeFile('/tmp/a', 'abcde');
+    const handle = await fs.promises.open('/tmp/a');
+    const parts = await Promise.all([1, 2, 3].map(() => handle.read(Buffer.from('..'))));
+    expect(parts.map(({ buffer }) => buffer).join()).toBe('ab,cd,e.');
+  });
+
+  test('a recursive watch gives relative paths, and ends with the file system', async () => {
+    const { core, fs } = await setUp();
+    fs.mkdirSync('/tmp/a');
+    await core.flush();
+    const names: string[] = [];
+    const loop = (async () => {
+      for await (const { filename } of fs.promises.watch('/tmp', { recursive: true })) names.push(filename);
+    })();
+    await fs.promises.mkdir('/tmp/a/b');
+    await core.close();
+    await loop;
+    expect(names).toEqual(['a/b']);
+  });
+
+  test('hard links and other owners are refused with an FsError', async () => {
+    const { fs } = await setUp();
+    fs.writeFileSync('a', '');
+    await expect(fs.promises.link('a', 'b')).rejects.toThrow(/^EPERM: hard links/);
+    await expect(fs.promises.chown('a', 0, 0)).rejects.toBeInstanceOf(FsError);
+  });
+
+  test('it works inside a transaction', async () => {
+    const { core, fs } = await setUp();
+    await core.transaction(async (tx) => {
+      const { promises } = createNodeFs(tx);
+      await promises.mkdir('/tmp/a');
+      await promises.writeFile('/tmp/a/b', 'x');
+      expect(fs.existsSync('/tmp/a')).toBe(false);
+    });
+    expect(await fs.promises.readFile('/tmp/a/b', 'utf8')).toBe('x');
+  });
+});
