@@ -1,13 +1,18 @@
 import { FileSystem } from '../core/file-system.js';
 import { FsError } from '../core/fs-error.js';
 import { classIn, createContext, type QtClass, type QtContext } from './context.js';
+import { copyResource } from './copy-resource.js';
+import { loadResource } from './load-resource.js';
+import { qCompress, qUncompress } from './qcompress.js';
 import { QDir, QFileInfo } from './qdir-qfileinfo.js';
 import { QDirIterator } from './qdiriterator.js';
 import { QFile } from './qfile.js';
 import { QFileDevice } from './qfiledevice.js';
 import { QFileSystemWatcher } from './qfilesystemwatcher.js';
 import { QIODevice } from './qiodevice.js';
+import { QLocale } from './qlocale.js';
 import { QLockFile } from './qlockfile.js';
+import { QResource } from './qresource.js';
 import { QSaveFile } from './qsavefile.js';
 import { QStorageInfo } from './qstorageinfo.js';
 import { QTemporaryDir } from './qtemporarydir.js';
@@ -22,11 +27,17 @@ export interface BoundQt {
   readonly QFileInfo: typeof QFileInfo;
   readonly QFileSystemWatcher: typeof QFileSystemWatcher;
   readonly QIODevice: typeof QIODevice;
+  readonly QLocale: typeof QLocale;
   readonly QLockFile: typeof QLockFile;
+  readonly QResource: typeof QResource;
   readonly QSaveFile: typeof QSaveFile;
   readonly QStorageInfo: typeof QStorageInfo;
   readonly QTemporaryDir: typeof QTemporaryDir;
   readonly QTemporaryFile: typeof QTemporaryFile;
+  readonly copyResource: typeof copyResource;
+  readonly loadResource: typeof loadResource;
+  readonly qCompress: typeof qCompress;
+  readonly qUncompress: typeof qUncompress;
 }
 
 /**
@@ -39,6 +50,8 @@ export function bindQt(fs: FileSystem): BoundQt {
   }
   const context = createContext(fs);
   const bind = <T extends QtClass>(base: T): T => bindStatics(context, base);
+  // The functions find their context on `this`, as statics do.
+  const owner = bind(QResource);
   return {
     QDir: bind(QDir),
     QDirIterator: bind(QDirIterator),
@@ -47,11 +60,17 @@ export function bindQt(fs: FileSystem): BoundQt {
     QFileInfo: bind(QFileInfo),
     QFileSystemWatcher: bind(QFileSystemWatcher),
     QIODevice: bind(QIODevice),
+    QLocale: bind(QLocale),
     QLockFile: bind(QLockFile),
+    QResource: owner,
     QSaveFile: bind(QSaveFile),
     QStorageInfo: bind(QStorageInfo),
     QTemporaryDir: bind(QTemporaryDir),
     QTemporaryFile: bind(QTemporaryFile),
+    copyResource: copyResource.bind(owner),
+    loadResource: loadResource.bind(owner),
+    qCompress,
+    qUncompress: qUncompress.bind(owner),
   };
 }
 

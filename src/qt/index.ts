@@ -11,3 +11,15 @@ export { QSaveFile } from './qsavefile.js';
 export { QStorageInfo } from './qstorageinfo.js';
 export { QTemporaryDir } from './qtemporarydir.js';
 export { QTemporaryFile } from './qtemporaryfile.js';
+
+export type { RccOptions } from '../rcc/bundle.js';
+export type { RccLimits } from '../rcc/limits.js';
+export type { LocaleNumbering } from '../rcc/locales.js';
+export { clearResourceCache } from '../resources/cache.js';
+export type { ResourceProgress } from '../resources/download.js';
+export type { LoadResourceOptions } from '../resources/fetch-bundle.js';
+export { copyResource, type CopyResourceOptions } from './copy-resource.js';
+export { loadResource } from './load-resource.js';
+export { qCompress, qUncompress } from './qcompress.js';
+export { QLocale } from './qlocale.js';
+export { QResource } from './qresource.js';

@@ -1,0 +1,110 @@
+import { ANY_TERRITORY, FLAG_ZSTD, LANGUAGE_C } from './format.js';
+import { LANGUAGES, QT5_CHANGES, QT5_LANGUAGES, QT5_TERRITORIES, TERRITORIES } from './locale-tables.js';
+
+/** Qt 6 renumbered the languages and territories, and a bundle does not say which numbers it uses. */
+export type LocaleNumbering = 'qt5' | 'qt6';
+
+interface LocaleTable {
+  /** Codes by number; empty where Qt has no locale. */
+  languages: string[];
+  territories: string[];
+  /** The territories that Qt knows each language in, the default one first. */
+  spokenIn: Map<string, string[]>;
+}
+
+const tables: Partial<Record<LocaleNumbering, LocaleTable>> = {};
+
+/** The three territories with numeric codes are packed as letters that no country has. */
+const REGIONS: Record<string, string> = { qx: '001', qy: '150', qz: '419', qq: '' };
+
+function territoriesOf(packed = ''): string[] {
+  return packed.match(/../g)?.map((code) => REGIONS[code] ?? code.toUpperCase()) ?? [];
+}
+
+function languagesOf(packed: string): [language: string, territories: string[]][] {
+  // Two letters, or three where that makes the length odd, and then two for each territory.
+  return packed.split(',').map((entry) => {
+    const length = 2 + (entry.length % 2);
+    return [entry.slice(0, length), territoriesOf(entry.slice(length))];
+  });
+}
+
+function unpack(numbering: LocaleNumbering): LocaleTable {
+  const languages = languagesOf(LANGUAGES);
+  const spokenIn = new Map(languages);
+  if (numbering === 'qt6') {
+    return { languages: languages.map(([code]) => code), territories: territoriesOf(TERRITORIES), spokenIn };
+  }
+  for (const [code, changes] of languagesOf(QT5_CHANGES)) {
+    // The default, then the territories that only one of the two has.
+    const all = [...(spokenIn.get(code) ?? []), ...changes.slice(1)];
+    spokenIn.set(code, [changes[0]!, ...all.filter((it) => all.indexOf(it) === all.lastIndexOf(it))]);
+  }
+  return { languages: QT5_LANGUAGES.split(','), territories: territoriesOf(QT5_TERRITORIES), spokenIn };
+}
+
+function tableOf(numbering: LocaleNumbering): LocaleTable {
+  return (tables[numbering] ??= unpack(numbering));
+}
+
+/** The engine knows old and three-letter codes, such as `iw` and `deu`, and where a script is at home. */
+function likely(tag: string): Intl.Locale {
+  return new Intl.Locale(tag).maximize();
+}
+
+/** Reads a locale's name as QLocale does: `de` and `de-JP` give `de_DE`, `zh-Hant` `zh_TW`, and an unknown language `C`. */
+export function completeLocale(name: string, numbering: LocaleNumbering = 'qt6'): string {
+  const parts = /^([a-z]{2,3})(?:_([a-z]{4}))?(?:_([a-z\d]*))?(?:[_.@]|$)/.exec(
+    name.toLowerCase().replaceAll('-', '_'),
+  );
+  if (!parts) return 'C';
+  const { languages, spokenIn } = tableOf(numbering);
+  const [, code = '', script, territory = ''] = parts;
+  const language = code === 'no' ? 'nb' : languages.includes(code) || code === 'und' ? code : likely(code).language;
+  if (!languages.includes(language)) return 'C';
+  const known = spokenIn.get(language)!;
+  // Chinese in the other script is not what these territories have, so the script decides.
+  const asked = /hant(cn|sg)|hanstw/.test(script + territory) ? '' : territory.toUpperCase();
+  const wishes = [asked, script && likely(`${language}-${script}`).region];
+  return `${language}_${wishes.find((wish) => known.includes(wish!)) ?? known[0]}`;
+}
+
+/** The name for a node's locale field, `territory << 16 | language`; empty if its numbers are unknown. */
+export function localeName(field: number, numbering: LocaleNumbering): string {
+  if (field === LANGUAGE_C) return 'C';
+  const { languages, territories } = tableOf(numbering);
+  const language = languages[field & 0xffff];
+  const territory = territories[field >>> 16];
+  return !language ? '' : territory ? `${language}_${territory}` : field >>> 16 ? '' : language;
+}
+
+/** The numbers that rcc stores for a `lang` attribute; undefined where rcc would silently take C for an unknown language. */
+export function localeNumbers(
+  lang: string,
+  numbering: LocaleNumbering,
+): { language: number; territory: number } | undefined {
+  if (/^(c|posix|)([.@].*)?$/i.test(lang)) return { language: LANGUAGE_C, territory: ANY_TERRITORY };
+  const [language = '', territory] = completeLocale(lang, numbering).split('_');
+  if (!territory) return undefined;
+  const { languages, territories } = tableOf(numbering);
+  return {
+    language: languages.indexOf(language),
+    territory: lang.length === 2 ? ANY_TERRITORY : territories.indexOf(territory),
+  };
+}
+
+/** Whose numbers these locale fields are, given the format version and all nodes' flags; undefined if it cannot be told. */
+export function guessNumbering(fields: number[], version: number, flags: number): LocaleNumbering | undefined {
+  // rcc writes only pairs that Qt knows, and leaves out the territory only after two letters, of which `tl` means `fil`.
+  const written = (numbering: LocaleNumbering): number =>
+    fields.filter((field) => {
+      const [language = '', territory] = localeName(field, numbering).split('_');
+      return territory ? tableOf(numbering).spokenIn.get(language)?.includes(territory) : /^(..|fil)$/.test(language);
+    }).length;
+  const lead = written('qt6') - written('qt5');
+  if (lead < 0) return 'qt5';
+  if (lead || !fields.length || flags & FLAG_ZSTD) return 'qt6';
+  // An old format suggests an old Qt, but a new one can write it too: a common language outweighs the hint.
+  const isCommon = (field: number): boolean => /^(de|en|es|fr|it|ja|ko|nl|pl|pt|ru|zh)/.test(localeName(field, 'qt6'));
+  return version < 3 && !fields.some(isCommon) ? 'qt5' : undefined;
+}

@@ -1,0 +1,183 @@
+import { FsError, restate } from '../core/fs-error.js';
+import type { DirectoryEntry } from '../core/types.js';
+import { isReachable, type Bundle, type BundleNode } from '../rcc/bundle.js';
+import { refuse } from '../rcc/limits.js';
+import { completeLocale, type LocaleNumbering } from '../rcc/locales.js';
+
+/** What a resource has of a `Stat`. */
+export interface ResourceStatus {
+  type: 'file' | 'directory';
+  mode: number;
+  size: number;
+  mtimeMs: number | undefined;
+}
+
+interface Registration {
+  /** The name or the buffer that the bundle was registered by. */
+  source: unknown;
+  mapRoot: string;
+  turn: number;
+  /** The bundle's root, below the folders that `mapRoot` makes. */
+  top: BundleNode;
+}
+
+/** One path of the merged tree: what each bundle has there, in the order of registration. */
+interface Place {
+  nodes: BundleNode[];
+  children: Map<string, Place> | undefined;
+}
+
+/** The names along a path, with `.` and `..` resolved as text. A `..` above the root stays, and matches nothing. */
+function namesOf(path: string): string[] {
+  const names: string[] = [];
+  for (const name of path.split('/')) {
+    if (name === '..' && (names.at(-1) ?? '..') !== '..') names.pop();
+    else if (name && name !== '.') names.push(name);
+  }
+  return names;
+}
+
+/** The key of a registration. As in Qt, '' and '/' mount alike but are different keys. */
+export function cleanMapRoot(mapRoot: string): string {
+  const root = typeof mapRoot === 'string' ? /^:?(\/.*|)$/s.exec(mapRoot)?.[1] : undefined;
+  if (root === undefined || namesOf(root)[0] === '..') refuse("mapRoot must be empty or start with '/'", 'EINVAL');
+  return root && `/${namesOf(root).join('/')}`;
+}
+
+/** Registered bundles as one read-only tree. Paths may start with `:`, and a locale may be spelled in any way. */
+export class ResourceTree {
+  readonly #searchPaths: readonly string[];
+  readonly #registrations: Registration[] = [];
+  readonly #warnings = new Set<string>();
+  readonly #locales = new Map<string, string>();
+  #turns = 0;
+  #root: Place | undefined;
+  /** The folder of the latest lookup, since the next is usually beside it. */
+  #recent: [path: string, children: Map<string, Place> | undefined] | undefined;
+
+  /** `searchPaths` are tried for relative paths before the root is. Later changes to the array count. */
+  constructor(searchPaths: readonly string[]) {
+    this.#searchPaths = searchPaths;
+  }
+
+  /** A place in the order of precedence, so that downloads rank as they were asked for and not as they finish. */
+  takeTurn(): number {
+    return this.#turns++;
+  }
+
+  /** `mapRoot` must be clean. */
+  add(bundle: Bundle, source: unknown, mapRoot: string, turn = this.takeTurn()): void {
+    let top = bundle.root;
+    for (const name of namesOf(mapRoot).reverse()) {
+      top = { ...bundle.root, mtimeMs: undefined, children: [{ ...top, name }] };
+    }
+    this.#registrations.push({ source, mapRoot, turn, top });
+    this.#registrations.sort((a, b) => a.turn - b.turn);
+    this.#root = this.#recent = undefined;
+
+    const warning = bundle.warning && `qvfs: ${typeof source === 'string' ? source : 'bundle'}: ${bundle.warning}`;
+    if (warning && !this.#warnings.has(warning)) {
+      this.#warnings.add(warning);
+      console.warn(warning);
+    }
+  }
+
+  /** Removes the oldest registration that matches, and tells whether there was one. */
+  remove(source: unknown, mapRoot: string): boolean {
+    const index = this.#registrations.findIndex((it) => it.source === source && it.mapRoot === mapRoot);
+    this.#root = this.#recent = undefined;
+    return index >= 0 && !!this.#registrations.splice(index, 1);
+  }
+
+  /** The path as `:/…`. A relative one is put below the first search path that has it, or else below the root. */
+  absolutePath(path: string, locale: string): string {
+    if (path[0] === ':' && path[1] === '/') return path;
+    const rest = path.replace(/^:/, '');
+    if (rest[0] === '/') return `:${rest}`;
+    return this.#searchPaths.map((place) => `:${place}/${rest}`).find((it) => this.find(it, locale)) ?? `:/${rest}`;
+  }
+
+  /** The node stays readable after its bundle is removed. */
+  find(path: string, locale: string): BundleNode | undefined {
+    const place = this.#placeOf(path, locale);
+    return place && this.#choose(place, locale);
+  }
+
+  stat(path: string, locale: string): ResourceStatus | undefined {
+    const node = this.find(path, locale);
+    return node && { type: node.type, mode: 0o444, size: Math.max(node.size, 0), mtimeMs: node.mtimeMs };
+  }
+
+  /** What a folder holds in this locale. */
+  list(path: string, locale: string): DirectoryEntry[] {
+    const entries: DirectoryEntry[] = [];
+    childrenOf(this.#placeOf(path, locale))?.forEach((place, name) => {
+      const node = this.#choose(place, locale);
+      if (node) entries.push({ name, type: node.type });
+    });
+    return entries;
+  }
+
+  /** The names in a folder, including those of files that only other locales have. */
+  names(path: string, locale: string): string[] {
+    return [...(childrenOf(this.#placeOf(path, locale))?.keys() ?? [])];
+  }
+
+  /** A file's uncompressed contents, which may be a view of its bundle. */
+  read(path: string, locale: string): Uint8Array {
+    const node = this.find(path, locale);
+    if (node?.type !== 'file') throw new FsError(node ? 'EISDIR' : 'ENOENT', 'read', path);
+    try {
+      return node.bundle.read(node);
+    } catch (error) {
+      throw restate(error, 'read', path);
+    }
+  }
+
+  #placeOf(given: string, locale: string): Place | undefined {
+    const path = this.absolutePath(given, locale);
+    const slash = path.lastIndexOf('/');
+    const folder = path.slice(0, slash);
+    if (this.#recent?.[0] !== folder) this.#recent = [folder, childrenOf(this.#walk(folder))];
+    // The long way is for paths that end in `/`, `.` or `..`.
+    return this.#recent[1]?.get(path.slice(slash + 1)) ?? this.#walk(path);
+  }
+
+  #walk(path: string): Place | undefined {
+    this.#root ??= { nodes: this.#registrations.map(({ top }) => top), children: undefined };
+    return namesOf(path.slice(1)).reduce<Place | undefined>((place, name) => childrenOf(place)?.get(name), this.#root);
+  }
+
+  /** The first bundle with an answer wins. Within it: the exact locale, then its language, then C. */
+  #choose({ nodes }: Place, locale: string): BundleNode | undefined {
+    if (nodes.length === 1 && nodes[0]!.locale === 'C') return nodes[0];
+    let best: BundleNode | undefined;
+    for (const node of nodes) {
+      if (best && best.bundle !== node.bundle) break;
+      const wanted = this.#complete(locale, node.bundle.numbering);
+      if (node.type === 'directory' || node.locale === wanted) return node;
+      if (wanted.startsWith(`${node.locale}_`) || (node.locale === 'C' && !best)) best = node;
+    }
+    return best;
+  }
+
+  #complete(locale: string, numbering: LocaleNumbering): string {
+    const key = numbering + locale;
+    if (!this.#locales.has(key)) this.#locales.set(key, completeLocale(locale, numbering));
+    return this.#locales.get(key)!;
+  }
+}
+
+/** Merges the folders at a place, once. */
+function childrenOf(place: Place | undefined): Map<string, Place> | undefined {
+  if (!place || place.children) return place?.children;
+  const children = (place.children = new Map<string, Place>());
+  for (const folder of place.nodes) {
+    for (const node of folder.bundle.childrenOf(folder)) {
+      const known = children.get(node.name);
+      if (known) known.nodes.push(node);
+      else if (isReachable(node.name)) children.set(node.name, { nodes: [node], children: undefined });
+    }
+  }
+  return children;
+}
