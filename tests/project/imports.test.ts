@@ -10,22 +10,23 @@ const LAYERS: Record<string, string[]> = {
   storage: ['core'],
   'mount.ts': ['core', 'storage'],
   rcc: [],
+  'rcc/node': ['rcc'],
   resources: ['core', 'rcc'],
   qt: ['core', 'rcc', 'resources'],
   'index.ts': ['core', 'mount.ts', 'resources', 'qt'],
 };
 /** Every other folder is a leaf, which imports only these files from outside itself. */
 const PUBLIC_PARTS = Object.values(entries).map((file) => file.replace('src/', ''));
-/** Code that some leaves have in common. It is itself held to a leaf's rule. */
-const SHARED_BY: Record<string, string[]> = { transfer: ['zip', 'web'] };
-const OPEN_TO_ALL = 'core/fs-error.ts';
-const NODE_ONLY = ['cli', 'vite'];
+/** Code that some leaves have in common. */
+const SHARED_BY: Record<string, string[]> = { transfer: ['zip', 'web'], 'rcc/node': ['cli', 'vite'] };
+const OPEN_TO_ALL = ['core/fs-error.ts', 'core/types.ts'];
+const NODE_ONLY = ['cli', 'vite', 'rcc/node'];
 
 const src = join(projectRoot, 'src');
 const files = readdirSync(src, { recursive: true, encoding: 'utf8' })
   .filter((file) => file.endsWith('.ts'))
   .map((file) => file.replaceAll('\\', '/'));
-const areaOf = (file: string) => file.split('/')[0]!;
+const areaOf = (file: string) => (file.startsWith('rcc/node/') ? 'rcc/node' : file.split('/')[0]!);
 
 /** Every import of every file, with `to` as a path below src or the name of a package. */
 const imports = files.flatMap((from) => {
@@ -42,7 +43,7 @@ const imports = files.flatMap((from) => {
 const show = ({ from, to }: { from: string; to: string }) => `${from} -> ${to}`;
 
 function isAllowed(from: string, to: string): boolean {
-  if (areaOf(from) === areaOf(to) || to === OPEN_TO_ALL) return true;
+  if (areaOf(from) === areaOf(to) || OPEN_TO_ALL.includes(to)) return true;
   if (SHARED_BY[areaOf(to)]?.includes(areaOf(from))) return true;
   return LAYERS[areaOf(from)]?.includes(areaOf(to)) ?? PUBLIC_PARTS.includes(to);
 }
@@ -76,7 +77,7 @@ test('the search for cycles finds one', () => {
   expect(cyclesIn(edges)).toEqual(['b -> c -> b']);
 });
 
-test("only the command and the Vite plugin import Node's modules", () => {
+test("only the build tools import Node's modules", () => {
   const fromNode = imports.filter(({ to }) => to.startsWith('node:'));
   expect(fromNode.filter(({ from }) => !NODE_ONLY.includes(areaOf(from))).map(show)).toEqual([]);
 });
