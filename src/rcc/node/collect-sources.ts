@@ -1,0 +1,98 @@
+import { readFileSync, type Stats } from 'node:fs';
+import { dirname, isAbsolute, posix } from 'node:path';
+import { FsError, type ErrorCode } from '../../core/fs-error.js';
+import { parseQrc, type QrcFile } from '../parse-qrc.js';
+import type { RccInput } from '../rcc-input.js';
+import { scanFolder, tryStat, type ScanOptions } from './scan-folder.js';
+
+/** An input for `writeRcc` whose contents are still on disk. */
+export interface Source extends Omit<RccInput, 'data' | 'read'> {
+  path: string[];
+  file: string;
+  /** How many bytes of the file to store. */
+  size: number;
+}
+
+export interface CollectOptions extends ScanOptions {
+  /** Lists the files that a .qrc names even if they are not there. */
+  allowMissing?: boolean;
+  /** Hears of each file or folder before it is looked at, so a watcher learns of missing ones too. */
+  onDependency?: (path: string) => void;
+}
+
+/** Lists what a .qrc file or a plain folder puts into a bundle. */
+export function collectSources(input: string, options: CollectOptions): Source[] {
+  options.onDependency?.(input);
+  const stats = tryStat(input);
+  if (!stats) throw failure('ENOENT', input, `${input}: no such file or folder`);
+  return stats.isDirectory() ? fromFolder(input, options) : fromQrc(input, options);
+}
+
+/** Turns a source into an input that reads its file when asked. */
+export function toInput({ file, size, ...input }: Source): RccInput {
+  if (size >= 2 ** 31) throw failure('EFBIG', file, `${file}: a file in a bundle must be smaller than 2 GiB`);
+  return { ...input, read: () => (size === 0 ? '' : readFileSync(file)) };
+}
+
+function fromFolder(folder: string, options: CollectOptions): Source[] {
+  const found = scanFolder(folder, options);
+  if (found.length === 0) options.onWarning(`${folder}: the folder holds no resources`);
+  return found.map(({ relative, stats }) => ({
+    ...describe(`${folder}/${relative}`, stats),
+    path: relative.split('/'),
+    origin: folder,
+  }));
+}
+
+function fromQrc(qrc: string, options: CollectOptions): Source[] {
+  // Not `join`, which would resolve `..` without regard to links.
+  const locate = (source: string): string => (isAbsolute(source) ? source : `${dirname(qrc)}/${source}`);
+  const listed = parseQrc(readFileSync(qrc), {
+    fileName: qrc,
+    exists: (source) => tryStat(locate(source)) !== undefined,
+    onWarning: options.onWarning,
+  });
+  return listed.flatMap((entry) => fromEntry(entry, locate(entry.source), options));
+}
+
+function fromEntry({ source, empty, ...entry }: QrcFile, file: string, options: CollectOptions): Source[] {
+  options.onDependency?.(file);
+  const path = entry.path.split('/').slice(1);
+  const toSource = (names: string[], from: string, stats: Stats): Source => ({
+    ...entry,
+    ...describe(from, stats),
+    ...(empty && { size: 0 }),
+    path: names,
+  });
+
+  const stats = tryStat(file);
+  if (!stats) {
+    if (options.allowMissing) return [{ ...entry, path, file, size: 0 }];
+    const hint = /[*?]/.test(source) ? '; a .qrc has no wildcards, but it can name a folder' : '';
+    throw failure('ENOENT', file, `${entry.origin}: cannot find file '${source}'${hint}`);
+  }
+  if (stats.isFile()) return [toSource(path, file, stats)];
+  if (!stats.isDirectory())
+    throw failure('EINVAL', file, `${entry.origin}: '${source}' is neither a file nor a folder`);
+
+  const found = scanFolder(file, { ...options, hidden: false });
+  if (found.some(({ relative }) => relative.includes('/'))) {
+    options.onWarning(`${entry.origin}: as in rcc, the files in the subfolders of '${source}' all land in one folder`);
+  }
+  const parent = path.filter(Boolean);
+  return found.map(({ relative, stats }) =>
+    toSource([...parent, posix.basename(relative)], `${file}/${relative}`, stats),
+  );
+}
+
+function describe(file: string, stats: Stats): Omit<Source, 'path'> {
+  // A time that went through floating-point seconds, as all set by Node do, can be a microsecond short.
+  const lastModified = Math.floor(stats.mtimeMs + 0.002);
+  return stats.isDirectory()
+    ? { file, lastModified, size: 0, type: 'directory' }
+    : { file, lastModified, size: stats.size };
+}
+
+function failure(code: ErrorCode, path: string, reason: string): FsError {
+  return new FsError(code, 'rcc', path, { reason });
+}

@@ -1,0 +1,27 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+
+/** Matches the imports that ask for a bundle. Vite adds `?import` to those that it sends to a browser. */
+export const BUNDLE_IMPORT = /(?<=\.qrc)(?:\?import)?$|\?rcc$/i;
+
+/** Finds the file or folder that an import names. Vite's own resolver would not give a folder. */
+export function resolveInput(specifier: string, importer: string, root: string): string {
+  if (/^\.\.?(\/|$)/.test(specifier)) return resolve(dirname(importer), specifier);
+  const candidates = isAbsolute(specifier)
+    ? [join(root, specifier), specifier]
+    : (createRequire(importer).resolve.paths(specifier) ?? []).map((folder) => join(folder, specifier));
+  return resolve(candidates.find((path) => existsSync(path)) ?? join(root, specifier));
+}
+
+/** Whether a path is the folder or lies below it. */
+export function isWithin(folder: string, path: string): boolean {
+  const way = relative(folder, path);
+  return way.split(sep)[0] !== '..' && !isAbsolute(way);
+}
+
+/** Whether a page has this text in quotes, as it does if one of its inline scripts imports it. */
+export function quotes(page: string, text: string): boolean {
+  const html = existsSync(page) ? readFileSync(page, 'utf8') : '';
+  return html.includes(`'${text}'`) || html.includes(`"${text}"`);
+}
