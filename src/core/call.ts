@@ -30,11 +30,11 @@ export class Call {
 
   /** Where a path leads, whether or not its last name exists. */
   locate(follow: Follow, path = this.path): Location {
-    return this.#unwrap(resolve(this.tree, this.root, path, follow), path);
+    return this.#unwrap(resolve(this.tree, this.root, path, follow));
   }
 
   find(follow: Follow, path = this.path, root = this.root): Found {
-    return this.#unwrap(lookUp(this.tree, root, path, follow), path);
+    return this.#unwrap(lookUp(this.tree, root, path, follow));
   }
 
   /** Demands the owner's permission bits. */
@@ -42,9 +42,8 @@ export class Call {
     if ((entry.mode & bits) !== bits) throw this.error('EACCES');
   }
 
-  #unwrap<T extends Location>(result: T | ErrorCode, path: unknown): T {
+  #unwrap<T extends Location>(result: T | ErrorCode): T {
     if (typeof result !== 'string') return result;
-    if (result !== 'EINVAL') throw this.error(result);
-    throw this.error(result, typeof path === 'string' ? 'a path cannot contain NUL' : 'a path must be a string');
+    throw this.error(result, result === 'EINVAL' ? 'a path cannot contain NUL' : undefined);
   }
 }

@@ -49,8 +49,11 @@ export class View implements Scope, Origin {
     return new View({ workspace, root, readOnly, quotas, ...scope }, this);
   }
 
-  call(operation: string, path = '', destination?: string): Call {
-    const call = new Call(this.workspace.tree, this.root, operation, path, destination);
+  call(operation: string, ...paths: string[]): Call {
+    const call = new Call(this.workspace.tree, this.root, operation, paths[0] ?? '', paths[1]);
+    for (const path of paths) {
+      if (typeof path !== 'string') throw new FsError('EINVAL', operation, '', { reason: 'a path must be a string' });
+    }
     if (!this.closed) return call;
     const { closedBy } = this.backend;
     throw closedBy ? call.explain(closedBy) : call.error('EBADF', 'the file system or transaction is closed');

@@ -37,5 +37,6 @@ export function describeChanges(tree: Tree, changes: readonly Change[]): WatchEv
     if (!earlier) events.push({ type: 'created', path, entryType });
     else if (!sameVersion(earlier, entry)) events.push({ type: 'changed', path, entryType });
   }
-  return removals.concat(events);
+  // A folder's contents go before it does.
+  return removals.sort((a, b) => b.path.length - a.path.length).concat(events);
 }

@@ -149,13 +149,13 @@ export async function writeSource(
 }
 
 function toIterator(call: Call, source: Exclude<Source, Data>): AsyncIterator<Data, unknown> {
-  const object = Object(source) as typeof source;
+  const object = (typeof source === 'object' && source) || ({} as typeof source);
   const stream = 'arrayBuffer' in object && 'stream' in object ? object.stream() : object;
   if ('getReader' in stream) {
     // Not every browser can iterate over a stream.
     const reader = stream.getReader();
     return {
-      next: () => reader.read() as Promise<IteratorResult<Data>>,
+      next: () => reader.read(),
       return: async () => ({ done: true, value: await reader.cancel() }),
     };
   }

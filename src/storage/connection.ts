@@ -100,7 +100,7 @@ function complete<T>(transaction: IDBTransaction, work: Work<T>, isRetry: boolea
       const result = work(transaction, isRetry);
       transaction.oncomplete = (): void => (failure ? reject(failure) : resolve(result));
     } catch (error) {
-      reject(error as Error);
+      reject(error);
       transaction.abort();
     }
   }).then((result) => result());

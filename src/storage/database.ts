@@ -11,14 +11,30 @@ export const PACKS = 'packs';
 /** The key of a random number that tells this database from a later one of the same name. */
 export const IDENTITY = 'identity';
 
+/** The key of filler that is deleted when the quota is full, so that a removal can still be logged. */
+export const RESERVE = 'reserve';
+const RESERVE_BYTES = 256 << 10;
+const MAX_RANDOM_BYTES = 65536;
+
 export const DELETED = 'the database was deleted or cleared; mount it again';
 
 export function storageError(code: ErrorCode, reason: string, cause?: unknown): FsError {
   return new FsError(code, 'storage', '', { reason, cause });
 }
 
+/** Random, because browsers compress what they store. */
+export function newReserve(): Uint8Array {
+  const bytes = new Uint8Array(RESERVE_BYTES);
+  for (let at = 0; at < RESERVE_BYTES; at += MAX_RANDOM_BYTES) {
+    crypto.getRandomValues(bytes.subarray(at, at + MAX_RANDOM_BYTES));
+  }
+  return bytes;
+}
+
 function createStores(database: IDBDatabase): void {
-  database.createObjectStore(META).add(uniqueId(), IDENTITY);
+  const meta = database.createObjectStore(META);
+  meta.add(uniqueId(), IDENTITY);
+  meta.add(newReserve(), RESERVE);
   // The index allows one checkpoint only, so replacing it fails for a tab that does not know the current one.
   database.createObjectStore(CHECKPOINT).createIndex('only', 'only', { unique: true });
   for (const name of [PAGES, LOG, PACKS]) database.createObjectStore(name);

@@ -14,7 +14,6 @@ export class Housekeeper {
   readonly #fragmented = new Map<number, Place>();
   #chores: Promise<void> | undefined;
   #sweeping: Promise<boolean> | undefined;
-  #reserveHeld = false;
   /** Dead bytes that the last sweep could not free, and which should not set off the next at once. */
   #stuck = 0;
   #idleTimer: ReturnType<typeof setTimeout> | undefined;
@@ -28,13 +27,9 @@ export class Housekeeper {
     readonly staging: StagingArea,
   ) {}
 
-  afterCommit({ changes, commit }: Batch): void {
+  afterCommit({ changes }: Batch): void {
     for (const change of changes) {
       if (isFragmented(change.entry, this.journal.tuning)) this.#fragmented.set(change.entry.id, change);
-    }
-    if (commit.packs.length && !this.#reserveHeld) {
-      this.#reserveHeld = true;
-      this.journal.store.setReserve(true).catch(() => undefined);
     }
     if (this.#fragmented.size || this.#sweepIsDue()) this.#startChores();
     if (changes.length) this.whenIdle();
@@ -64,10 +59,7 @@ export class Housekeeper {
   /** Runs while a commit waits, so it must not wait for the journal itself. */
   async makeRoom(needsData: boolean, catchUp: () => Promise<void>): Promise<boolean> {
     const { journal } = this;
-    if (!needsData) {
-      this.#reserveHeld = false;
-      await journal.store.setReserve(false);
-    }
+    if (!needsData) await journal.store.releaseReserve();
     const { garbage } = journal.head;
     // Even a sweep that fails has deleted what it could.
     if (garbage) await sweep(journal, this.reader, this.presence, catchUp).catch(() => undefined);

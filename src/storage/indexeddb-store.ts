@@ -1,13 +1,23 @@
 import type { FsError } from '../core/fs-error.js';
 import { Connection } from './connection.js';
-import { CHECKPOINT, checkVersion, IDENTITY, LOG, META, openDatabase, PACKS, PAGES, storageError } from './database.js';
+import {
+  CHECKPOINT,
+  checkVersion,
+  IDENTITY,
+  LOG,
+  META,
+  newReserve,
+  openDatabase,
+  RESERVE,
+  PACKS,
+  PAGES,
+  storageError,
+} from './database.js';
 import type { Commit, Image, NewPack, PackRecord, Store, Tail } from './store.js';
 
 /** Above this, Chromium moves a value to a file of its own anyway, and a Blob can at least be read in part. */
 const BLOB_BYTES = 60 << 10;
-const RESERVE = 'reserve';
-const RESERVE_BYTES = 256 << 10;
-const MAX_RANDOM_BYTES = 65536;
+const ALL_STORES = [META, CHECKPOINT, PAGES, LOG, PACKS];
 
 interface CheckpointRecord {
   readonly only: 1;
@@ -35,6 +45,7 @@ class IndexedDbStore implements Store {
   onLost?: (reason: FsError) => void;
   readonly #connection: Connection;
   #refusesBlobs = false;
+  #reserveMissing = false;
 
   constructor(connection: Connection) {
     this.#connection = connection;
@@ -45,6 +56,7 @@ class IndexedDbStore implements Store {
     const image = await this.#connection.run([META, CHECKPOINT, PAGES, LOG], 'readonly', (transaction) => {
       const identity = transaction.objectStore(META).get(IDENTITY);
       const checkpoint = transaction.objectStore(CHECKPOINT).get(after(0)) as IDBRequest<CheckpointRecord | undefined>;
+      const reserve = transaction.objectStore(META).getKey(RESERVE);
       const ids = transaction.objectStore(PAGES).getAllKeys();
       const pages = transaction.objectStore(PAGES).getAll();
       let log: IDBRequest<unknown[]> | undefined;
@@ -54,6 +66,7 @@ class IndexedDbStore implements Store {
       };
       return (): Image => {
         this.#connection.identity = identity.result;
+        this.#reserveMissing = !reserve.result;
         const values = pages.result as unknown[];
         const byId = new Map(ids.result.map((id, index) => [id as number, values[index]]));
         return { checkpoint: bytesOf(checkpoint.result), log: log?.result ?? [], pages: byId };
@@ -72,7 +85,7 @@ class IndexedDbStore implements Store {
   }
 
   async append(commit: Commit): Promise<boolean> {
-    const stores = commit.checkpoint ? [CHECKPOINT, LOG, PACKS, PAGES] : [CHECKPOINT, LOG, PACKS];
+    const stores = commit.checkpoint || this.#reserveMissing ? ALL_STORES : [CHECKPOINT, LOG, PACKS];
     return !!(await this.#connection.run(stores, 'readwrite', (transaction, isRetry) => {
       // At a position that was truncated the `add` succeeds, but below the floor, where nobody reads.
       const overtaken = transaction.objectStore(CHECKPOINT).getKey(after(commit.position - 1));
@@ -82,7 +95,7 @@ class IndexedDbStore implements Store {
   }
 
   async appendLocked(position: number, build: (tail: Tail) => Commit | undefined): Promise<boolean> {
-    return !!(await this.#connection.run([CHECKPOINT, LOG, PACKS, PAGES], 'readwrite', (transaction, isRetry) => {
+    return !!(await this.#connection.run(ALL_STORES, 'readwrite', (transaction, isRetry) => {
       const [last, tail] = requestTail(transaction, position);
       let commit: Commit | undefined;
       last.onsuccess = (): void => {
@@ -129,14 +142,10 @@ class IndexedDbStore implements Store {
     });
   }
 
-  async setReserve(held: boolean): Promise<void> {
+  async releaseReserve(): Promise<void> {
+    this.#reserveMissing = true;
     await this.#connection.run([META], 'readwrite', (transaction) => {
-      const meta = transaction.objectStore(META);
-      if (!held) meta.delete(RESERVE);
-      else {
-        const present = meta.count(RESERVE);
-        present.onsuccess = (): unknown => present.result || meta.put(incompressible(RESERVE_BYTES), RESERVE);
-      }
+      transaction.objectStore(META).delete(RESERVE);
       return () => true;
     });
   }
@@ -163,6 +172,10 @@ class IndexedDbStore implements Store {
     const log = transaction.objectStore(LOG);
     log.add(record, position);
     this.#addPacks(transaction, packs, isRetry);
+    if (this.#reserveMissing && packs.length) {
+      transaction.objectStore(META).put(newReserve(), RESERVE);
+      transaction.addEventListener('complete', () => (this.#reserveMissing = false));
+    }
     if (checkpoint) {
       const pages = transaction.objectStore(PAGES);
       const checkpoints = transaction.objectStore(CHECKPOINT);
@@ -206,12 +219,6 @@ function requestTail(transaction: IDBTransaction, position: number): [last: IDBR
   >;
   const log = transaction.objectStore(LOG).getAll(after(position));
   return [log, () => ({ checkpoint: bytesOf(checkpoint.result), log: log.result })];
-}
-
-function incompressible(size: number): Uint8Array {
-  const bytes = new Uint8Array(size);
-  for (let at = 0; at < size; at += MAX_RANDOM_BYTES) crypto.getRandomValues(bytes.subarray(at, at + MAX_RANDOM_BYTES));
-  return bytes;
 }
 
 /** Missing outside secure contexts. */

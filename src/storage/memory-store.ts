@@ -48,7 +48,7 @@ export class MemoryStore implements Store {
     return Promise.resolve();
   }
 
-  setReserve(): Promise<void> {
+  releaseReserve(): Promise<void> {
     return Promise.resolve();
   }
 

@@ -60,8 +60,8 @@ export interface Store {
   listPacks(): Promise<[id: number, size: number][]>;
   /** Deletes packs, and replaces others by smaller ones. */
   rewritePacks(deleted: readonly number[], shrunk: readonly NewPack[]): Promise<void>;
-  /** Holds or frees a little space, so that a removal can still be logged when the quota is full. */
-  setReserve(held: boolean): Promise<void>;
+  /** Frees a little space for logging a removal when the quota is full. New contents must restore it first. */
+  releaseReserve(): Promise<void>;
   availableBytes(): Promise<number>;
   persist(): Promise<boolean>;
   close(): void;

@@ -1,0 +1,100 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { type AddressInfo, createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import puppeteer from 'puppeteer-core';
+import type { DrivenTab, Driver } from './browser-suite.js';
+
+/** Calls the page module through a driver that can only evaluate text. */
+function remote(evaluate: (expression: string) => Promise<unknown>): DrivenTab['call'] {
+  const caller =
+    (name: string) =>
+    async (...args: unknown[]) => {
+      const answer = await evaluate(`pageModule
+        .then((module) => module[${JSON.stringify(name)}](...${JSON.stringify(args)}))
+        .then((value) => ({ value }), (error) => ({ error: error + '\\n' + error.stack }))
+        .then(JSON.stringify)`);
+      const { value, error } = JSON.parse(answer as string);
+      if (error) throw new Error(error);
+      return value;
+    };
+  return new Proxy({}, { get: (_, name: string) => (name === 'then' ? undefined : caller(name)) }) as DrivenTab['call'];
+}
+
+export async function startFirefox(): Promise<Driver> {
+  const userDataDir = await mkdtemp(join(tmpdir(), 'qvfs-firefox-'));
+  const executablePath = process.env.QVFS_FIREFOX ?? '/usr/bin/firefox-esr';
+  const start = () => puppeteer.launch({ browser: 'firefox', executablePath, userDataDir, protocolTimeout: 300_000 });
+  let browser = await start();
+  return {
+    async open(url) {
+      const page = await browser.newPage();
+      await page.goto(url);
+      return {
+        call: remote((text) => page.evaluate(text)),
+        reload: async () => void (await page.reload()),
+        close: () => page.close(),
+      };
+    },
+    async restart() {
+      await browser.close();
+      browser = await start();
+    },
+    async close() {
+      await browser.close();
+      await rm(userDataDir, { recursive: true, force: true, maxRetries: 5 });
+    },
+  };
+}
+
+async function freePort(): Promise<number> {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), 'close');
+  return port;
+}
+
+/** WebKitGTK under WebDriver. Its context keeps nothing on disk and refuses Blobs, like Safari's private mode. */
+export async function startWebKit(): Promise<Driver> {
+  const port = await freePort();
+  const child = spawn('xvfb-run', ['-a', 'WebKitWebDriver', `--port=${port}`], { detached: true, stdio: 'ignore' });
+  await once(child, 'spawn');
+  let base = `http://127.0.0.1:${port}`;
+  async function send(method: string, path: string, body?: object) {
+    const response = await fetch(base + path, { method, body: body && JSON.stringify(body) });
+    const { value } = await response.json();
+    if (!response.ok) throw new Error(`WebKit: ${path}: ${value.error} ${value.message}`);
+    return value;
+  }
+  for (let tries = 0; !(await send('GET', '/status').catch(() => false)); tries++) {
+    if (tries === 300) throw new Error('WebKitWebDriver did not start');
+    await sleep(100);
+  }
+  const { sessionId } = await send('POST', '/session', {
+    capabilities: { alwaysMatch: { timeouts: { script: 280_000 } } },
+  });
+  base += `/session/${sessionId}`;
+  const first = await send('GET', '/window');
+  const inWindow = async (handle: string, method: string, path: string, body?: object) => {
+    await send('POST', '/window', { handle });
+    return send(method, path, body);
+  };
+  return {
+    async open(url) {
+      const { handle } = await inWindow(first, 'POST', '/window/new', { type: 'window' });
+      await inWindow(handle, 'POST', '/url', { url });
+      return {
+        call: remote((text) => inWindow(handle, 'POST', '/execute/sync', { script: `return ${text}`, args: [] })),
+        reload: () => inWindow(handle, 'POST', '/refresh', {}),
+        close: () => inWindow(handle, 'DELETE', '/window'),
+      };
+    },
+    async close() {
+      await send('DELETE', '').finally(() => process.kill(-child.pid!));
+    },
+  };
+}

@@ -1,0 +1,205 @@
+import { promisifyRequest } from 'idb-keyval';
+import { deleteFileSystem, type FileSystem, type FsError, mount } from '../../src/index.js';
+import { dump, hash, noise, outcome } from './helpers.js';
+import { patched, storedBytes, withStore } from './raw-database.js';
+
+export * from './tabs.page.js';
+export * from './format-fixture.js';
+export { storedBytes };
+
+const failure = (work: Promise<unknown>) =>
+  work.then(
+    () => 'ok',
+    (error: FsError) => `${error.name} ${error.message}`,
+  );
+
+/** Runs `work` while the first `times` transactions that would commit are aborted instead. */
+function aborting<T>(times: number, work: () => Promise<T>) {
+  const replace = (commit: () => void) =>
+    function (this: IDBTransaction) {
+      if (this.mode === 'readwrite' && times-- > 0) this.abort();
+      else commit.call(this);
+    };
+  return patched(IDBTransaction.prototype, 'commit', replace, work);
+}
+
+export async function abortedTransactions(name: string) {
+  const fs = await mount(name);
+  const once = await aborting(1, () => outcome(fs.writeFile('/f', 'retried')));
+  const always = await aborting(Infinity, () => outcome(fs.writeFile('/f', 'lost')));
+  return [once, always, await fs.readText('/f'), await outcome(fs.writeFile('/f', 'next'))];
+}
+
+/** Mounts, and gives the connection too, to close it as a browser does with a background tab's. */
+async function mountExposed(name: string): Promise<[FileSystem, IDBDatabase]> {
+  const requests: IDBOpenDBRequest[] = [];
+  const spy = (open: IDBFactory['open']) => (database: string) =>
+    requests[requests.push(open.call(indexedDB, database)) - 1];
+  return [await patched(IDBFactory.prototype, 'open', spy, () => mount(name)), requests[0]!.result];
+}
+
+export async function droppedConnection(name: string) {
+  const [fs, database] = await mountExposed(name);
+  database.close();
+  const reopened = await outcome(fs.writeFile('/f', 'after reopening'));
+  const broken = () => () => {
+    throw new DOMException('Connection to Indexed Database server lost', 'UnknownError');
+  };
+  const hopeless = await patched(IDBDatabase.prototype, 'transaction', broken, () => failure(fs.writeFile('/f', 'x')));
+  return [reopened, hopeless, await (await mount(name)).readText('/f')];
+}
+
+export async function replacedWhileDisconnected(name: string) {
+  const [fs, database] = await mountExposed(name);
+  database.close();
+  await deleteFileSystem(name);
+  const fresh = await mount(name);
+  return [await outcome(fs.writeFile('/stale', '')), fs.closed, Object.keys(await dump(fresh)), await fresh.check()];
+}
+
+export async function deletedUnderUs(name: string) {
+  const fs = await mount(name);
+  await fs.writeFile('/f', 'x');
+  const closed = new Promise((resolve) => fs.addEventListener('close', resolve));
+  await promisifyRequest(indexedDB.deleteDatabase(name));
+  await closed;
+  const fresh = await mount(name);
+  return [await failure(fs.readFile('/f')), fresh.isNew, fresh.exists('/f')];
+}
+
+export async function upgradedByNewerRelease(name: string) {
+  const fs = await mount(name);
+  await fs.writeFile('/f', 'x');
+  (await promisifyRequest(indexedDB.open(name, 2))).close();
+  return [
+    await failure(fs.flush()),
+    await failure(mount(name)),
+    await withStore(name, 'packs', (packs) => packs.count()),
+  ];
+}
+
+export async function someoneElsesDatabase(name: string) {
+  const request = indexedDB.open(name);
+  request.onupgradeneeded = () => request.result.createObjectStore('theirs').add('precious', 1);
+  (await promisifyRequest(request)).close();
+  const refusals = [await failure(mount(name)), await failure(deleteFileSystem(name))];
+  return [...refusals, await withStore(name, 'theirs', (store) => store.get(1))];
+}
+
+export async function blockedDeletion(name: string) {
+  await (await mount(name)).close();
+  const stubborn = await promisifyRequest(indexedDB.open(name));
+  const answers = [
+    await failure(deleteFileSystem(name, { timeout: 2000 })),
+    await failure(mount(name, { timeout: 100 })),
+  ];
+  stubborn.close();
+  return [...answers, (await mount(name)).isNew];
+}
+
+export async function openThatFails(name: string) {
+  const silent: { onsuccess?: () => void; result: object } = { result: { close: () => (closedLate = true) } };
+  let closedLate = false;
+  const refuse = () => {
+    throw new DOMException('private window', 'SecurityError');
+  };
+  const attempt = (open: unknown) =>
+    patched(
+      IDBFactory.prototype,
+      'open',
+      () => open,
+      () => outcome(mount(name, { timeout: 50 })),
+    );
+  const answers = [await attempt(refuse), await attempt(() => silent)];
+  silent.onsuccess!();
+  await new Promise((resolve) => setTimeout(resolve));
+  return [...answers, closedLate, await outcome(mount(name, { readOnly: true })), (await mount(name)).isNew];
+}
+
+export async function damagedRecords(name: string) {
+  const first = await mount(name);
+  for (const size of [100, 200_000, 300]) await first.writeFile(`/${size}`, noise(size, size));
+  await first.close();
+  const [, large] = await withStore(name, 'packs', (packs) => packs.getAllKeys());
+  const pack = await withStore(name, 'packs', (packs) => packs.get(large!));
+  const data = new Uint8Array(await new Response(pack.data).arrayBuffer());
+  data[150_000]! ^= 1;
+  await withStore(name, 'packs', (packs) => packs.put({ ...pack, data }, large));
+  const fs = await mount(name);
+  const contents = [await outcome(fs.readFile('/200000')), await outcome(fs.readFile('/300')), await fs.check()];
+  await fs.writeFile('/200000', 'replaced');
+  contents.push(await fs.check());
+  await fs.close();
+  await withStore(name, 'log', (log) => log.put(new Uint8Array(40), 2));
+  const recovered = await mount(name, { recover: true });
+  return [...contents, await outcome(mount(name)), recovered.exists('/100'), await recovered.readText('/200000')];
+}
+
+export async function viewOfLargeBuffer(name: string) {
+  const fs = await mount(name);
+  const source = new Uint8Array(50e6).fill(65, 100, 110);
+  const written = fs.writeFile('/f', source.subarray(100, 110));
+  source.fill(66, 0, 200);
+  await written;
+  return [await (await mount(name)).readText('/f'), (await storedBytes(name)) < 2000];
+}
+
+export async function blobsRefused(name: string) {
+  const fs = await mount(name);
+  const refuse = (put: IDBObjectStore['put']) =>
+    function (this: IDBObjectStore, value: { data: unknown }, key: IDBValidKey) {
+      if (value.data instanceof Blob) throw new DOMException('Error preparing Blob/File data', 'UnknownError');
+      return put.call(this, value, key);
+    };
+  await patched(IDBObjectStore.prototype, 'put', refuse, () => fs.writeFile('/f', new Blob([noise(5e6, 1)])));
+  return hash(await (await mount(name)).readFile('/f')) === hash(noise(5e6, 1));
+}
+
+export async function durabilityAsked(name: string) {
+  const asked: string[] = [];
+  const spy = (commit: () => void) =>
+    function (this: IDBTransaction) {
+      if (this.mode === 'readwrite') asked.push(this.durability);
+      commit.call(this);
+    };
+  for (const durability of ['strict', undefined] as const) {
+    const fs = await mount(name, { durability });
+    await patched(IDBTransaction.prototype, 'commit', spy, () => fs.writeFile('/f', 'x'));
+  }
+  return asked;
+}
+
+export async function streamThatDies(name: string) {
+  const fs = await mount(name);
+  async function* source() {
+    for (let index = 0; index < 20; index++) yield noise(1 << 20, index);
+    throw new Error('cut off');
+  }
+  const code = await outcome(fs.writeFile('/half', source()));
+  await fs.close();
+  return [code, (await mount(name)).exists('/half'), (await storedBytes(name)) < 10_000];
+}
+
+/** Each round leaves a tenth of the files as they are, so that packs die in part. */
+export async function overwriteTree(name: string, rounds: number) {
+  const fs = await mount(name);
+  const [files, size] = [400, 52_429];
+  const bytes = noise(size + files * rounds, 1);
+  const seeds = new Array<number>(files);
+  for (let round = 0; round < rounds; round++) {
+    const writes = [];
+    for (let index = 0; index < files; index++) {
+      if (round && (index + round) % 10 === 0) continue;
+      const seed = (seeds[index] = round * files + index);
+      writes.push(fs.writeFile(`/tmp/${index}`, bytes.subarray(seed, seed + size)));
+    }
+    await Promise.all(writes);
+  }
+  await fs.close();
+  const reopened = await mount(name);
+  let equal = 0;
+  for (const [index, seed] of seeds.entries()) {
+    equal += Number(hash(await reopened.readFile(`/tmp/${index}`)) === hash(bytes.subarray(seed, seed + size)));
+  }
+  return { live: files * size, stored: await storedBytes(name), intact: equal === files };
+}

@@ -1,0 +1,79 @@
+import { afterEach, expect, test, vi } from 'vitest';
+import { MemoryStore } from '../../src/storage/memory-store.js';
+import { text } from '../core/helpers.js';
+import { noise, outcome } from './helpers.js';
+import { open, packBytes, twoTabs } from './stores.js';
+
+afterEach(() => void vi.useRealTimers());
+
+test('a sparse pack shrinks, and a stale tab still reads what is left in it', async () => {
+  const { a, b, store } = await twoTabs();
+  await Promise.all(Array.from({ length: 100 }, (_, index) => a.writeFile(`/tmp/${index}`, noise(1000, index))));
+  await b.refresh();
+  for (let index = 0; index < 100; index++) if (index % 10) a.remove(`/tmp/${index}`);
+  await a.compact();
+  expect(packBytes(store)).toBe(10_000);
+  expect(await b.readFile('/tmp/70')).toEqual(noise(1000, 70));
+  expect(await outcome(b.readFile('/tmp/71'))).toBe('ENOENT');
+});
+
+test('a copy keeps its contents when the original goes', async () => {
+  const store = new MemoryStore();
+  const fs = await open(store);
+  await fs.writeFile('/a', 'shared');
+  fs.copy('/a', '/b');
+  fs.remove('/a');
+  await fs.compact();
+  expect([await (await open(store)).readText('/b'), packBytes(store)]).toEqual(['shared', 6]);
+});
+
+test('an open handle holds its contents until it closes', async () => {
+  const store = new MemoryStore();
+  await (await open(store)).writeFile('/f', noise(2 << 20, 1));
+  const fs = await open(store);
+  const handle = fs.open('/f');
+  fs.remove('/f');
+  await fs.compact();
+  expect(await handle.read(5, 10)).toEqual(noise(15, 1).slice(5));
+  handle.close();
+  await fs.close();
+  expect(packBytes(store)).toBe(0);
+});
+
+test('where tabs cannot see each other, a handle on compacted contents says so', async () => {
+  const { a, b } = await twoTabs();
+  await a.writeFile('/f', 'old');
+  await b.refresh();
+  const handle = b.open('/f');
+  a.remove('/f');
+  await a.compact();
+  expect(await outcome(handle.read())).toBe('ESTALE');
+});
+
+test('what a silent streamed write left is freed in time, and the write then fails rather than lose bytes', async () => {
+  vi.useFakeTimers({ toFake: ['Date'] });
+  const { a, b, store } = await twoTabs();
+  const writer = a.createWriteStream('/big').getWriter();
+  await writer.write(noise(9 << 20, 1));
+  await a.flush();
+  await b.refresh();
+  await b.compact();
+  expect(packBytes(store)).toBe(8 << 20);
+  vi.setSystemTime(Date.now() + 11 * 60_000);
+  await b.compact();
+  expect(packBytes(store)).toBe(0);
+  expect([await outcome(writer.close()), a.exists('/big'), await a.check()]).toEqual(['EIO', false, []]);
+});
+
+test('the cost of an append does not grow with the appends before it', async () => {
+  const store = new MemoryStore();
+  const fs = await open(store);
+  const handle = fs.open('/log', 'a+');
+  const lines = Array.from({ length: 2000 }, (_, index) => `line ${index}\n`);
+  for (const line of lines) {
+    handle.write(line);
+    await handle.flush();
+  }
+  expect(Math.max(...[...store.log.values()].map(({ length }) => length))).toBeLessThan(2000);
+  expect([text(await handle.read()), handle.stat().revision]).toEqual([lines.join(''), 2000]);
+});

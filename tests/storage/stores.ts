@@ -1,0 +1,36 @@
+import { MemoryStore } from '../../src/storage/memory-store.js';
+import type { Store } from '../../src/storage/store.js';
+import { openVolume, type VolumeOptions } from '../../src/storage/volume.js';
+
+type Gate = (method: string, perform: () => Promise<unknown>, args: unknown[]) => Promise<unknown>;
+
+/** A connection to a shared store whose every call passes through `gate`. */
+export function gated(store: MemoryStore, gate: Gate): Store {
+  const call =
+    (method: keyof Store & keyof MemoryStore) =>
+    (...args: unknown[]) =>
+      gate(method, () => (store[method] as (...args: unknown[]) => Promise<unknown>)(...args), args);
+  const methods = ['load', 'readAfter', 'append', 'appendLocked', 'readPacks', 'listPacks', 'rewritePacks'] as const;
+  return {
+    ...Object.fromEntries(methods.map((method) => [method, call(method)])),
+    releaseReserve: call('releaseReserve'),
+    availableBytes: () => store.availableBytes(),
+    persist: () => store.persist(),
+    close() {},
+  } as Store;
+}
+
+export function open(store: Store, options: Partial<VolumeOptions> = {}) {
+  return openVolume({ name: 'test', store, ...options });
+}
+
+/** Two tabs on one store that never hear from each other. */
+export async function twoTabs(options: Partial<VolumeOptions> = {}) {
+  const store = new MemoryStore();
+  const a = await open(store, options);
+  return { store, a, b: await open(store, options) };
+}
+
+export function packBytes(store: MemoryStore): number {
+  return [...store.packs.values()].reduce((size, { data }) => size + data.length, 0);
+}
