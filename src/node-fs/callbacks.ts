@@ -28,7 +28,7 @@ export type CallbackCalls = Record<
   CallbackCall
 > & {
   /** Calls back with whether the path leads to something. */
-  exists(path: PathLike, callback: (exists: boolean) => void): void;
+  exists: (path: PathLike, callback: (exists: boolean) => void) => void;
 };
 
 type AnyCall = (...args: unknown[]) => Promise<unknown>;
@@ -38,7 +38,7 @@ function withCallback(call: AnyCall, toResults = (value: unknown): unknown[] => 
     const callback = args.pop();
     if (typeof callback !== 'function') throw wrongType('cb', 'a function', callback);
     // Outside the promise chain, what the callback throws is an uncaught error, as in Node.
-    const answer = (...results: unknown[]): void => queueMicrotask(() => void callback(...results));
+    const answer = (...results: unknown[]): void => queueMicrotask(() => (callback as CallbackCall)(...results));
     call(...args).then((value) => answer(null, ...toResults(value)), answer);
   };
 }
@@ -64,7 +64,7 @@ export function createCallbackCalls(context: Context, promises: NodeFsPromises):
     // Reads and writes call back with the count and the buffer as two arguments.
     calls[name] = withCallback(
       call,
-      /^(read|write)/.test(name) ? (value) => Object.values(value as object) : undefined,
+      /^(read|write)/.test(name) ? (value) => Object.values(value as Record<string, unknown>) : undefined,
     );
   }
 

@@ -10,31 +10,31 @@ import type { Flags, Mode, PathLike, RangeArguments, StatOptions, TimeLike, Writ
 /** The synchronous calls of `node:fs` on descriptor numbers. */
 export interface DescriptorCalls {
   /** Opens a file, or a folder for reading, and gives its descriptor. */
-  openSync(path: PathLike, flags?: Flags | null, mode?: Mode | null): number;
+  openSync: (path: PathLike, flags?: Flags | null, mode?: Mode | null) => number;
   /** Releases a descriptor. */
-  closeSync(fd: number): void;
+  closeSync: (fd: number) => void;
   /** Fills `buffer` from a preloaded file, and gives the count of bytes. */
-  readSync(fd: number, buffer: ArrayBufferView, ...range: RangeArguments): number;
+  readSync: (fd: number, buffer: ArrayBufferView, ...range: RangeArguments) => number;
   /** Fills several buffers in turn from a preloaded file. */
-  readvSync(fd: number, buffers: readonly ArrayBufferView[], position?: number | null): number;
+  readvSync: (fd: number, buffers: readonly ArrayBufferView[], position?: number | null) => number;
   /** Writes bytes or text, and gives the count of bytes. */
-  writeSync(fd: number, data: string | ArrayBufferView, ...rest: WriteArguments): number;
+  writeSync: (fd: number, data: string | ArrayBufferView, ...rest: WriteArguments) => number;
   /** Writes several buffers in turn. */
-  writevSync(fd: number, buffers: readonly ArrayBufferView[], position?: number | null): number;
+  writevSync: (fd: number, buffers: readonly ArrayBufferView[], position?: number | null) => number;
   /** Describes the open file. */
-  fstatSync<const O extends StatOptions | undefined = undefined>(fd: number, options?: O): StatsFor<O>;
+  fstatSync: <const O extends StatOptions | undefined = undefined>(fd: number, options?: O) => StatsFor<O>;
   /** Cuts the open file, or extends it with zeros. */
-  ftruncateSync(fd: number, length?: number): void;
+  ftruncateSync: (fd: number, length?: number) => void;
   /** Sets the permission bits of the open file. */
-  fchmodSync(fd: number, mode: Mode): void;
+  fchmodSync: (fd: number, mode: Mode) => void;
   /** Accepts only the one user, 1000, or -1. */
-  fchownSync(fd: number, uid: number, gid: number): void;
+  fchownSync: (fd: number, uid: number, gid: number) => void;
   /** Sets the access and modification times of the open file. */
-  futimesSync(fd: number, atime: TimeLike, mtime: TimeLike): void;
+  futimesSync: (fd: number, atime: TimeLike, mtime: TimeLike) => void;
   /** Only checks the descriptor: the commit has already started, and nothing synchronous can wait for it. */
-  fsyncSync(fd: number): void;
+  fsyncSync: (fd: number) => void;
   /** The same as `fsyncSync`. */
-  fdatasyncSync(fd: number): void;
+  fdatasyncSync: (fd: number) => void;
 }
 
 export function createDescriptorCalls(fs: FileSystem, files: Descriptors): DescriptorCalls {

@@ -23,7 +23,7 @@ export interface NodeFs extends PathCalls, DescriptorCalls, CallbackCalls {
   /** The class of what `opendir` gives. */
   Dir: typeof Dir;
   /** Reports stored changes to a file or folder, also those of other tabs. */
-  watch(path: PathLike, options?: Options<WatchOptions> | WatchListener, listener?: WatchListener): FSWatcher;
+  watch: (path: PathLike, options?: Options<WatchOptions> | WatchListener, listener?: WatchListener) => FSWatcher;
 }
 
 /** Gives a file system, sandbox or transaction the API of `node:fs`. Relative paths start at its root. */

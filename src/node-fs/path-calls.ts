@@ -18,62 +18,62 @@ export type MaybeStats<O> = StatsFor<O> | (O extends { throwIfNoEntry: false } ?
 /** The synchronous calls of `node:fs` on paths. A change is visible at once, and stored soon after. */
 export interface PathCalls {
   /** Describes what a path leads to. */
-  statSync<const O extends StatOptions | undefined = undefined>(path: PathLike, options?: O): MaybeStats<O>;
+  statSync: <const O extends StatOptions | undefined = undefined>(path: PathLike, options?: O) => MaybeStats<O>;
   /** Like `statSync`, but describes a link itself. */
-  lstatSync<const O extends StatOptions | undefined = undefined>(path: PathLike, options?: O): MaybeStats<O>;
+  lstatSync: <const O extends StatOptions | undefined = undefined>(path: PathLike, options?: O) => MaybeStats<O>;
   /** Whether a path leads to something. Never throws for a bad path. */
-  existsSync(path: PathLike): boolean;
+  existsSync: (path: PathLike) => boolean;
   /** Throws unless the path exists and grants `mode`, a sum of `R_OK`, `W_OK` and `X_OK`. */
-  accessSync(path: PathLike, mode?: number): void;
+  accessSync: (path: PathLike, mode?: number) => void;
   /** Lists a folder, sorted by name. */
-  readdirSync<const O extends Options<Types.ReaddirOptions> = undefined>(path: PathLike, options?: O): Listing<O>;
+  readdirSync: <const O extends Options<Types.ReaddirOptions> = undefined>(path: PathLike, options?: O) => Listing<O>;
   /** Lists a folder, one entry at a time. */
-  opendirSync(path: PathLike, options?: Types.ReaddirOptions): Dir;
+  opendirSync: (path: PathLike, options?: Types.ReaddirOptions) => Dir;
   /** The target of a link. */
-  readlinkSync<const O extends Options = undefined>(path: PathLike, options?: O): Name<O>;
+  readlinkSync: <const O extends Options = undefined>(path: PathLike, options?: O) => Name<O>;
   /** The absolute path without links. `native` is the same function. */
   realpathSync: Realpath & { native: Realpath };
   /** Reads a file below a path that was given to `fs.preload`. Elsewhere it throws `EAGAIN`. */
-  readFileSync<const O extends Options<Types.ReadFileOptions> = undefined>(
+  readFileSync: <const O extends Options<Types.ReadFileOptions> = undefined>(
     file: PathLike | number,
     options?: O,
-  ): Contents<O>;
+  ) => Contents<O>;
   /** Creates or replaces a file. */
-  writeFileSync(file: PathLike | number, data: FileData, options?: Options<Types.WriteFileOptions>): void;
+  writeFileSync: (file: PathLike | number, data: FileData, options?: Options<Types.WriteFileOptions>) => void;
   /** Adds to the end of a file, creating it if needed. */
-  appendFileSync(file: PathLike | number, data: FileData, options?: Options<Types.WriteFileOptions>): void;
+  appendFileSync: (file: PathLike | number, data: FileData, options?: Options<Types.WriteFileOptions>) => void;
   /** Cuts a file, or extends it with zeros. */
-  truncateSync(path: PathLike, length?: number): void;
+  truncateSync: (path: PathLike, length?: number) => void;
   /** Makes a folder. With `recursive`, also its parents, and gives the first one made. */
-  mkdirSync(path: PathLike, options?: Types.MkdirOptions | Mode | null): string | undefined;
+  mkdirSync: (path: PathLike, options?: Types.MkdirOptions | Mode | null) => string | undefined;
   /** Makes a folder named `prefix` and six random characters, and gives its path. */
-  mkdtempSync<const O extends Options = undefined>(prefix: PathLike, options?: O): Name<O>;
+  mkdtempSync: <const O extends Options = undefined>(prefix: PathLike, options?: O) => Name<O>;
   /** Removes an empty folder. */
-  rmdirSync(path: PathLike, options?: { recursive?: boolean }): void;
+  rmdirSync: (path: PathLike, options?: { recursive?: boolean }) => void;
   /** Removes a file or link, or with `recursive` a whole folder. */
-  rmSync(path: PathLike, options?: Types.RmOptions): void;
+  rmSync: (path: PathLike, options?: Types.RmOptions) => void;
   /** Removes a file or link. */
-  unlinkSync(path: PathLike): void;
+  unlinkSync: (path: PathLike) => void;
   /** Moves an entry, replacing what is at `to`. */
-  renameSync(from: PathLike, to: PathLike): void;
+  renameSync: (from: PathLike, to: PathLike) => void;
   /** Copies one file, without reading its bytes. */
-  copyFileSync(from: PathLike, to: PathLike, mode?: number): void;
+  copyFileSync: (from: PathLike, to: PathLike, mode?: number) => void;
   /** Copies a file or link, or with `recursive` a whole folder. */
-  cpSync(from: PathLike, to: PathLike, options?: Types.CpOptions): void;
+  cpSync: (from: PathLike, to: PathLike, options?: Types.CpOptions) => void;
   /** Makes a symbolic link. `type` matters only on Windows. */
-  symlinkSync(target: PathLike, path: PathLike, type?: string | null): void;
+  symlinkSync: (target: PathLike, path: PathLike, type?: string | null) => void;
   /** Throws `EPERM`, as Linux does on a file system without hard links. */
-  linkSync(existing: PathLike, path: PathLike): void;
+  linkSync: (existing: PathLike, path: PathLike) => void;
   /** Sets the permission bits. */
-  chmodSync(path: PathLike, mode: Mode): void;
+  chmodSync: (path: PathLike, mode: Mode) => void;
   /** Accepts only the one user, 1000, or -1. */
-  chownSync(path: PathLike, uid: number, gid: number): void;
+  chownSync: (path: PathLike, uid: number, gid: number) => void;
   /** Like `chownSync`, on a link itself. */
-  lchownSync(path: PathLike, uid: number, gid: number): void;
+  lchownSync: (path: PathLike, uid: number, gid: number) => void;
   /** Sets the access and modification times. */
-  utimesSync(path: PathLike, atime: TimeLike, mtime: TimeLike): void;
+  utimesSync: (path: PathLike, atime: TimeLike, mtime: TimeLike) => void;
   /** Like `utimesSync`, on a link itself. */
-  lutimesSync(path: PathLike, atime: TimeLike, mtime: TimeLike): void;
+  lutimesSync: (path: PathLike, atime: TimeLike, mtime: TimeLike) => void;
 }
 
 /** The type of `realpathSync`. */

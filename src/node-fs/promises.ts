@@ -25,36 +25,47 @@ export interface NodeFsPromises {
   /** The same as `constants` of the parent object. */
   constants: typeof constants;
   /** Describes what a path leads to. */
-  stat<const O extends StatOptions | undefined = undefined>(path: PathLike, options?: O): Promise<StatsFor<O>>;
+  stat: <const O extends StatOptions | undefined = undefined>(path: PathLike, options?: O) => Promise<StatsFor<O>>;
   /** Like `stat`, but describes a link itself. */
-  lstat<const O extends StatOptions | undefined = undefined>(path: PathLike, options?: O): Promise<StatsFor<O>>;
+  lstat: <const O extends StatOptions | undefined = undefined>(path: PathLike, options?: O) => Promise<StatsFor<O>>;
   /** Rejects unless the path exists and grants `mode`. */
   access: Promised<'accessSync'>;
   /** Lists a folder, sorted by name. */
-  readdir<const O extends Options<Types.ReaddirOptions> = undefined>(path: PathLike, options?: O): Promise<Listing<O>>;
+  readdir: <const O extends Options<Types.ReaddirOptions> = undefined>(
+    path: PathLike,
+    options?: O,
+  ) => Promise<Listing<O>>;
   /** Lists a folder, one entry at a time. */
   opendir: Promised<'opendirSync'>;
   /** The target of a link. */
-  readlink<const O extends Options = undefined>(path: PathLike, options?: O): Promise<Name<O>>;
+  readlink: <const O extends Options = undefined>(path: PathLike, options?: O) => Promise<Name<O>>;
   /** The absolute path without links. */
-  realpath<const O extends Options = undefined>(path: PathLike, options?: O): Promise<Name<O>>;
+  realpath: <const O extends Options = undefined>(path: PathLike, options?: O) => Promise<Name<O>>;
   /** Opens a file, or a folder for reading. Of tabs that race with `'wx'`, one wins. */
-  open(path: PathLike, flags?: Types.Flags | null, mode?: Types.Mode | null): Promise<FileHandle>;
+  open: (path: PathLike, flags?: Types.Flags | null, mode?: Types.Mode | null) => Promise<FileHandle>;
   /** Reads a file, preloaded or not. */
-  readFile<const O extends Options<Types.ReadFileOptions> = undefined>(
+  readFile: <const O extends Options<Types.ReadFileOptions> = undefined>(
     file: PathLike | FileHandle,
     options?: O,
-  ): Promise<Contents<O>>;
+  ) => Promise<Contents<O>>;
   /** Creates or replaces a file, whole or not at all. */
-  writeFile(file: PathLike | FileHandle, data: FileSource, options?: Options<Types.WriteFileOptions>): Promise<void>;
+  writeFile: (
+    file: PathLike | FileHandle,
+    data: FileSource,
+    options?: Options<Types.WriteFileOptions>,
+  ) => Promise<void>;
   /** Adds to the end of a file, creating it if needed. */
-  appendFile(file: PathLike | FileHandle, data: FileSource, options?: Options<Types.WriteFileOptions>): Promise<void>;
+  appendFile: (
+    file: PathLike | FileHandle,
+    data: FileSource,
+    options?: Options<Types.WriteFileOptions>,
+  ) => Promise<void>;
   /** Cuts a file, or extends it with zeros. */
   truncate: Promised<'truncateSync'>;
   /** Makes a folder. With `recursive`, also its parents, and gives the first one made. */
   mkdir: Promised<'mkdirSync'>;
   /** Makes a folder named `prefix` and six random characters, and gives its path. */
-  mkdtemp<const O extends Options = undefined>(prefix: PathLike, options?: O): Promise<Name<O>>;
+  mkdtemp: <const O extends Options = undefined>(prefix: PathLike, options?: O) => Promise<Name<O>>;
   /** Removes an empty folder. */
   rmdir: Promised<'rmdirSync'>;
   /** Removes a file or link, or with `recursive` a whole folder: all of it or none. */
@@ -82,7 +93,7 @@ export interface NodeFsPromises {
   /** Like `utimes`, on a link itself. */
   lutimes: Promised<'lutimesSync'>;
   /** Yields stored changes, also those of other tabs, until the loop ends or `signal` aborts. */
-  watch(path: PathLike, options?: Options<Types.WatchOptions>): AsyncGenerator<FileChange, void>;
+  watch: (path: PathLike, options?: Options<Types.WatchOptions>) => AsyncGenerator<FileChange, void>;
 }
 
 async function withHandle<T>(opening: Promise<FileHandle>, action: (handle: FileHandle) => Promise<T>): Promise<T> {

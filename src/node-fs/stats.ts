@@ -47,8 +47,8 @@ function typeBits(type: EntryType): number {
 }
 
 /**
- * Git compares times in whole seconds, so it notices a quick edit of the same size only by the inode number, of which
- * it keeps 32 bits. An odd multiplier moves those bits with every revision, and spreads files far apart.
+ * Older isomorphic-git compares times in whole seconds, so it notices a quick edit of the same size only by the inode
+ * number, of which it keeps 32 bits. An odd multiplier moves those bits with every revision, and spreads files apart.
  */
 function inodeNumber({ type, id, revision }: Stat): number {
   if (type !== 'file') return id;
