@@ -72,7 +72,10 @@ export class Bundle {
     this.#names = view.getUint32(16);
 
     const [locales, flags] = this.#validate();
-    const numbering = localeNumbering === 'auto' ? guessNumbering(locales, version, flags) : localeNumbering;
+    const numbering =
+      localeNumbering === 'auto'
+        ? (markedNumbering(bytes) ?? guessNumbering(locales, version, flags))
+        : localeNumbering;
     this.numbering = numbering ?? 'qt6';
     this.warning = numbering
       ? undefined
@@ -208,6 +211,11 @@ export class Bundle {
       children: undefined,
     };
   }
+}
+
+/** `writeRcc` states the numbering after the tree, where Qt does not look. */
+function markedNumbering(bytes: Uint8Array): LocaleNumbering | undefined {
+  return /^qvfs:(qt[56])$/.exec(String.fromCharCode(...bytes.subarray(-8)))?.[1] as LocaleNumbering | undefined;
 }
 
 /** A plain view of any bytes, since a subclass such as Node's Buffer changes what `slice` means. */

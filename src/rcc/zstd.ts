@@ -10,6 +10,16 @@ const COMPRESSED = 2;
 /** For each state of a finite state entropy decoder: `next << 16 | bitCount << 8 | symbol`. Its length is 2^accuracy. */
 type Table = number[];
 
+/** What carries over from block to block. */
+interface History {
+  /** For literal lengths, offsets and match lengths. */
+  tables: Table[];
+  /** The three latest offsets. */
+  offsets: [number, number, number];
+  /** The bytes so far. */
+  total: number;
+}
+
 /** The predefined distributions of literal lengths, offsets and match lengths, each count plus one. */
 const PREDEFINED = [
   '543333333333322233333333343222220000',
@@ -54,23 +64,22 @@ export function zstdSize(view: DataView, at: number, length: number): number {
 
 /** Decompresses one frame that must hold exactly `size` bytes. */
 export function unzstd(frame: Uint8Array, size: number): Uint8Array {
-  const tables: Table[] = [];
+  const history: History = { tables: [], offsets: [1, 4, 8], total: 0 };
   let at = sizeField(frame[4]!)[1];
-  let total = 0;
   const window = frame[4]! & 32 ? size : (8 + (frame[5]! & 7)) * 2 ** (7 + (frame[5]! >> 3));
   for (let header = 0; !(header & 1);) {
     header = bitsAt(frame, at * 8, 24);
     const type = (header >> 1) & 3;
     const block = frame.subarray((at += 3), (at += type === RLE ? 1 : header >> 3));
-    const length = type === COMPRESSED ? measureBlock(block, tables, total) : header >> 3;
-    check(at <= frame.length && length <= Math.min(window, MAX_BLOCK_SIZE) && (total += length) <= size);
+    const length = type === COMPRESSED ? measureBlock(block, history) : header >> 3;
+    check(at <= frame.length && length <= Math.min(window, MAX_BLOCK_SIZE) && (history.total += length) <= size);
   }
-  check(total === size && at + (frame[4]! & 4) === frame.length);
+  check(history.total === size && at + (frame[4]! & 4) === frame.length);
   return decompress(frame, new Uint8Array(size));
 }
 
-/** The bytes that a compressed block gives after `before` others. `tables` carries over from block to block. */
-function measureBlock(block: Uint8Array, tables: Table[], before: number): number {
+/** The bytes that a compressed block gives. */
+function measureBlock(block: Uint8Array, history: History): number {
   let position = 0;
   const take = (count: number): number => bitsAt(block, (position += count) - count, count);
 
@@ -114,22 +123,18 @@ function measureBlock(block: Uint8Array, tables: Table[], before: number): numbe
     const modes = take(8);
     predefined.forEach((table, kind) => {
       const mode = (modes >> (6 - 2 * kind)) & 3;
-      if (mode < 3) tables[kind] = mode === RLE ? [take(8)] : mode ? readTable(kind === 1 ? 8 : 9) : table;
+      if (mode < 3) history.tables[kind] = mode === RLE ? [take(8)] : mode ? readTable(kind === 1 ? 8 : 9) : table;
     });
-    matched = measureSequences(block.subarray(position / 8), tables, sequences, literals, before);
+    matched = measureSequences(block.subarray(position / 8), sequences, literals, history);
   }
   return literals + matched;
 }
 
 /** The sum of the match lengths. The stream is read backwards, and must be used up exactly. */
-function measureSequences(
-  stream: Uint8Array,
-  tables: Table[],
-  count: number,
-  literals: number,
-  before: number,
-): number {
-  const [literalTable, offsetTable, matchTable] = tables;
+function measureSequences(stream: Uint8Array, count: number, literals: number, history: History): number {
+  const [literalTable, offsetTable, matchTable] = history.tables;
+  let [offset, second, third] = history.offsets;
+  let before = history.total;
   check(literalTable && offsetTable && matchTable);
   literalCodes ??= lengthCodes(0, 16, LITERAL_BITS);
   matchCodes ??= lengthCodes(3, 32, MATCH_BITS);
@@ -145,12 +150,19 @@ function measureSequences(
   let matched = 0;
   for (;;) {
     const offsetBits = offsetState & 255;
-    // The values 1 to 3 stand for recent offsets, which were checked when they were new.
-    const offset = (1 << offsetBits) + take(offsetBits) - 3;
+    const value = (1 << offsetBits) + take(offsetBits);
     const match = lengthOf(matchCodes[matchState & 255]);
     const literal = lengthOf(literalCodes[literalState & 255]);
+    // The values 1 to 3 name the latest offsets, counted from the second if there are no literals.
+    const choice = value > 3 ? 5 : literal ? value : value + 1;
+    if (choice > 1) {
+      const chosen = choice > 4 ? value - 3 : choice > 3 ? offset - 1 : choice > 2 ? third : second;
+      if (choice > 2) third = second;
+      second = offset;
+      offset = chosen;
+    }
     // fzstd misreads an offset of more than 25 bits.
-    check(offsetBits <= 25 && offset <= (before += literal) && (literals -= literal) >= 0);
+    check(offsetBits <= 25 && offset > 0 && offset <= (before += literal) && (literals -= literal) >= 0);
     before += match;
     matched += match;
     if (!--count) break;
@@ -159,6 +171,7 @@ function measureSequences(
     offsetState = next(offsetTable, offsetState);
   }
   check(position === 0);
+  history.offsets = [offset, second, third];
   return matched;
 }
 
