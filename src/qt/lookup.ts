@@ -3,7 +3,7 @@
 
 import { FsError } from '../core/fs-error.js';
 import type { DirectoryEntry, EntryType } from '../core/types.js';
-import { fileSystemOf, localeOf, type QtContext } from './context.js';
+import { fileSystemOf, type QtContext } from './context.js';
 import { currentPath } from './current-directory.js';
 import { cleanPath, isDotName, isResourcePath, joinPath, parentOf } from './paths.js';
 import { READ, type Status } from './status.js';
@@ -17,7 +17,7 @@ export function nativePath(context: QtContext, path: string, operation = 'stat')
 }
 
 export function statusOf(context: QtContext, path: string, followLinks = true): Status | undefined {
-  if (isResourcePath(path)) return context.resources?.stat(path, localeOf(context));
+  if (isResourcePath(path)) return context.resources?.stat(path, context.locale);
   if (!path) return undefined;
   return fileSystemOf(context)[followLinks ? 'tryStat' : 'tryLstat'](nativePath(context, path));
 }
@@ -33,21 +33,21 @@ export function requireStatus(context: QtContext, path: string, type?: EntryType
 export function childrenOf(context: QtContext, path: string): DirectoryEntry[] {
   const status = statusOf(context, path);
   if (status?.type !== 'directory' || !(status.mode & READ)) return [];
-  if (isResourcePath(path)) return context.resources?.list(path, localeOf(context)) ?? [];
+  if (isResourcePath(path)) return context.resources?.list(path, context.locale) ?? [];
   const dots = ['.', '..'].map((name): DirectoryEntry => ({ name, type: 'directory' }));
   return dots.concat(fileSystemOf(context).list(nativePath(context, path)));
 }
 
 /** A resource's uncompressed bytes, which may be a view of its bundle. Throws if they are damaged. */
 export function resourceBytes(context: QtContext, path: string): Uint8Array {
-  return context.resources!.read(path, localeOf(context));
+  return context.resources!.read(path, context.locale);
 }
 
 /** Cleans a path but keeps its trailing slash. Qt leaves a resource's path as it is spelled. */
 export function absolutePathOf(context: QtContext, path: string): string {
   if (path === ':') return ':/';
   if (!path || path === '/' || isResourcePath(path)) return path;
-  const absolute = path[0] === '/' ? path : `${currentPath(context)}/${path}`;
+  const absolute = path[0] === '/' ? path : joinPath(currentPath(context), path);
   return cleanPath(absolute) + (path.endsWith('/') ? '/' : '');
 }
 

@@ -1,12 +1,12 @@
-import { completeLocale } from '../rcc/locales.js';
-import { contextOf, localeOf } from './context.js';
+import { completeLocale, systemLocale } from '../rcc/locales.js';
+import { contextOf } from './context.js';
 
 /** A language and a territory, which choose among a resource's variants. For formatting, give `bcp47Name` to `Intl`. */
 export class QLocale {
   readonly #name: string;
 
   /** Completes a name as Qt does: `de` is `de_DE`, and an unknown language is `C`. Without one, the default locale. */
-  constructor(name: string | QLocale = localeOf(contextOf(new.target))) {
+  constructor(name: string | QLocale = contextOf(new.target).locale ?? systemLocale()) {
     this.#name = completeLocale(String(name));
   }
 
@@ -17,7 +17,7 @@ export class QLocale {
 
   /** The browser's language, whatever the default is; `C` where there is no browser. */
   static system(): QLocale {
-    return new QLocale(localeOf({ ...contextOf(this), locale: undefined }));
+    return new QLocale(systemLocale());
   }
 
   /** The locale of the files that have no `lang`. */

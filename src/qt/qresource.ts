@@ -1,11 +1,11 @@
 import type { FsError } from '../core/fs-error.js';
 import { Bundle, bundleBytes, type BundleNode, type RccOptions } from '../rcc/bundle.js';
 import { refuse } from '../rcc/limits.js';
-import { completeLocale } from '../rcc/locales.js';
+import { completeLocale, systemLocale } from '../rcc/locales.js';
 import type { LoadResourceOptions } from '../resources/fetch-bundle.js';
 import { cleanMapRoot } from '../resources/resource-tree.js';
 import { attemptAs } from './attempt-as.js';
-import { contextOf, localeOf, type QtContext } from './context.js';
+import { contextOf, type QtContext } from './context.js';
 import { loadResource, resourcesOf } from './load-resource.js';
 import type { QLocale } from './qlocale.js';
 import { Root, withConstants } from './with-constants.js';
@@ -27,7 +27,8 @@ export class QResource extends /* @__PURE__ */ withConstants(Root, Compression) 
 
   readonly #context: QtContext;
   #name: string;
-  #locale: string;
+  /** Undefined for the browser's language. */
+  #locale: string | undefined;
   #node: BundleNode | undefined;
   /** Where `#node` was found. */
   #path = '';
@@ -37,7 +38,7 @@ export class QResource extends /* @__PURE__ */ withConstants(Root, Compression) 
     super();
     this.#context = contextOf(new.target);
     this.#name = fileName;
-    this.#locale = String(locale ?? localeOf(this.#context));
+    this.#locale = locale?.toString() ?? this.#context.locale;
   }
 
   /**
@@ -113,7 +114,7 @@ export class QResource extends /* @__PURE__ */ withConstants(Root, Compression) 
 
   /** The name of the locale that chooses among a file's variants, completed: `de` gives `de_DE`. */
   locale(): string {
-    return completeLocale(this.#locale);
+    return completeLocale(this.#locale ?? systemLocale());
   }
 
   /** Chooses the variant for another locale: the exact one, else its language's, else the one without `lang`. */

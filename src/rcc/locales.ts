@@ -52,6 +52,11 @@ function likely(tag: string): Intl.Locale {
   return new Intl.Locale(tag).maximize();
 }
 
+/** The browser's language, such as `de-CH`; `C` where there is none. */
+export function systemLocale(): string {
+  return (globalThis.navigator as Navigator | undefined)?.language ?? 'C';
+}
+
 /** Reads a locale's name as QLocale does: `de` and `de-JP` give `de_DE`, `zh-Hant` `zh_TW`, and an unknown language `C`. */
 export function completeLocale(name: string, numbering: LocaleNumbering = 'qt6'): string {
   const parts = /^([a-z]{2,3})(?:_([a-z]{4}))?(?:_([a-z\d]*))?(?:[_.@]|$)/.exec(

@@ -2,7 +2,7 @@ import { FsError, restate } from '../core/fs-error.js';
 import type { DirectoryEntry } from '../core/types.js';
 import { isReachable, type Bundle, type BundleNode } from '../rcc/bundle.js';
 import { refuse } from '../rcc/limits.js';
-import { completeLocale, type LocaleNumbering } from '../rcc/locales.js';
+import { completeLocale, systemLocale, type LocaleNumbering } from '../rcc/locales.js';
 
 /** What a resource has of a `Stat`. */
 export interface ResourceStatus {
@@ -11,6 +11,9 @@ export interface ResourceStatus {
   size: number;
   mtimeMs: number | undefined;
 }
+
+/** A name in any spelling, or undefined for the browser's language, which is slow to ask for and seldom matters. */
+type Locale = string | undefined;
 
 interface Registration {
   /** The name or the buffer that the bundle was registered by. */
@@ -44,7 +47,7 @@ export function cleanMapRoot(mapRoot: string): string {
   return root && `/${namesOf(root).join('/')}`;
 }
 
-/** Registered bundles as one read-only tree. Paths may start with `:`, and a locale may be spelled in any way. */
+/** Registered bundles as one read-only tree. Paths may start with `:`. */
 export class ResourceTree {
   readonly #searchPaths: readonly string[];
   readonly #registrations: Registration[] = [];
@@ -52,8 +55,8 @@ export class ResourceTree {
   readonly #locales = new Map<string, string>();
   #turns = 0;
   #root: Place | undefined;
-  /** The folder of the latest lookup, since the next is usually beside it. */
-  #recent: [path: string, children: Map<string, Place> | undefined] | undefined;
+  /** The latest lookup, since the next is usually of the same path or one beside it. */
+  #recent: { folder: string; children: Map<string, Place> | undefined; path?: string; place?: Place } | undefined;
 
   /** `searchPaths` are tried for relative paths before the root is. Later changes to the array count. */
   constructor(searchPaths: readonly string[]) {
@@ -90,7 +93,7 @@ export class ResourceTree {
   }
 
   /** The path as `:/…`. A relative one is put below the first search path that has it, or else below the root. */
-  absolutePath(path: string, locale: string): string {
+  absolutePath(path: string, locale: Locale): string {
     if (path[0] === ':' && path[1] === '/') return path;
     const rest = path.replace(/^:/, '');
     if (rest[0] === '/') return `:${rest}`;
@@ -98,18 +101,18 @@ export class ResourceTree {
   }
 
   /** The node stays readable after its bundle is removed. */
-  find(path: string, locale: string): BundleNode | undefined {
+  find(path: string, locale: Locale): BundleNode | undefined {
     const place = this.#placeOf(path, locale);
     return place && this.#choose(place, locale);
   }
 
-  stat(path: string, locale: string): ResourceStatus | undefined {
+  stat(path: string, locale: Locale): ResourceStatus | undefined {
     const node = this.find(path, locale);
     return node && { type: node.type, mode: 0o444, size: Math.max(node.size, 0), mtimeMs: node.mtimeMs };
   }
 
   /** What a folder holds in this locale. */
-  list(path: string, locale: string): DirectoryEntry[] {
+  list(path: string, locale: Locale): DirectoryEntry[] {
     const entries: DirectoryEntry[] = [];
     childrenOf(this.#placeOf(path, locale))?.forEach((place, name) => {
       const node = this.#choose(place, locale);
@@ -119,12 +122,12 @@ export class ResourceTree {
   }
 
   /** The names in a folder, including those of files that only other locales have. */
-  names(path: string, locale: string): string[] {
+  names(path: string, locale: Locale): string[] {
     return [...(childrenOf(this.#placeOf(path, locale))?.keys() ?? [])];
   }
 
   /** A file's uncompressed contents, which may be a view of its bundle. */
-  read(path: string, locale: string): Uint8Array {
+  read(path: string, locale: Locale): Uint8Array {
     const node = this.find(path, locale);
     if (node?.type !== 'file') throw new FsError(node ? 'EISDIR' : 'ENOENT', 'read', path);
     try {
@@ -134,13 +137,15 @@ export class ResourceTree {
     }
   }
 
-  #placeOf(given: string, locale: string): Place | undefined {
+  #placeOf(given: string, locale: Locale): Place | undefined {
     const path = this.absolutePath(given, locale);
+    if (this.#recent?.path === path) return this.#recent.place;
     const slash = path.lastIndexOf('/');
     const folder = path.slice(0, slash);
-    if (this.#recent?.[0] !== folder) this.#recent = [folder, childrenOf(this.#walk(folder))];
+    if (this.#recent?.folder !== folder) this.#recent = { folder, children: childrenOf(this.#walk(folder)) };
+    this.#recent.path = path;
     // The long way is for paths that end in `/`, `.` or `..`.
-    return this.#recent[1]?.get(path.slice(slash + 1)) ?? this.#walk(path);
+    return (this.#recent.place = this.#recent.children?.get(path.slice(slash + 1)) ?? this.#walk(path));
   }
 
   #walk(path: string): Place | undefined {
@@ -149,12 +154,12 @@ export class ResourceTree {
   }
 
   /** The first bundle with an answer wins. Within it: the exact locale, then its language, then C. */
-  #choose({ nodes }: Place, locale: string): BundleNode | undefined {
+  #choose({ nodes }: Place, locale: Locale): BundleNode | undefined {
     if (nodes.length === 1 && nodes[0]!.locale === 'C') return nodes[0];
     let best: BundleNode | undefined;
     for (const node of nodes) {
       if (best && best.bundle !== node.bundle) break;
-      const wanted = this.#complete(locale, node.bundle.numbering);
+      const wanted = this.#complete((locale ??= systemLocale()), node.bundle.numbering);
       if (node.type === 'directory' || node.locale === wanted) return node;
       if (wanted.startsWith(`${node.locale}_`) || (node.locale === 'C' && !best)) best = node;
     }

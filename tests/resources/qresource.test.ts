@@ -74,7 +74,7 @@ test('a name that holds a slash can be neither listed nor reached', async () => 
 test("the locale starts as the browser's, and a QResource keeps the one it was made with", async () => {
   vi.stubGlobal('navigator', { language: 'de-CH' });
   const { QResource, QLocale } = shared.bindQt(await shared.mount('locale', { storage: 'memory' }));
-  QResource.registerResourceData(bundle('locale-territory.qt5'));
+  QResource.registerResourceData(bundle('locale-territory.qt5'), '', { localeNumbering: 'qt5' });
   const swiss = new QResource(':/greet.txt');
   QLocale.setDefault(new QLocale('fr'));
   expect([swiss.locale(), new QResource().locale(), QLocale.system().name()]).toEqual(['de_CH', 'fr_FR', 'de_CH']);
