@@ -1,9 +1,7 @@
-import { readFileSync } from 'node:fs';
 import { Option, type Command } from 'commander';
 import { FsError } from '../core/fs-error.js';
-import { readRcc, type RccContents, type RccEntry, type RccLimits, type RccOptions } from '../rcc/index.js';
-import { checkLimit, limitsOf } from '../rcc/limits.js';
-import { tryStat } from '../rcc/node/scan-folder.js';
+import { type RccContents, type RccEntry, type RccLimits, type RccOptions } from '../rcc/index.js';
+import { readRccFile } from '../rcc/node/read-rcc-file.js';
 import type { Terminal } from './terminal.js';
 
 /** The flags of every command that reads a bundle. */
@@ -32,15 +30,9 @@ export function readingBundle(command: Command): Command {
 /** Reads a bundle from disk. Its entries come sorted by path, without the duplicates that Qt never reads. */
 export function openBundle(file: string, flags: ReadFlags, terminal: Terminal): RccContents {
   const limits = flags.limits ? undefined : UNLIMITED;
-  const contents = naming(file, () => {
-    const stats = tryStat(file);
-    if (!stats) throw new FsError('ENOENT', 'read');
-    if (stats.isDirectory()) throw new FsError('EISDIR', 'read');
-    checkLimit(limitsOf(limits), 'maxBundleSize', stats.size);
-    const onWarning = (message: string): void =>
-      terminal.warn(`${file}: ${message.replace('localeNumbering', '--locale-numbering')}`);
-    return readRcc(readFileSync(file), { localeNumbering: flags.localeNumbering, limits, onWarning });
-  });
+  const onWarning = (message: string): void =>
+    terminal.warn(`${file}: ${message.replace('localeNumbering', '--locale-numbering')}`);
+  const contents = naming(file, () => readRccFile(file, { localeNumbering: flags.localeNumbering, limits, onWarning }));
   const distinct = new Map<string, RccEntry>();
   for (const entry of contents.entries) {
     const key = `${entry.path}\0${entry.type === 'file' ? entry.locale : '/'}`;

@@ -2,12 +2,10 @@ import { closeSync, openSync, readSync, realpathSync } from 'node:fs';
 import { normalize } from 'node:path';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { FsError } from '../core/fs-error.js';
-import { ALGORITHMS, type CompressionAlgorithm } from '../rcc/compression-options.js';
+import { writeRcc, type CompressionAlgorithm, type WriteRccOptions } from '../rcc/index.js';
 import { collectSources, toInput, type Source } from '../rcc/node/collect-sources.js';
 import { encodeZstd } from '../rcc/node/encode-zstd.js';
 import { tryStat } from '../rcc/node/scan-folder.js';
-import { splitPath } from '../rcc/split-path.js';
-import { writeRcc, type WriteRccOptions } from '../rcc/write-rcc.js';
 import { count, type Terminal } from './terminal.js';
 import { writeOutput } from './write-output.js';
 
@@ -47,7 +45,7 @@ export function addRccCommand(program: Command, terminal: Terminal): Command {
     .option('-o, --output <file>', 'where to write the bundle (default: standard output)')
     .option('--root <path>', 'put this before every path in the bundle', '/')
     .addOption(new Option('--format-version <number>', 'format to write').choices(['1', '2', '3']).default('3'))
-    .addOption(new Option('--compress-algo <name>', 'how to compress, zlib unless given').choices(ALGORITHMS))
+    .option('--compress-algo <name>', 'none, zlib (the default), zstd or best')
     .option('--compress <level>', '1 to 9 for zlib, 1 to 22 for zstd', wholeNumber)
     .option('--no-compress', 'the same as --compress-algo none')
     .option('--threshold <percent>', 'how much compression must save to be used (default: 70)', wholeNumber)
@@ -90,12 +88,8 @@ function rcc(inputs: string[], flags: Flags, terminal: Terminal): void {
   if (output === '') throw usageError('-o needs a file name');
   if (!listing && output === undefined && terminal.stdout.isTTY) throw usageError('name the output with -o FILE');
 
-  const root = splitPath(flags.root);
-  const found = inputs
-    .flatMap((input) =>
-      collectSources(input, { hidden: flags.hidden, allowMissing: listing, onWarning: terminal.warn }),
-    )
-    .map((source) => ({ ...source, path: [...root, ...source.path] }));
+  const options = { root: flags.root, hidden: flags.hidden, allowMissing: listing, onWarning: terminal.warn };
+  const found = inputs.flatMap((input) => collectSources(input, options));
   const sources = output === undefined ? found : withoutOutput(found, inputs, output);
   const files = sources.filter(({ type }) => type !== 'directory');
 

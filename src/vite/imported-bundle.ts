@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { basename, dirname, relative, resolve } from 'node:path';
+import { writeRcc, type WriteRccOptions } from '../rcc/index.js';
 import { collectSources, toInput } from '../rcc/node/collect-sources.js';
 import { encodeZstd } from '../rcc/node/encode-zstd.js';
-import { writeRcc, type WriteRccOptions } from '../rcc/write-rcc.js';
 
 /** Options of the Vite plugin, for every bundle that it builds. */
 export interface QvfsPluginOptions extends Pick<

@@ -1,7 +1,8 @@
 import { isAbsolute, join, resolve } from 'node:path';
 import type { Plugin, ResolvedConfig, ViteDevServer } from 'vite';
+import { FsError } from '../core/fs-error.js';
 import { ImportedBundle, shortHash, type QvfsPluginOptions } from './imported-bundle.js';
-import { BUNDLE_IMPORT, isWithin, quotes, resolveInput } from './resolve-input.js';
+import { BUNDLE_IMPORT, isWithin, resolveInput } from './resolve-input.js';
 
 export type { QvfsPluginOptions };
 
@@ -58,7 +59,7 @@ export function qvfs(options: QvfsPluginOptions = {}): Plugin {
       const input = known ? resolve(known.id) : resolveInput(specifier, from, config.root);
 
       // The dev server names the page as the importer of any URL it is asked for. That must not get around `server.fs`.
-      const requested = server && (importer === undefined || resolve(importer) === page) && !quotes(page, source);
+      const requested = server && (importer === undefined || resolve(importer) === page);
       if (requested && !(isQrc && isWithin(config.root, input))) return undefined;
 
       const bundle = new ImportedBundle(input, config.root);
@@ -73,6 +74,9 @@ export function qvfs(options: QvfsPluginOptions = {}): Plugin {
       let bytes: Uint8Array;
       try {
         bytes = bundle.build(options, (message) => this.warn(message));
+      } catch (error) {
+        if (error instanceof FsError) this.error(error.reason);
+        throw error;
       } finally {
         const paths = [...bundle.dependencies];
         if (server) server.watcher.add(paths.filter((path) => !isWithin(config.root, path)));

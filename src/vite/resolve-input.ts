@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 
@@ -18,10 +18,4 @@ export function resolveInput(specifier: string, importer: string, root: string):
 export function isWithin(folder: string, path: string): boolean {
   const way = relative(folder, path);
   return way.split(sep)[0] !== '..' && !isAbsolute(way);
-}
-
-/** Whether a page has this text in quotes, as it does if one of its inline scripts imports it. */
-export function quotes(page: string, text: string): boolean {
-  const html = existsSync(page) ? readFileSync(page, 'utf8') : '';
-  return html.includes(`'${text}'`) || html.includes(`"${text}"`);
 }

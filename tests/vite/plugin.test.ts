@@ -110,12 +110,16 @@ describe('dev', () => {
 
   test('reloads the page once a missing file appears', async () => {
     const dir = scratch({ ...PROJECT, 'desktop/app.qrc': qrc('<file>late/b.txt</file>') });
-    const { server, imported, watching } = await start(dir);
+    const { server, imported } = await start(dir);
     expect(await imported(0)).toBe(500);
-    await watching('desktop', 'app.qrc');
     const send = vi.spyOn(server.environments.client.hot, 'send');
-    writeFiles(dir, { 'desktop/late/b.txt': 'b' });
-    await expect.poll(() => send.mock.calls, patiently).toContainEqual([{ type: 'full-reload' }]);
+    // The watcher gives no sign of when it has started to wait for a missing name.
+    const createAgain = () => {
+      rmSync(join(dir, 'desktop/late'), { recursive: true, force: true });
+      writeFiles(dir, { 'desktop/late/b.txt': 'b' });
+      return send.mock.calls;
+    };
+    await expect.poll(createAgain, { ...patiently, interval: 300 }).toContainEqual([{ type: 'full-reload' }]);
     expect(await imported(0)).toEqual({ '/late/b.txt': 'b' });
   });
 
@@ -125,7 +129,7 @@ describe('dev', () => {
       scratch({ ...PROJECT, 'web/index.html': page, 'web/url.js': `export { default } from './assets?rcc';` }),
     );
     const script = /src="([^"]*html-proxy[^"]*)"/.exec(await (await get('')).text())![1]!;
-    expect(await imported(0, script)).toEqual({ '/icons/save.svg': '<svg/>' });
+    expect(await imported(0, script.replace('&amp;', '&'))).toEqual({ '/icons/save.svg': '<svg/>' });
     expect((await server.ssrLoadModule('/url.js')).default).toMatch(/^\/base\/@qvfs\/\w+\/assets-\w+\.rcc$/);
   });
 

@@ -3,6 +3,7 @@ import { dirname, isAbsolute, posix } from 'node:path';
 import { FsError, type ErrorCode } from '../../core/fs-error.js';
 import { parseQrc, type QrcFile } from '../parse-qrc.js';
 import type { RccInput } from '../rcc-input.js';
+import { splitPath } from '../split-path.js';
 import { scanFolder, tryStat, type ScanOptions } from './scan-folder.js';
 
 /** An input for `writeRcc` whose contents are still on disk. */
@@ -14,6 +15,8 @@ export interface Source extends Omit<RccInput, 'data' | 'read'> {
 }
 
 export interface CollectOptions extends ScanOptions {
+  /** Goes before every path. */
+  root?: string;
   /** Lists the files that a .qrc names even if they are not there. */
   allowMissing?: boolean;
   /** Hears of each file or folder before it is looked at, so a watcher learns of missing ones too. */
@@ -25,7 +28,9 @@ export function collectSources(input: string, options: CollectOptions): Source[]
   options.onDependency?.(input);
   const stats = tryStat(input);
   if (!stats) throw failure('ENOENT', input, `${input}: no such file or folder`);
-  return stats.isDirectory() ? fromFolder(input, options) : fromQrc(input, options);
+  const root = splitPath(options.root ?? '');
+  const sources = stats.isDirectory() ? fromFolder(input, options) : fromQrc(input, options);
+  return sources.map((source) => ({ ...source, path: [...root, ...source.path] }));
 }
 
 /** Turns a source into an input that reads its file when asked. */
