@@ -1,0 +1,58 @@
+import { copyResource, loadResource, mount, QDir, QLocale } from 'qvfs';
+import resourcesUrl from '../resources/app.qrc';
+import sampleUrl from '../sample?rcc';
+import serviceWorkerUrl from '../service-worker.js?worker&url';
+import { keepBundlesRegistered } from './bundles.js';
+import { FILE_SYSTEM } from './names.js';
+import { setUpActions } from './ui/actions.js';
+import { setUpAddress } from './ui/address.js';
+import { setUpBreadcrumbs } from './ui/breadcrumbs.js';
+import { setUpDetails } from './ui/details.js';
+import { setUpDownloads } from './ui/downloads.js';
+import { loadIcons } from './ui/icons.js';
+import { setUpListing } from './ui/listing.js';
+import { notify, showError } from './ui/notices.js';
+import { setUpPanes } from './ui/panes.js';
+import { setUpSidebar } from './ui/sidebar.js';
+import { setUpTree } from './ui/tree.js';
+import { setUpUploads } from './ui/uploads.js';
+import { setUpViewer } from './ui/viewer.js';
+import { Workspace } from './workspace.js';
+
+async function start(): Promise<void> {
+  QLocale.setDefault('en_US');
+  await Promise.all([loadResource(resourcesUrl), loadResource(sampleUrl, '/sample')]);
+  await loadIcons();
+
+  const fs = await mount(FILE_SYSTEM);
+  fs.addEventListener('error', ({ error }) => showError(error));
+  fs.addEventListener('close', () => notify('The storage was closed or cleared. Reload the page to go on.', 'error'));
+  if (fs.isNew) await copyResource(':/sample', QDir.homePath());
+
+  const workspace = new Workspace(fs);
+  await keepBundlesRegistered(workspace, showError);
+
+  setUpAddress(workspace);
+  setUpPanes(workspace);
+  setUpSidebar(workspace);
+  setUpTree(workspace);
+  setUpBreadcrumbs(workspace);
+  setUpListing(workspace);
+  setUpViewer(workspace);
+  setUpDetails(workspace);
+  setUpActions(workspace);
+  setUpUploads(workspace);
+  setUpDownloads(workspace);
+}
+
+// Any action that fails ends up here, to be put into words.
+addEventListener('unhandledrejection', (event) => showError(event.reason));
+
+if ('serviceWorker' in navigator) {
+  const type = import.meta.env.DEV ? 'module' : 'classic';
+  navigator.serviceWorker.register(serviceWorkerUrl, { type }).catch((error: unknown) => {
+    // Starting offline can get here too, with the worker of an earlier visit in place.
+    if (!navigator.serviceWorker.controller) console.warn('No previews and no offline start:', error);
+  });
+}
+void start();

@@ -1,0 +1,20 @@
+import { nameOf, trailOf } from '../paths.js';
+import type { Workspace } from '../workspace.js';
+import { byId, create } from './dom.js';
+
+export function setUpBreadcrumbs(workspace: Workspace): void {
+  function crumb(path: string): HTMLElement {
+    const onclick = (): void => {
+      workspace.openFolder(path);
+      byId('entries').focus();
+    };
+    const ariaCurrent = path === workspace.folder.get() ? 'location' : null;
+    return create('button', { className: 'quiet', ariaCurrent, onclick }, nameOf(path));
+  }
+
+  const element = byId('breadcrumbs');
+  workspace.folder.observe((folder) => {
+    element.replaceChildren(...trailOf(folder).map(crumb));
+    element.scrollLeft = element.scrollWidth;
+  });
+}

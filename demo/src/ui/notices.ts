@@ -1,0 +1,37 @@
+import type { TransferOptions } from 'qvfs/zip';
+import { explain } from '../words.js';
+import { byId, create } from './dom.js';
+
+const SUCCESS_SHOWN_MS = 4000;
+
+function addNotice(kind: string, ...children: Node[]): HTMLElement {
+  return byId('notices').appendChild(create('div', { className: `notice ${kind}` }, ...children));
+}
+
+/** Warnings and errors stay until they are dismissed. */
+export function notify(text: string, kind: 'success' | 'warning' | 'error' = 'success'): void {
+  const dismiss = create('button', { className: 'quiet', ariaLabel: 'Dismiss', onclick: () => notice.remove() });
+  dismiss.dataset.icon = 'close';
+  const notice = addNotice(kind, create('p', { role: kind === 'error' ? 'alert' : null }, text), dismiss);
+  if (kind === 'success') setTimeout(() => notice.remove(), SUCCESS_SHOWN_MS);
+}
+
+export function showError(error: unknown): void {
+  notify(explain(error), 'error');
+}
+
+/** Starts `work` at once, and shows its progress, a Cancel button and any failure. */
+export async function runTask(title: string, work: (options: TransferOptions) => Promise<void>): Promise<void> {
+  const controller = new AbortController();
+  const bar = create('progress', { ariaLabel: title });
+  const cancel = create('button', { onclick: () => controller.abort() }, 'Cancel');
+  const notice = addNotice('task', create('p', {}, title, bar), cancel);
+  try {
+    await work({ signal: controller.signal, onProgress: ({ loaded, total }) => (bar.value = loaded / (total || 1)) });
+  } catch (error) {
+    if (controller.signal.aborted) notify('Canceled.');
+    else notify(`${title} failed. ${explain(error)}`, 'error');
+  } finally {
+    notice.remove();
+  }
+}

@@ -1,0 +1,20 @@
+import type { Pane, Workspace } from '../workspace.js';
+import { byId } from './dom.js';
+
+/** Shows the app, and on a phone switches between its panes. */
+export function setUpPanes({ pane }: Workspace): void {
+  const app = byId('app');
+  const isPhone = (): boolean => byId('panes').offsetHeight > 0;
+  const buttons = [...byId('panes').querySelectorAll('button')];
+  for (const button of buttons) button.onclick = () => pane.set(button.value as Pane);
+  pane.observe((name) => {
+    app.dataset.pane = name;
+    for (const button of buttons) button.ariaCurrent = String(button.value === name);
+  });
+  pane.onChange((name) => {
+    // The keyboard must not be left behind in a pane that has gone.
+    if (isPhone()) byId(name).focus();
+  });
+  app.hidden = false;
+  byId<HTMLDetailsElement>('details').open = !isPhone();
+}

@@ -1,0 +1,38 @@
+import { QLocale } from 'qvfs';
+import { nameOf } from '../paths.js';
+import { observeAll } from '../value.js';
+import { formatSize } from '../words.js';
+import type { Workspace } from '../workspace.js';
+import { byId, create } from './dom.js';
+
+/** What is below the tree: unsaved files, the locale and the storage in use. */
+export function setUpSidebar(workspace: Workspace): void {
+  const unsaved = (): string[] => workspace.drafts.get().flatMap(({ state, path }) => (state === 'saved' ? [] : path));
+
+  function shortcut(path: string): HTMLElement {
+    const onclick = (): void => {
+      workspace.reveal(path);
+      workspace.pane.set('inspector');
+    };
+    return create('button', { className: 'quiet', title: path, onclick }, nameOf(path));
+  }
+
+  async function showUsage(): Promise<void> {
+    const { used, available } = await workspace.fs.usage();
+    byId('storage-used').textContent = `${formatSize(used)} used`;
+    byId('storage-free').textContent = Number.isFinite(available) ? `${formatSize(available)} free` : '';
+  }
+
+  observeAll([workspace.drafts], () => {
+    byId('unsaved').hidden = !unsaved().length;
+    byId('unsaved-list').replaceChildren(...unsaved().map(shortcut));
+  });
+  addEventListener('beforeunload', (event) => unsaved().length && event.preventDefault());
+
+  const locale = byId<HTMLSelectElement>('locale');
+  locale.addEventListener('change', () => {
+    QLocale.setDefault(locale.value);
+    workspace.refresh();
+  });
+  workspace.revision.observe(() => void showUsage());
+}

@@ -1,0 +1,43 @@
+import { type ErrorCode, FsError } from 'qvfs';
+import { nameOf } from './paths.js';
+
+const SIZE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
+const dateFormat = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+const dayFormat = new Intl.DateTimeFormat(undefined, { month: 'short', day: 'numeric' });
+
+/** Calls that give their own reason in plain words. */
+const SELF_EXPLAINING = ['importZip', 'importFolder'];
+const EXPLANATIONS: Partial<Record<ErrorCode, (name: string) => string>> = {
+  EACCES: (name) => `The permissions of “${name}” or its folder do not allow this.`,
+  EEXIST: (name) => `Something named “${name}” is already there.`,
+  ENAMETOOLONG: () => 'That name is too long.',
+  ENODEV: () => 'This browser does not let the page store anything.',
+  ENOENT: (name) => `“${name}” or its folder does not exist.`,
+  ENOSPC: () => 'The storage is full. Delete something and try again.',
+  ENOTDIR: () => 'Part of that path is a file, not a folder.',
+};
+
+export function explain(error: unknown): string {
+  if (!(error instanceof FsError)) return error instanceof Error ? error.message : String(error);
+  const explanation = SELF_EXPLAINING.includes(error.operation) ? undefined : EXPLANATIONS[error.code];
+  const { reason } = error;
+  return explanation?.(nameOf(error.destination ?? error.path)) ?? `${reason[0]?.toUpperCase()}${reason.slice(1)}.`;
+}
+
+export function formatSize(bytes: number): string {
+  const power = Math.min(Math.floor(Math.log10(bytes || 1) / 3), SIZE_UNITS.length - 1);
+  return `${(bytes / 1000 ** power).toLocaleString(undefined, { maximumFractionDigits: 1 })} ${SIZE_UNITS[power]}`;
+}
+
+export function formatCount(count: number, noun: string): string {
+  return `${count.toLocaleString()} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function formatDate(date: Date | null): string {
+  return date ? dateFormat.format(date) : '';
+}
+
+export function formatDay(date: Date | null): string {
+  if (!date) return '';
+  return date.getFullYear() === new Date().getFullYear() ? dayFormat.format(date) : String(date.getFullYear());
+}

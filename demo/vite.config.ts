@@ -1,0 +1,12 @@
+import { defineConfig } from 'vite';
+// In your own app, import the plugin from 'qvfs/vite' and leave out the aliases, which point at this checkout.
+import { sourceAliases } from '../scripts/entries.js';
+import { qvfs } from '../src/vite/index.js';
+import { serviceWorker } from './service-worker-plugin.js';
+
+export default defineConfig({
+  base: './',
+  plugins: [qvfs({ hidden: true }), serviceWorker()],
+  resolve: { alias: sourceAliases },
+  build: { outDir: '../dist-demo', emptyOutDir: true, target: 'es2022', chunkSizeWarningLimit: 1000 },
+});
