@@ -22,6 +22,9 @@ export default defineConfig({
   build: {
     target: 'es2022',
     minify: false,
+    // A build for the client would turn `new URL(…, import.meta.url)` into an inlined asset.
+    ssr: true,
+    emitAssets: true,
     lib: { entry: [...Object.values(entries), 'src/cli/main.ts'], formats: ['es'] },
     rolldownOptions: {
       external: (id) => !id.startsWith('.') && !id.startsWith('src/') && !isAbsolute(id),
