@@ -15,23 +15,19 @@ export class BrowserPeers implements Peers {
   readonly #prefix: string;
   readonly #scope: Scope = globalThis;
   readonly #listening = new AbortController();
-  readonly #poll = setInterval(() => this.#scope.document?.hidden || this.onHint?.(Infinity), POLL_MS);
+  readonly #poll = setInterval(() => this.#look(), POLL_MS);
   #channel: BroadcastChannel | undefined;
   #posted: { note: string; held: Promise<boolean>; release: () => void } | undefined;
 
   constructor(name: string) {
     this.#prefix = `qvfs:${JSON.stringify(name)}:`;
-    const options = { capture: true, signal: this.#listening.signal };
-    const wake = (): void => {
-      this.#connect();
-      this.onHint?.(Infinity);
-    };
-    for (const type of WAKE_EVENTS) {
+    const listen = (type: string, listener: () => void): void =>
       // Capturing on the window also meets the document's events, but focus on an element is of no interest.
-      this.#scope.addEventListener?.(type, wake, { ...options, capture: type !== 'focus' });
-    }
-    // An open channel can keep a page out of the back/forward cache.
-    this.#scope.addEventListener?.('pagehide', () => this.#disconnect(), options);
+      this.#scope.addEventListener?.(type, listener, { capture: type !== 'focus', signal: this.#listening.signal });
+    // A message on an open channel would throw the page out of the back/forward cache.
+    listen('pagehide', () => this.#disconnect());
+    listen('pageshow', () => this.#connect());
+    for (const type of WAKE_EVENTS) listen(type, () => this.#look());
     this.#connect();
     for (const handle of [this.#poll, this.#channel]) (handle as { unref?(): void } | undefined)?.unref?.();
   }
@@ -75,6 +71,10 @@ export class BrowserPeers implements Peers {
     clearInterval(this.#poll);
     this.#disconnect();
     void this.post(undefined);
+  }
+
+  #look(): void {
+    if (!this.#scope.document?.hidden) this.onHint?.(Infinity);
   }
 
   #connect(): void {

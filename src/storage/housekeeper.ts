@@ -1,4 +1,5 @@
 import type { Place } from '../core/tree.js';
+import { sleep } from '../core/turns.js';
 import type { Batch } from './batch.js';
 import { defragment, isFragmented } from './defragment.js';
 import type { Journal } from './journal.js';
@@ -8,6 +9,17 @@ import type { StagingArea } from './staging-area.js';
 import { sweep } from './sweep.js';
 
 const IDLE_MS = 1000;
+/** The browser's count of used space lags a deletion a little. */
+const RECOUNT_DELAYS_MS = [0, 150];
+/** Chromium removes the files of released Blobs 2 to 5 seconds later. */
+const CLEANUP_DELAYS_MS = [2500, 3000];
+
+async function* retries(delays: readonly number[]): AsyncGenerator<undefined, void> {
+  for (const delay of delays) {
+    if (delay) await sleep(delay);
+    yield;
+  }
+}
 
 /** Decides when to compact, defragment and checkpoint. Its failures lose nothing, so they wait for another time. */
 export class Housekeeper {
@@ -56,14 +68,16 @@ export class Housekeeper {
     await this.#sweep(() => this.journal.storeSteps());
   }
 
-  /** Runs while a commit waits, so it must not wait for the journal itself. */
-  async makeRoom(needsData: boolean, catchUp: () => Promise<void>): Promise<boolean> {
+  /** Yields whenever the commit is worth another try. It runs while that waits, so it must not wait for the journal. */
+  async *makeRoom(needsData: boolean, catchUp: () => Promise<void>): AsyncGenerator<undefined, void> {
     const { journal } = this;
-    if (!needsData) await journal.store.releaseReserve();
     const { garbage } = journal.head;
+    if (!needsData) await journal.store.releaseReserve();
     // Even a sweep that fails has deleted what it could.
     if (garbage) await sweep(journal, this.reader, this.presence, catchUp).catch(() => undefined);
-    return !needsData || garbage > 0;
+    if (garbage || !needsData) yield* retries(RECOUNT_DELAYS_MS);
+    this.reader.clear();
+    if (await journal.store.releaseDeleted()) yield* retries(CLEANUP_DELAYS_MS);
   }
 
   async stop(tidy: boolean): Promise<void> {

@@ -1,4 +1,5 @@
 import type { FsError } from '../core/fs-error.js';
+import { sleep } from '../core/turns.js';
 import { Connection } from './connection.js';
 import {
   CHECKPOINT,
@@ -46,6 +47,8 @@ class IndexedDbStore implements Store {
   readonly #connection: Connection;
   #refusesBlobs = false;
   #reserveMissing = false;
+  /** The Blob packs that were read, with their sizes then. */
+  readonly #opened = new Map<number, number>();
 
   constructor(connection: Connection) {
     this.#connection = connection;
@@ -111,7 +114,10 @@ class IndexedDbStore implements Store {
       const records: (PackRecord | undefined)[] = [];
       ids.forEach((id, index) => {
         const request = transaction.objectStore(PACKS).get(packKeys(id)) as IDBRequest<PackRecord | undefined>;
-        request.onsuccess = (): void => void (records[index] = request.result);
+        request.onsuccess = (): void => {
+          const data = (records[index] = request.result)?.data;
+          if (data instanceof Blob) this.#opened.set(id, data.size);
+        };
         // One unreadable value must not take the others with it.
         request.onerror = (event): void => {
           if (request.error?.name !== 'NotReadableError') return;
@@ -137,7 +143,7 @@ class IndexedDbStore implements Store {
       for (const id of [...deleted, ...shrunk.map((pack) => pack.id)])
         transaction.objectStore(PACKS).delete(packKeys(id));
       this.#addPacks(transaction, shrunk, isRetry);
-      transaction.commit();
+      commitWrites(transaction);
       return () => true;
     });
   }
@@ -148,6 +154,26 @@ class IndexedDbStore implements Store {
       transaction.objectStore(META).delete(RESERVE);
       return () => true;
     });
+  }
+
+  /**
+   * Chromium keeps a deleted Blob's file, and counts it against the quota, until the Blob objects read from it are
+   * garbage collected. Large buffers, never touched and so never backed by memory, bring that collection on.
+   */
+  async releaseDeleted(): Promise<boolean> {
+    const sizes = new Map(await this.listPacks());
+    const gone = [...this.#opened].filter(([id, size]) => sizes.get(id) !== size);
+    if (!gone.length) return false;
+    for (const [id] of gone) this.#opened.delete(id);
+    for (let round = 0; round < 4; round++) {
+      try {
+        new ArrayBuffer(128 << 20);
+      } catch {
+        // Running short of address space sets off a collection too.
+      }
+      await sleep(50);
+    }
+    return true;
   }
 
   async availableBytes(): Promise<number> {
@@ -185,7 +211,7 @@ class IndexedDbStore implements Store {
       for (const id of checkpoint.freedPages) pages.delete(id);
       log.delete(IDBKeyRange.upperBound(checkpoint.floor));
     }
-    transaction.commit();
+    commitWrites(transaction);
   }
 
   #addPacks(transaction: IDBTransaction, packs: readonly NewPack[], isRetry: boolean): void {
@@ -197,6 +223,14 @@ class IndexedDbStore implements Store {
       transaction.objectStore(PACKS).put({ ranges, sums, data: value } satisfies PackRecord, [id, data.length]);
     }
   }
+}
+
+/**
+ * After `commit()`, Firefox aborts only if the last request fails: if an earlier one does, it stores the others.
+ * There the transaction is left to commit by itself. Only Firefox's engine has an `InternalError`.
+ */
+function commitWrites(transaction: IDBTransaction): void {
+  if (!('InternalError' in globalThis)) transaction.commit();
 }
 
 function after(position: number): IDBKeyRange {

@@ -26,8 +26,8 @@ const RECORDS_BEFORE_RETRYING_CHECKPOINT = 64;
 export interface JournalListener {
   /** The head has moved, by a commit of this tab (then `own` is given) or of another. */
   advanced(head: Head, own?: Batch): void;
-  /** The quota is full. Resolves to whether anything was freed. */
-  makeRoom(needsData: boolean, catchUp: () => Promise<void>): Promise<boolean>;
+  /** The quota is full. Yields whenever something may have been freed. */
+  makeRoom(needsData: boolean, catchUp: () => Promise<void>): AsyncIterator<undefined, void>;
 }
 
 /** A batch, with what it takes to finish it once it is stored. */
@@ -154,7 +154,7 @@ export class Journal {
   /** Stores the queue, or the front of it, as one record. */
   async #commit(): Promise<void> {
     let count: number | undefined;
-    let madeRoom = false;
+    let room: AsyncIterator<undefined, void> | undefined;
     for (let losses = 0; this.#hasWrites();) {
       try {
         const stored =
@@ -171,10 +171,10 @@ export class Journal {
         if (commit.checkpoint) this.#postponeCheckpoint();
         // A removal must not fail for the sake of a write that came after it.
         else if (commit.packs.length && removals && count === undefined) count = removals;
-        else if (madeRoom) throw error;
-        else if (await this.listener.makeRoom(!!commit.packs.length, () => this.#catchUp())) madeRoom = true;
-        else throw error;
-        this.#rebase(() => undefined);
+        else {
+          room ??= this.listener.makeRoom(!!commit.packs.length, () => this.#catchUp());
+          if ((await room.next()).done) throw error;
+        }
       }
     }
   }

@@ -52,6 +52,10 @@ export class MemoryStore implements Store {
     return Promise.resolve();
   }
 
+  releaseDeleted(): Promise<boolean> {
+    return Promise.resolve(false);
+  }
+
   availableBytes(): Promise<number> {
     return Promise.resolve(Infinity);
   }

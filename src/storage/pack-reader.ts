@@ -37,6 +37,11 @@ export class PackReader {
     this.#cache.delete(id);
   }
 
+  clear(): void {
+    this.#cache.clear();
+    this.#cost = 0;
+  }
+
   readSync(extents: readonly Extent[]): Uint8Array | undefined {
     const [result, missing] = this.#gather(extents);
     return missing.length ? undefined : result;

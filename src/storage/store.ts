@@ -62,6 +62,8 @@ export interface Store {
   rewritePacks(deleted: readonly number[], shrunk: readonly NewPack[]): Promise<void>;
   /** Frees a little space for logging a removal when the quota is full. New contents must restore it first. */
   releaseReserve(): Promise<void>;
+  /** Tries to make the browser let go of deleted packs that it still keeps. False if there can be none. */
+  releaseDeleted(): Promise<boolean>;
   availableBytes(): Promise<number>;
   persist(): Promise<boolean>;
   close(): void;

@@ -70,6 +70,7 @@ class Volume implements Workspace, Backend, JournalListener {
   readonly #housekeeper: Housekeeper;
   /** A recovered tree is patched in memory, and takes in nothing more. */
   readonly #frozen: boolean;
+  #garbage: number;
   #closing: Promise<void> | undefined;
 
   constructor(state: State, { name, store, peers, deferred = false, tuning = TUNING, ...options }: VolumeOptions) {
@@ -83,6 +84,7 @@ class Volume implements Workspace, Backend, JournalListener {
     this.deferred = deferred;
     this.tree = journal.tree;
     this.view = new View({ workspace: this, root: [], readOnly, quotas: [] });
+    this.#garbage = state.head.garbage;
     this.#store = store;
     this.#peers = peers;
     this.#frozen = state.damage.length > 0;
@@ -178,9 +180,12 @@ class Volume implements Workspace, Backend, JournalListener {
       this.#peers?.announce(head.position);
       this.#housekeeper.afterCommit(own);
     } else if (head.wantsTurn) this.turns.standBack();
+    // Another tab has compacted, and a cached Blob would keep a deleted pack on disk.
+    if (!own && head.garbage < this.#garbage) this.#reader.clear();
+    this.#garbage = head.garbage;
   }
 
-  makeRoom(needsData: boolean, catchUp: () => Promise<void>): Promise<boolean> {
+  makeRoom(needsData: boolean, catchUp: () => Promise<void>): AsyncIterator<undefined, void> {
     return this.#housekeeper.makeRoom(needsData, catchUp);
   }
 

@@ -169,6 +169,7 @@ export function describeStorage(start: () => Promise<Driver>, { largeFile = LONG
   const says = (pattern: RegExp) => expect.stringMatching(pattern);
   test.each([
     ['abortedTransactions', ['ok', 'EIO', 'retried', 'ok']],
+    ['losingCommit', [[true, true, false, false, false], 2, [10], [10, 11]]],
     ['droppedConnection', ['ok', says(/^FsError EIO.*server lost.*writeFile '\/f'/), 'after reopening']],
     ['replacedWhileDisconnected', ['ESTALE', true, ['/home', '/home/user', '/tmp'], []]],
     ['deletedUnderUs', [says(/^FsError ESTALE.*deleted/), true, false]],

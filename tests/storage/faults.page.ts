@@ -1,5 +1,7 @@
 import { promisifyRequest } from 'idb-keyval';
 import { deleteFileSystem, type FileSystem, type FsError, mount } from '../../src/index.js';
+import { openIndexedDbStore } from '../../src/storage/indexeddb-store.js';
+import { newPack } from '../../src/storage/pack-format.js';
 import { dump, hash, noise, outcome } from './helpers.js';
 import { patched, storedBytes, withStore } from './raw-database.js';
 
@@ -13,14 +15,35 @@ const failure = (work: Promise<unknown>) =>
     (error: FsError) => `${error.name} ${error.message}`,
   );
 
-/** Runs `work` while the first `times` transactions that would commit are aborted instead. */
+/** Runs `work` while the first `times` transactions that append to the log are aborted from outside. */
 function aborting<T>(times: number, work: () => Promise<T>) {
-  const replace = (commit: () => void) =>
-    function (this: IDBTransaction) {
-      if (this.mode === 'readwrite' && times-- > 0) this.abort();
-      else commit.call(this);
+  const replace = (add: IDBObjectStore['add']) =>
+    function (this: IDBObjectStore, value: unknown, key: IDBValidKey) {
+      const request = add.call(this, value, key);
+      if (times-- > 0) this.transaction.abort();
+      return request;
     };
-  return patched(IDBTransaction.prototype, 'commit', replace, work);
+  return patched(IDBObjectStore.prototype, 'add', replace, work);
+}
+
+/** A commit that finds its position taken, or its checkpoint outdated, must change nothing at all. */
+export async function losingCommit(name: string) {
+  const store = await openIndexedDbStore(name, { create: true, durability: 'relaxed', timeout: 10_000 });
+  const bytes = new Uint8Array(1);
+  const append = (position: number, previous: number | undefined, id: number) =>
+    store.append({
+      position,
+      record: bytes,
+      packs: [newPack(id, [bytes])],
+      checkpoint:
+        previous === undefined
+          ? undefined
+          : { previous, from: 1, floor: 0, bytes, pages: [[id, bytes]], freedPages: [] },
+    });
+  const stored = [await append(1, 0, 10), await append(2, undefined, 11)];
+  stored.push(await append(2, undefined, 12), await append(2, 1, 13), await append(3, 0, 14));
+  const { log, pages } = await store.load();
+  return [stored, log.length, [...pages.keys()], (await store.listPacks()).map(([id]) => id)];
 }
 
 export async function abortedTransactions(name: string) {
@@ -157,14 +180,14 @@ export async function blobsRefused(name: string) {
 
 export async function durabilityAsked(name: string) {
   const asked: string[] = [];
-  const spy = (commit: () => void) =>
-    function (this: IDBTransaction) {
-      if (this.mode === 'readwrite') asked.push(this.durability);
-      commit.call(this);
+  const spy = (add: IDBObjectStore['add']) =>
+    function (this: IDBObjectStore, value: unknown, key: IDBValidKey) {
+      asked.push(this.transaction.durability);
+      return add.call(this, value, key);
     };
   for (const durability of ['strict', undefined] as const) {
     const fs = await mount(name, { durability });
-    await patched(IDBTransaction.prototype, 'commit', spy, () => fs.writeFile('/f', 'x'));
+    await patched(IDBObjectStore.prototype, 'add', spy, () => fs.writeFile('/f', 'x'));
   }
   return asked;
 }

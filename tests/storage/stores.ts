@@ -14,6 +14,7 @@ export function gated(store: MemoryStore, gate: Gate): Store {
   return {
     ...Object.fromEntries(methods.map((method) => [method, call(method)])),
     releaseReserve: call('releaseReserve'),
+    releaseDeleted: () => store.releaseDeleted(),
     availableBytes: () => store.availableBytes(),
     persist: () => store.persist(),
     close() {},

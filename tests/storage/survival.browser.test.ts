@@ -67,18 +67,20 @@ test.each([
 });
 
 test('overwriting a 20 MiB tree 50 times leaves less than twice its size and 4 MiB', async () => {
-  const { call, page } = await browser.open<typeof Page>(site);
-  const { live, stored, intact } = await call.overwriteTree('overwritten', 50);
-  expect(intact).toBe(true);
-  expect(stored).toBeLessThan(2 * live + 4 * MiB);
-  // The browser's own count also sees files that it has not yet let go of.
-  await browser.restart();
-  const reopened = await openTab('overwritten');
-  const session = await browser.context.newCDPSession(reopened.page);
-  const { usage } = await session.send('Storage.getUsageAndQuota', { origin: site.url });
-  const others = await reopened.call.storedBytes('killed').catch(() => 0);
-  expect(usage - others).toBeLessThan(2 * live + 16 * MiB);
-  expect(page.isClosed()).toBe(true);
+  const own = await launch();
+  try {
+    const { live, stored, intact } = await (await own.open<typeof Page>(site)).call.overwriteTree('overwritten', 50);
+    expect(intact).toBe(true);
+    expect(stored).toBeLessThan(2 * live + 4 * MiB);
+    // The browser's own count includes files that it lets go of only when their Blobs are collected.
+    await own.restart();
+    const session = await own.context.newCDPSession((await openTab('overwritten', {}, own)).page);
+    const { usage } = await session.send('Storage.getUsageAndQuota', { origin: site.url });
+    expect(usage).toBeGreaterThan(live);
+    expect(usage).toBeLessThan(2 * live + 4 * MiB);
+  } finally {
+    await own.close();
+  }
 }, 300_000);
 
 test('a tab frozen as it starts a write holds nobody up, and catches up when it thaws', async () => {
