@@ -16,6 +16,7 @@ const UNLIMITED: Required<RccLimits> = {
   maxTotalSize: Infinity,
   maxNodes: Infinity,
   maxDepth: Infinity,
+  maxPathsLength: Infinity,
 };
 
 /** Adds the argument and the options that {@link openBundle} goes by. */
