@@ -33,4 +33,8 @@ export const Sort = {
 } as const;
 
 /** Makes the flags reachable as `Directory.Files` too. */
-export const WithFlags = /* @__PURE__ */ Object.assign(class {}, Filter, Sort);
+export const WithFlags: (new () => object) & typeof Filter & typeof Sort = /* @__PURE__ */ Object.assign(
+  class {},
+  Filter,
+  Sort,
+);

@@ -14,7 +14,8 @@ export interface Contents {
   chmod(mode: number): void;
   setTimes(times: Times): void;
   flush(): Promise<void>;
-  close(): void;
+  /** Absent where nothing has to be let go. */
+  close?(): void;
 }
 
 /** Text as UTF-8, or a view of the caller's bytes. */
@@ -26,20 +27,43 @@ export function bytesOf(data: Data): Uint8Array {
 }
 
 /** A resource's bytes as a file that refuses every change. */
-export function readOnlyContents(path: string, status: Status, bytes: Uint8Array): Contents {
-  const refuse = (): never => {
-    throw new FsError('EROFS', 'write', path);
-  };
-  return {
-    path,
-    stat: () => ({ ...status, size: bytes.length }),
-    // A copy, and a plain one even if the bundle came as a subclass whose `slice` shares memory.
-    read: async (position, length) => new Uint8Array(bytes.subarray(position, position + length)),
-    write: refuse,
-    truncate: refuse,
-    chmod: refuse,
-    setTimes: refuse,
-    flush: async () => undefined,
-    close: () => undefined,
-  };
+export class ResourceContents implements Contents {
+  readonly #status: Status;
+  readonly #bytes: Uint8Array;
+
+  constructor(
+    readonly path: string,
+    status: Status,
+    bytes: Uint8Array,
+  ) {
+    // A bundle may state a larger size than its payload unpacks to.
+    this.#status = status.size === bytes.length ? status : { ...status, size: bytes.length };
+    this.#bytes = bytes;
+  }
+
+  stat(): Status {
+    return this.#status;
+  }
+
+  async read(position: number, length: number): Promise<Uint8Array> {
+    return this.#bytes.slice(position, position + length);
+  }
+
+  write(): never {
+    throw new FsError('EROFS', 'write', this.path);
+  }
+
+  truncate(): void {
+    this.write();
+  }
+
+  chmod(): void {
+    this.write();
+  }
+
+  setTimes(): void {
+    this.write();
+  }
+
+  async flush(): Promise<void> {}
 }

@@ -63,8 +63,3 @@ export function fileSystemOf(context: QtContext): FileSystem {
   if (!fs) throw new FsError('ENODEV', 'access', '', { reason: 'no file system is open: await mount() first' });
   return fs;
 }
-
-/** The default locale's name as it was given, such as `de_CH` or the browser's `de-CH`. */
-export function localeOf(context: QtContext): string {
-  return context.locale ?? (globalThis.navigator as Navigator | undefined)?.language ?? 'C';
-}

@@ -4,6 +4,9 @@ const WINDOW_SIZE = 64 << 10;
 const NEWLINE = 10;
 const CARRIAGE_RETURN = 13;
 
+/** C++ code leaves closing to a destructor, and a handle that stayed open would keep replaced contents stored. */
+let forgotten: FinalizationRegistry<Contents> | undefined;
+
 export interface ReadOptions {
   /** Stop after a newline. */
   line?: boolean;
@@ -32,11 +35,13 @@ export class Cursor {
   position = 0;
   #window: Window | undefined;
   /** Settles, without rejecting, after the latest call. */
-  #latest: Promise<unknown> = Promise.resolve();
+  #latest: Promise<unknown> | undefined;
   #waiting = 0;
-  #lateFailure: Promise<unknown> | undefined;
+  #lateFailure: Error | undefined;
 
-  constructor(readonly contents: Contents) {}
+  constructor(readonly contents: Contents) {
+    if (contents.close) (forgotten ??= new FinalizationRegistry((left) => left.close?.())).register(this, contents);
+  }
 
   /** Whether calls have to wait. */
   get busy(): boolean {
@@ -50,17 +55,16 @@ export class Cursor {
 
   /** Runs a synchronous step now if it can. If it has to wait and then fails, `flush` reports that. */
   inTurn(step: () => unknown): void {
-    if (this.busy) {
-      const result = this.#enqueue(step);
-      result.catch(() => (this.#lateFailure ??= result));
-    } else step();
+    if (this.busy) this.#enqueue(step).catch((error: Error) => (this.#lateFailure ??= error));
+    else step();
   }
 
   read(limit: number, options: ReadOptions): Promise<Uint8Array> {
     if (options.line || options.text) return this.#enqueue(() => this.#scan(limit, options));
     if (this.busy) return this.#enqueue(() => this.#take(limit, options));
+    const taken = this.#take(limit, options);
     // Even bytes that are at hand are delivered after those asked for earlier.
-    return this.#follow(Promise.all([this.#take(limit, options), this.#latest]).then(([bytes]) => bytes));
+    return this.#follow(this.#latest ? Promise.all([taken, this.#latest]).then(([bytes]) => bytes) : taken);
   }
 
   /** Whether what was read ahead holds a whole line. */
@@ -73,12 +77,17 @@ export class Cursor {
     if (this.busy) await this.#latest;
     const failure = this.#lateFailure;
     this.#lateFailure = undefined;
-    await Promise.all([failure, this.contents.flush()]);
+    await this.contents.flush();
+    if (failure) throw failure;
   }
 
   #enqueue<T>(step: () => T | Promise<T>): Promise<T> {
     this.#waiting++;
-    return this.#follow(this.#latest.then(step).finally(() => this.#waiting--));
+    return this.#follow(
+      Promise.resolve(this.#latest)
+        .then(step)
+        .finally(() => this.#waiting--),
+    );
   }
 
   #follow<T>(result: Promise<T>): Promise<T> {
@@ -86,13 +95,13 @@ export class Cursor {
     return result;
   }
 
-  async #take(limit: number, { peek }: ReadOptions): Promise<Uint8Array> {
+  #take(limit: number, { peek }: ReadOptions): Promise<Uint8Array> {
     const { position } = this;
     const length = Math.min(limit, this.remaining());
     if (!peek) this.position += length;
     if (!length || limit >= WINDOW_SIZE) return this.contents.read(position, length);
     const { start, loading } = this.#windowFor(position, length) ?? this.#readAhead(position);
-    return (await loading).slice(position - start, position - start + length);
+    return loading.then((bytes) => bytes.slice(position - start, position - start + length));
   }
 
   async #scan(limit: number, { line, text, peek }: ReadOptions): Promise<Uint8Array> {

@@ -151,7 +151,8 @@ export abstract class DirBase extends DirStatics {
 
   /** Whether the folder exists and may be listed. */
   isReadable(): boolean {
-    return !!((statusOf(this.context, this.path())?.mode ?? 0) & READ);
+    // Qt asks for a folder only among resources.
+    return isResourcePath(this.path()) ? this.exists() : !!((statusOf(this.context, this.path())?.mode ?? 0) & READ);
   }
 
   /** The wildcards that listings use by default. */

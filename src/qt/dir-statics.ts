@@ -9,8 +9,10 @@ import { resolvesToAbsolute } from './search-paths.js';
 import { splitNameFilters, wildcardMatcher } from './wildcard.js';
 import { Root, withConstants } from './with-constants.js';
 
+const Base: typeof Root & typeof Filter & typeof SortFlag = /* @__PURE__ */ withConstants(Root, Filter, SortFlag);
+
 /** The constants and static functions of QDir. */
-export abstract class DirStatics extends /* @__PURE__ */ withConstants(Root, Filter, SortFlag) {
+export abstract class DirStatics extends Base {
   /** What a listing includes. Each member is also on the class itself. */
   static readonly Filter = Filter;
   /** How a listing is ordered. Each member is also on the class itself. */
@@ -99,7 +101,7 @@ export abstract class DirStatics extends /* @__PURE__ */ withConstants(Root, Fil
       if (!/^[\p{L}\p{N}]{2,}$/u.test(prefix)) {
         throw new FsError('EINVAL', 'setSearchPaths', prefix, { reason: 'a prefix is two or more letters or digits' });
       }
-      context.searchPaths.set(prefix, [...searchPaths]);
+      context.searchPaths.set(prefix, [searchPaths].flat());
     });
   }
 

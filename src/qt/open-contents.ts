@@ -1,5 +1,5 @@
 import { FsError } from '../core/fs-error.js';
-import { readOnlyContents, type Contents } from './contents.js';
+import { ResourceContents, type Contents } from './contents.js';
 import { fileSystemOf, type QtContext } from './context.js';
 import { OpenModeFlag } from './file-flags.js';
 import { nativePath, requireStatus, resourceBytes } from './lookup.js';
@@ -17,7 +17,7 @@ export function openContents(context: QtContext, path: string, mode: number, cre
   const exclusive = has(OpenModeFlag.NewOnly);
   const truncate = has(OpenModeFlag.Truncate) || !(read || append || exclusive);
   if (isResourcePath(path) && !write) {
-    return readOnlyContents(path, requireStatus(context, path, 'file'), resourceBytes(context, path));
+    return new ResourceContents(path, requireStatus(context, path, 'file'), resourceBytes(context, path));
   }
   const target = nativePath(context, path, 'open');
   const create = write && !has(OpenModeFlag.ExistingOnly);

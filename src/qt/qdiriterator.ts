@@ -25,8 +25,10 @@ const IteratorFlag = {
   Subdirectories: 0x100002,
 } as const;
 
+const Base: typeof Root & typeof IteratorFlag = /* @__PURE__ */ withConstants(Root, IteratorFlag);
+
 /** Goes through a folder, and if asked those below it, in no promised order. */
-export class QDirIterator extends /* @__PURE__ */ withConstants(Root, IteratorFlag) {
+export class QDirIterator extends Base {
   /** How far an iterator goes. Each member is also on the class itself. */
   static readonly IteratorFlag = IteratorFlag;
 

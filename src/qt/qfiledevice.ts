@@ -6,8 +6,15 @@ import { QIODevice } from './qiodevice.js';
 import { modeOf, permissionsOf, timeOf, type Status } from './status.js';
 import { withConstants } from './with-constants.js';
 
+const Base: typeof QIODevice & typeof FileError & typeof FileTime & typeof Permission = /* @__PURE__ */ withConstants(
+  QIODevice,
+  FileError,
+  FileTime,
+  Permission,
+);
+
 /** The size, permissions and times of a file: of the open one, wherever it has moved, or else of the named one. */
-export abstract class QFileDevice extends /* @__PURE__ */ withConstants(QIODevice, FileError, FileTime, Permission) {
+export abstract class QFileDevice extends Base {
   /** What `error()` returns. Each member is also on the class itself. */
   static readonly FileError = FileError;
   /** Names one of a file's four times. Each member is also on the class itself. */

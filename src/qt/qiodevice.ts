@@ -7,13 +7,15 @@ import { Cursor, type ReadOptions } from './cursor.js';
 import { FileError, OpenModeFlag } from './file-flags.js';
 import { Root, withConstants } from './with-constants.js';
 
+const Base: typeof Root & typeof OpenModeFlag = /* @__PURE__ */ withConstants(Root, OpenModeFlag);
+
 /**
  * Reading, writing and seeking in an open file.
  *
  * Reads return promises, and happen in order whether or not each is awaited. They give no bytes at the end of
  * the file or if it is not open for reading, and reject with an `FsError` only if storage fails.
  */
-export abstract class QIODevice extends /* @__PURE__ */ withConstants(Root, OpenModeFlag) implements Disposable {
+export abstract class QIODevice extends Base implements Disposable {
   /** How to open a file. Each member is also on the class itself. */
   static readonly OpenModeFlag = OpenModeFlag;
 
@@ -84,7 +86,7 @@ export abstract class QIODevice extends /* @__PURE__ */ withConstants(Root, Open
   close(): void {
     const { cursor } = this;
     if (!cursor) return;
-    cursor.inTurn(() => cursor.contents.close());
+    cursor.inTurn(() => cursor.contents.close?.());
     this.cursor = this.#mark = undefined;
     this.#mode = OpenModeFlag.NotOpen;
     this.unsetError();
@@ -303,10 +305,10 @@ export abstract class QIODevice extends /* @__PURE__ */ withConstants(Root, Open
 
   async #read(limit = Infinity, options?: ReadOptions): Promise<Uint8Array> {
     const cursor = this.#cursorFor('read');
-    if (!cursor || !(limit >= 1)) return new Uint8Array();
+    if (!cursor) return new Uint8Array();
     this.unsetError();
     try {
-      return await cursor.read(Math.floor(limit), { text: this.isTextModeEnabled(), ...options });
+      return await cursor.read(limit > 0 ? Math.floor(limit) : 0, { text: this.isTextModeEnabled(), ...options });
     } catch (error) {
       // No bytes, which is Qt's answer, would pass for an empty file and invite saving over it.
       this.fail(FileError.ReadError, error);

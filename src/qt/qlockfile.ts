@@ -25,11 +25,13 @@ const LONGEST_PAUSE = 200;
 /** The `unlock` calls under way, so that a `tryLock` after one that was not awaited still finds the lock free. */
 const releases = /* @__PURE__ */ new WeakMap<FileSystem, Promise<unknown>>();
 
+const Base: typeof Root & typeof LockError = /* @__PURE__ */ withConstants(Root, LockError);
+
 /**
  * A lock shared by all tabs and workers that mount the file system. It is freed when its holder's tab dies:
  * at once where Web Locks work, and otherwise after `staleLockTime`.
  */
-export class QLockFile extends /* @__PURE__ */ withConstants(Root, LockError) implements Disposable {
+export class QLockFile extends Base implements Disposable {
   /** What `error()` returns. Each member is also on the class itself. */
   static readonly LockError = LockError;
 

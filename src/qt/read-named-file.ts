@@ -17,6 +17,6 @@ async function readWhole(context: QtContext, path: string): Promise<Uint8Array> 
   try {
     return await contents.read(0, Infinity);
   } finally {
-    contents.close();
+    contents.close?.();
   }
 }

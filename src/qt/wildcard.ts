@@ -9,44 +9,52 @@ export function splitNameFilters(text: string): string[] {
 /** A test for names that match any of the patterns. A malformed pattern matches nothing. */
 export function wildcardMatcher(patterns: readonly string[], caseSensitive = false): (name: string) => boolean {
   const compiled = patterns.map((pattern) => compile(pattern, caseSensitive ? 'uy' : 'uyi'));
-  return (name) => compiled.some((runs) => runs && matches(runs, name));
+  return (name) => compiled.some((steps) => steps && matches(steps, name));
 }
 
-/**
- * One expression for each run between stars. Matching each at its earliest place is always right, so no
- * earlier choice is revisited and the cost is at most the pattern's length times the name's.
- */
-function compile(pattern: string, flags: string): RegExp[] | undefined {
-  const runs: string[] = [];
-  let run = '';
-  for (const [token] of pattern.matchAll(TOKEN)) {
-    if (token === '*') {
-      runs.push(run);
-      run = '[^/]*?';
-    } else if (token[0] !== '[') {
-      run += token === '?' ? '[^/]' : token.replace(/[$()+.\\\]^{|}]/, '\\$&');
-    } else if (token === '[' || token.includes('/')) {
-      return undefined;
-    } else {
-      run += `[${token
+/** A star, or an expression for exactly one character. Expressions bring Unicode's case folding with them. */
+type Step = '*' | RegExp;
+
+function compile(pattern: string, flags: string): Step[] | undefined {
+  try {
+    return Array.from(pattern.matchAll(TOKEN), ([token]) =>
+      token === '*' ? token : new RegExp(sourceOf(token), flags),
+    );
+  } catch {
+    return undefined; // A class that is left open, or whose range runs backwards.
+  }
+}
+
+function sourceOf(token: string): string {
+  if (token === '?') return '[^/]';
+  if (!token.startsWith('[') || token === '[') return token.replace(/[$()+.\\\]^{|}]/, '\\$&');
+  return token.includes('/')
+    ? '[]'
+    : `[${token
         .slice(1, -1)
         .replace(/[[\\\]]/g, '\\$&')
         .replace(/^!/, '^')}]`;
-    }
-  }
-  try {
-    return [...runs, `${run}$`].map((source) => new RegExp(source, flags));
-  } catch {
-    return undefined; // A range that runs backwards.
-  }
 }
 
-function matches(runs: RegExp[], name: string): boolean {
-  let position = 0;
-  return runs.every((run) => {
-    run.lastIndex = position;
-    const found = run.test(name);
-    position = run.lastIndex;
-    return found;
-  });
+/** Only the latest star is ever given more to cover, so the cost is at most the pattern's length times the name's. */
+function matches(steps: Step[], name: string): boolean {
+  let afterStar = 0;
+  let starEnd = 0;
+  for (let index = 0, position = 0; index < steps.length || position < name.length;) {
+    const step = steps[index++];
+    if (step === '*') {
+      afterStar = index;
+      starEnd = position;
+      continue;
+    }
+    if (step) step.lastIndex = position;
+    if (step?.test(name)) {
+      position = step.lastIndex;
+    } else {
+      if (!afterStar || (name[starEnd] ?? '/') === '/') return false;
+      index = afterStar;
+      position = starEnd += (name.codePointAt(starEnd) ?? 0) > 0xffff ? 2 : 1;
+    }
+  }
+  return true;
 }

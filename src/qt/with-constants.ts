@@ -3,6 +3,7 @@ import type { QtClass } from './context.js';
 /**
  * A subclass of `base` with the members of enums as statics, so that `QDir.Files` is `QDir.Filter.Files`.
  * One pure call can be shaken out of a bundle with its class, which assignments to the class cannot.
+ * Annotate the result with `typeof`, or the published types lose the members' comments.
  */
 export function withConstants<Base extends QtClass, A extends object, B = unknown, C = unknown>(
   base: Base,

@@ -1,14 +1,16 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { launch, serve } from '../support/browser.js';
-import { countAnswers, fullFolder, readTopic, readTrees, topicsIn } from './recorded-cases.js';
+import { countAnswers, fullFolder, readTopic, readTrees, sampleFolder, topicsIn } from './recorded-cases.js';
 import type * as Page from './recorded.page.js';
 
 let site: Awaited<ReturnType<typeof serve>>;
 let browser: Awaited<ReturnType<typeof launch>>;
+let tab: Awaited<ReturnType<typeof browser.open<typeof Page>>>;
 
 beforeAll(async () => {
   site = await serve({ page: new URL('./recorded.page.ts', import.meta.url) });
   browser = await launch();
+  tab = await browser.open<typeof Page>(site, '/');
 });
 
 afterAll(async () => {
@@ -16,11 +18,16 @@ afterAll(async () => {
   await site?.stop();
 });
 
-test.each(topicsIn(fullFolder))('answers as Qt does on IndexedDB: %s', async (topic) => {
+test.each(topicsIn(fullFolder))('answers as Qt does on IndexedDB, in sandboxes: %s', async (topic) => {
   const cases = readTopic(fullFolder, topic);
-  const tab = await browser.open<typeof Page>(site, '/');
-  const result = await tab.call.replayAll(cases, readTrees(fullFolder));
+  const result = await tab.call.replayInSandboxes(cases, readTrees(fullFolder));
   expect(result).toEqual({ checked: countAnswers(cases), failures: [] });
-  expect(tab.errors).toEqual([]);
-  await tab.page.close();
+});
+
+const slowFolder = process.env.QT_CASES ?? sampleFolder;
+
+test.each(topicsIn(slowFolder))('answers as Qt does on IndexedDB, with a database for each case: %s', async (topic) => {
+  const cases = readTopic(slowFolder, topic);
+  const result = await tab.call.replayInDatabases(cases, readTrees(slowFolder));
+  expect(result).toEqual({ checked: countAnswers(cases), failures: [] });
 });

@@ -1,13 +1,31 @@
-import { replayOn } from './replay-on.js';
+import { mount, type FileSystem } from 'qvfs';
+import { replayOn, type Trees } from './replay-on.js';
+
+let count = 0;
 
 /** A case spends most of its time waiting for storage, so several run side by side. */
-const LANES = 8;
-
-export async function replayAll(cases: object[], trees: Record<string, object[]>) {
-  const lanes = Array.from({ length: LANES }, (_, lane) => cases.filter((_, index) => index % LANES === lane));
-  const results = await Promise.all(lanes.map((lane) => replayOn('indexeddb', lane, trees)));
+async function replayInLanes(lanes: number, open: () => Promise<FileSystem>, cases: object[], trees: Trees) {
+  const shares = Array.from({ length: lanes }, (_, lane) => cases.filter((_, index) => index % lanes === lane));
+  const results = await Promise.all(shares.map((share) => replayOn(open, share, trees)));
   return {
     checked: results.reduce((sum, { checked }) => sum + checked, 0),
     failures: results.flatMap(({ failures }) => failures),
   };
+}
+
+export function replayInDatabases(cases: object[], trees: Trees) {
+  return replayInLanes(8, () => mount(`case-${count++}`), cases, trees);
+}
+
+/** Far quicker than a database for each case, because the cases share commits. */
+export async function replayInSandboxes(cases: object[], trees: Trees) {
+  const fs = await mount(`cases-${count++}`);
+  const open = async () => {
+    const root = `/case-${count++}`;
+    for (const folder of ['home/user', 'tmp']) fs.mkdir(`${root}/${folder}`, { recursive: true });
+    return fs.sandbox(root);
+  };
+  const result = await replayInLanes(128, open, cases, trees);
+  await fs.close();
+  return result;
 }

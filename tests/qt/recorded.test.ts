@@ -1,11 +1,14 @@
+import { mount } from 'qvfs';
 import { expect, test } from 'vitest';
 import { countAnswers, fullFolder, readTopic, readTrees, sampleFolder, topicsIn } from './recorded-cases.js';
 import { replayOn } from './replay-on.js';
 
+const inMemory = () => mount('case', { storage: 'memory' });
+
 test.each(topicsIn(fullFolder))('answers as Qt does: %s', async (topic) => {
   const cases = readTopic(fullFolder, topic);
   expect(cases).not.toHaveLength(0);
-  expect(await replayOn('memory', cases, readTrees(fullFolder))).toEqual({
+  expect(await replayOn(inMemory, cases, readTrees(fullFolder))).toEqual({
     checked: countAnswers(cases),
     failures: [],
   });
@@ -15,5 +18,5 @@ test("shares those of Qt's caching habits that keep answers fresh", async () => 
   const kept = /what (exists|size|permissions|absoluteFilePath|entryInfoList)/;
   const cases = readTopic(sampleFolder, 'quirks').filter(({ name }) => kept.test(name));
   expect(cases).toHaveLength(6);
-  expect((await replayOn('memory', cases, {})).failures).toEqual([]);
+  expect((await replayOn(inMemory, cases, {})).failures).toEqual([]);
 });

@@ -1,20 +1,17 @@
-import { bindQt, deleteFileSystem, mount, type FileSystem } from 'qvfs';
+import { bindQt, type FileSystem } from 'qvfs';
 import { createNodeFs } from 'qvfs/fs';
 import { replay } from '../fixtures/qt/replay.mjs';
 
-/** Replays recorded cases, each on a new file system. Runs in Node and in a page. */
-export async function replayOn(storage: 'memory' | 'indexeddb', cases: object[], trees: Record<string, object[]>) {
+export type Trees = Record<string, object[]>;
+
+/** Replays recorded cases, each on a file system that `open` makes. Runs in Node and in a page. */
+export async function replayOn(open: () => Promise<FileSystem>, cases: object[], trees: Trees) {
   let fs: FileSystem | undefined;
-  const name = `replay-${Math.random()}`;
-  const discard = async () => {
-    await fs?.close();
-    if (fs && storage === 'indexeddb') await deleteFileSystem(name);
-  };
   const result = await replay(cases, trees, async () => {
-    await discard();
-    fs = await mount(name, { storage });
+    await fs?.close();
+    fs = await open();
     return { qt: bindQt(fs), fs: createNodeFs(fs).promises };
   });
-  await discard();
+  await fs?.close();
   return result;
 }

@@ -1,0 +1,44 @@
+import { expect, test } from 'vitest';
+import { bundle } from '../resources/fixtures.js';
+import { world } from './world.js';
+
+async function withBundle() {
+  const qt = await world({ z: '', ä: '' });
+  expect(qt.QResource.registerResourceData(bundle('v3-zlib.qt6'))).toBe(true);
+  return qt;
+}
+
+test('QDirIterator walks resources, through a search prefix too', async () => {
+  const { QDir, QDirIterator } = await withBundle();
+  QDir.addSearchPath('app', ':/');
+  for (const start of [':/', 'app:']) {
+    const paths = [...new QDirIterator(start, ['i*.txt', '*.csv'], QDir.Files, QDirIterator.Subdirectories)];
+    expect(paths.sort()).toEqual([':/data/rows.csv', ':/sub/inner.txt']);
+  }
+});
+
+test('what QFile reads from a resource is a copy', async () => {
+  const { QFile } = await withBundle();
+  const file = new QFile(':/hello.txt');
+  file.open(QFile.ReadOnly);
+  (await file.peek(Infinity)).fill(0);
+  expect(await file.readText()).toBe('hello from a resource\n');
+});
+
+test('QSaveFile refuses a resource, and QTemporaryFile copies one', async () => {
+  const { QSaveFile, QTemporaryFile, fs } = await withBundle();
+  expect([new QSaveFile(':/hello.txt').open(), new QSaveFile(':/new').open()]).toEqual([false, false]);
+  expect([':/gone', ':/sub', 'z'].map((name) => QTemporaryFile.createNativeFile(name))).toEqual([null, null, null]);
+  const copy = QTemporaryFile.createNativeFile(':/hello.txt')!;
+  expect([copy.pos(), await fs.readText(copy.fileName())]).toEqual([0, 'hello from a resource\n']);
+});
+
+test.each([
+  ['de_DE', ['ä', 'z']],
+  ['sv_SE', ['z', 'ä']],
+  ['C', ['z', 'ä']],
+])('LocaleAware follows the default locale %s', async (locale, order) => {
+  const { QDir, QLocale } = await withBundle();
+  QLocale.setDefault(locale);
+  expect(new QDir().entryList(QDir.Files, QDir.LocaleAware)).toEqual(order);
+});
