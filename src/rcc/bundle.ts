@@ -5,8 +5,6 @@ import { guessNumbering, localeName, type LocaleNumbering } from './locales.js';
 import { describeWrongFile } from './wrong-file.js';
 import { unzstd, zstdSize } from './zstd.js';
 
-/** Nodes may share a name, but not so much that the names would dwarf the bundle in memory. */
-const MAX_NAME_UNITS_PER_BYTE = 20;
 /** The latest time that a Date can hold. */
 const MAX_TIME = 864e13;
 
@@ -35,6 +33,8 @@ export interface BundleNode {
   /** A folder's, once they have been asked for. */
   children?: BundleNode[];
 }
+
+type Folder = [at: number, pathLength: number];
 
 /** Whether a path can lead to this name. rcc itself writes some that none can, and a hostile bundle may hold any. */
 export function isReachable(name: string): boolean {
@@ -119,16 +119,16 @@ export class Bundle {
     const locales = new Set<number>();
     const seen = new Uint8Array(view.byteLength / step);
     let nodes = 0;
-    let nameUnits = 0;
+    let pathsLength = 0;
     let totalSize = 0;
     let allFlags = 0;
 
     this.#need(this.#tree + step);
     if (!(view.getUint16(this.#tree + 4) & FLAG_DIRECTORY)) refuse('the bundle is damaged: its root is no folder');
     seen[0] = 1;
-    for (let level = [this.#tree], depth = 1; level.length; depth++) {
-      const below: number[] = [];
-      for (const folder of level) {
+    for (let level: Folder[] = [[this.#tree, 0]], depth = 1; level.length; depth++) {
+      const below: Folder[] = [];
+      for (const [folder, pathLength] of level) {
         const count = view.getUint32(folder + 6);
         const first = view.getUint32(folder + 10);
         if (!count) continue;
@@ -142,11 +142,11 @@ export class Bundle {
           this.#need(name);
           const units = view.getUint16(name - 6);
           this.#need(name + 2 * units);
-          nameUnits += units;
+          pathsLength += pathLength + 1 + units;
           const flags = view.getUint16(at + 4);
           allFlags |= flags;
           if (flags & FLAG_DIRECTORY) {
-            below.push(at);
+            below.push([at, pathLength + 1 + units]);
             continue;
           }
           const size = this.#sizeOf(at);
@@ -159,7 +159,7 @@ export class Bundle {
       level = below;
     }
     if (allFlags > 7) refuse('the bundle has flags of a newer format', 'ENOTSUP');
-    if (nameUnits > view.byteLength * MAX_NAME_UNITS_PER_BYTE) refuse('the names are too long for the bundle', 'EFBIG');
+    checkLimit(limits, 'maxPathsLength', pathsLength);
     checkLimit(limits, 'maxTotalSize', totalSize);
     return [[...locales], allFlags];
   }

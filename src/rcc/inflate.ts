@@ -41,7 +41,11 @@ function adler32(bytes: Uint8Array): number {
   let low = 1;
   let high = 0;
   for (let at = 0; at < bytes.length; low %= ADLER_MODULUS, high %= ADLER_MODULUS) {
-    for (const end = Math.min(at + ADLER_RUN, bytes.length); at < end; at++) high += low += bytes[at]!;
+    for (const end = Math.min(at + ADLER_RUN, bytes.length); at < end; at++) {
+      // `| 0` tells the engine that the sums stay integers.
+      low = (low + bytes[at]!) | 0;
+      high = (high + low) | 0;
+    }
   }
   return (high << 16) | low;
 }

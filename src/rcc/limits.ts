@@ -12,6 +12,8 @@ export interface RccLimits {
   maxNodes?: number;
   /** The names in a path. Default 256. */
   maxDepth?: number;
+  /** The characters of all paths together, which a few shared names can make huge. Default 256 million. */
+  maxPathsLength?: number;
 }
 
 export type Limits = Required<RccLimits>;
@@ -23,8 +25,9 @@ export function limitsOf({
   maxTotalSize = 2 ** 32,
   maxNodes = 1e6,
   maxDepth = 256,
+  maxPathsLength = 256e6,
 }: RccLimits = {}): Limits {
-  return { maxBundleSize, maxFileSize, maxTotalSize, maxNodes, maxDepth };
+  return { maxBundleSize, maxFileSize, maxTotalSize, maxNodes, maxDepth, maxPathsLength };
 }
 
 /** A limit that is not a number refuses everything, so that a mistake cannot lift it. */

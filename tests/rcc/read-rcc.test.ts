@@ -94,10 +94,8 @@ describe('a hostile bundle', () => {
   });
 
   test('cannot multiply one long name', () => {
-    const bytes = flat([{ name: 'x'.repeat(60_000) }, ...Array(500).fill({ name: '' })]);
-    const view = new DataView(bytes.buffer);
-    for (let index = 2; index <= 501; index++) view.setUint32(view.getUint32(8) + index * 22, 6);
-    expect(failureOf(() => readRcc(bytes))).toMatchObject(refusal('EFBIG', /names/));
+    const bytes = craft([folder('', 1, 1), folder('x'.repeat(60_000), 2, 5000), ...Array(5000).fill({ name: 'f' })]);
+    expect(failureOf(() => readRcc(bytes))).toMatchObject(refusal('EFBIG', /maxPathsLength/));
   });
 
   test.each([
@@ -117,7 +115,7 @@ describe('a hostile bundle', () => {
   test('meets the default limits, which can be raised', () => {
     const deep = craft([...Array.from({ length: 20_000 }, (_, at) => folder('d', at + 1, 1)), { name: 'f' }]);
     expect(failureOf(() => readRcc(deep))).toMatchObject(refusal('EFBIG', /maxDepth/));
-    expect(readRcc(deep, { limits: { maxDepth: Infinity } }).entries).toHaveLength(20_000);
+    expect(readRcc(deep, { limits: { maxDepth: Infinity, maxPathsLength: Infinity } }).entries).toHaveLength(20_000);
     const many = flat(Array(9).fill(zlibFile('a', 'a', 2 ** 29)));
     expect(failureOf(() => readRcc(many))).toMatchObject(refusal('EFBIG', /maxTotalSize/));
   });
