@@ -282,6 +282,29 @@ describe('progress and abort', () => {
     expect(seen.at(-1)).toMatchObject({ loaded: total, total, path: 'good.txt' });
   });
 
+  test('writes nearby meanwhile do not make it start again, and a write to one of its names does', async () => {
+    for (const [path, expectedStarts] of [
+      ['/tmp/other', 1],
+      ['/tmp/out/other', 1],
+      ['/tmp/out/good.txt', 2],
+    ] as const) {
+      const fs = await newFs();
+      fs.mkdir('/tmp/out');
+      let starts = 0;
+      const onProgress = (progress: TransferProgress) => {
+        if (progress.path === '') starts++;
+        if (starts === 1) fs.writeFileSync(path, 'meanwhile');
+      };
+      await importZip(fs, zip, '/tmp/out', { onProgress });
+      expect([path, starts, fs.exists(path), await fs.readText('/tmp/out/good.txt')]).toEqual([
+        path,
+        expectedStarts,
+        true,
+        'good',
+      ]);
+    }
+  });
+
   test.each([0.5, 1])('an abort at %d of the way leaves nothing', async (part) => {
     const fs = await newFs();
     const controller = new AbortController();
