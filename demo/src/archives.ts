@@ -20,7 +20,7 @@ export async function addArchive(
   const name = file.name.replace(/\.\w+$/, '');
   if (/\.zip$/i.test(file.name)) {
     const path = freePath(folder, name);
-    await importZip(fs, file, path, options);
+    await importZip(fs, file, path, { ...options, outsideLinks: 'skip' });
     return path;
   }
   const bytes = new Uint8Array(await file.arrayBuffer());

@@ -29,7 +29,7 @@ export class Workspace {
 
   /** Selects a path in its folder, or else opens the nearest folder that exists. */
   reveal(path: string): void {
-    const clean = QDir.cleanPath(QDir.home().absoluteFilePath(path));
+    const clean = QDir.cleanPath(QDir.home().absoluteFilePath(path)).replace(/^:\/?/, ':/');
     const folder = trailOf(parentOf(clean)).findLast((each) => new QFileInfo(each).isDir()) ?? '/';
     this.folder.set(folder);
     this.subject.set(this.#isThere(clean) ? clean : folder);
