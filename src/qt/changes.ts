@@ -39,7 +39,8 @@ export function removeWithParents(context: QtContext, path: string): void {
 /** Removes all that it can, and then throws the first failure. Links inside are not followed. */
 export function removeTree(context: QtContext, path: string): void {
   let failure: FsError | undefined;
-  for (const entry of readEntries(context, path)) {
+  // Newest first, as tmpfs lists them. The order shows only if `path` runs through a link that lies in the folder.
+  for (const entry of readEntries(context, path).reverse()) {
     if (isDotName(entry.name)) continue;
     const isFolder = !entry.isSymLink() && entry.isDir();
     const remove = (): void => {
