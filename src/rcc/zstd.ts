@@ -75,7 +75,9 @@ export function unzstd(frame: Uint8Array, size: number): Uint8Array {
     check(at <= frame.length && length <= Math.min(window, MAX_BLOCK_SIZE) && (history.total += length) <= size);
   }
   check(history.total === size && at + (frame[4]! & 4) === frame.length);
-  return decompress(frame, new Uint8Array(size));
+  // Given a buffer, fzstd turns all of it into a string to compare it with a number. Given none, it allocates the
+  // declared size behind 12 bytes of its own, or a whole window if that size is 0.
+  return size ? decompress(frame).slice() : new Uint8Array();
 }
 
 /** The bytes that a compressed block gives. */

@@ -132,6 +132,8 @@ describe('a hostile bundle', () => {
   });
 
   test('with a sound zstd frame is read', () => {
+    const emptyWithHugeWindow = zstdFile('80f8 00000000 010000');
+    expect(readRcc(flat([emptyWithHugeWindow])).entries[0].read()).toHaveLength(0);
     expect(text(readRcc(flat([zstdFile('2003 190000 616263')])).entries[0].read())).toBe('abc');
   });
 
