@@ -3,7 +3,7 @@ import type { Entry } from './entry.js';
 import type { FsError } from './fs-error.js';
 import { uniqueId } from './ids.js';
 import { type OpenFile, OpenFiles } from './open-file.js';
-import type { Tree } from './tree.js';
+import type { Row, Tree } from './tree.js';
 
 /** Whoever is to be told when a change that was already answered goes wrong. */
 export interface Origin {
@@ -92,6 +92,12 @@ export class Editor implements Tree {
     const { changes } = this;
     this.changes = new ChangeSet();
     return changes;
+  }
+
+  /** Applies rows that are stored already, and returns their net changes. No other changes may be waiting. */
+  putAll(rows: readonly Row[]): Change[] {
+    this.atomically(() => rows.forEach(({ dir, name, entry }) => this.put(dir, name, entry)));
+    return this.takeChanges().all;
   }
 
   /** Switches to other rows, which differ from these by `changes`. */

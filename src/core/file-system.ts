@@ -132,11 +132,9 @@ export class FileSystem extends EventTarget {
   /** Makes a folder. `recursive` makes missing parents too, accepts a folder that exists, and returns the first one made. */
   mkdir(path: string, options: { recursive?: boolean; mode?: number } = {}): string | undefined {
     const { recursive, mode = 0o777 } = options;
-    return this.#view.change(
-      this.#view.call('mkdir', path),
-      (call) => (recursive ? makeDirectories(call, mode) : void makeDirectory(call, mode)),
-      { rescue: () => this.#tryFind(path, 'always')?.type === 'directory' },
-    );
+    const call = this.#view.call('mkdir', path);
+    const make = (): string | undefined => (recursive ? makeDirectories(call, mode) : void makeDirectory(call, mode));
+    return this.#view.change(call, make, { rescue: () => call.find('always').entry.type === 'directory' });
   }
 
   /** Makes a symbolic link at `path`. */

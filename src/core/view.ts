@@ -14,6 +14,8 @@ export interface Scope {
   readonly quotas: readonly Quota[];
 }
 
+const SYNCHRONOUS_ONLY = 'atomic() takes synchronous calls only; to await something, use transaction()';
+
 /** The steps of the `atomic` call that is running in a workspace. */
 const groups = /* @__PURE__ */ new Map<Workspace, Step[]>();
 
@@ -78,12 +80,17 @@ export class View implements Scope, Origin {
   /** Applies the changes that `work` makes as one, and waits for them to be stored. */
   async atomic<T>(call: Call, work: () => T, wait = !this.backend.deferred): Promise<T> {
     const { workspace } = this;
-    if (groups.has(workspace)) throw call.error('EINVAL', 'atomic() takes synchronous calls only');
+    if (groups.has(workspace)) throw call.error('EINVAL', SYNCHRONOUS_ONLY);
     const steps: Step[] = [];
     let result: T;
     groups.set(workspace, steps);
     try {
-      result = workspace.tree.atomically(work);
+      result = workspace.tree.atomically(() => {
+        const value = work();
+        if (!(value instanceof Promise)) return value;
+        value.catch(() => undefined);
+        throw call.error('EINVAL', SYNCHRONOUS_ONLY);
+      });
     } finally {
       groups.delete(workspace);
     }

@@ -38,6 +38,7 @@ export class Connection {
         const { name } = Object(cause) as Error;
         if (name === 'ConstraintError') return undefined;
         if (name === 'QuotaExceededError') throw storageError('ENOSPC', "the browser's storage quota is full", cause);
+        if (name === 'NotReadableError') throw storageError('EIO', 'a stored value is unreadable', cause);
         if (this.#lost || (cause instanceof FsError && cause.code !== 'ENODEV')) throw this.#lost ?? cause;
         const delay = RETRY_DELAYS_MS[attempt];
         if (delay === undefined) throw storageError('EIO', `IndexedDB keeps failing (${String(cause)})`, cause);

@@ -25,7 +25,7 @@ async function* retries(delays: readonly number[]): AsyncGenerator<undefined, vo
 export class Housekeeper {
   readonly #fragmented = new Map<number, Place>();
   #chores: Promise<void> | undefined;
-  #sweeping: Promise<boolean> | undefined;
+  #sweeping: Promise<void> | undefined;
   /** Dead bytes that the last sweep could not free, and which should not set off the next at once. */
   #stuck = 0;
   #idleTimer: ReturnType<typeof setTimeout> | undefined;
@@ -65,7 +65,7 @@ export class Housekeeper {
     await this.staging.removeAbandoned();
     // One that is under way may have begun before the latest changes.
     await this.#sweeping?.catch(() => undefined);
-    await this.#sweep(() => this.journal.storeSteps());
+    await this.#sweep();
   }
 
   /** Yields whenever the commit is worth another try. It runs while that waits, so it must not wait for the journal. */
@@ -106,7 +106,7 @@ export class Housekeeper {
           this.#fragmented.delete(id);
           await defragment(journal, this.reader, place);
         }
-        if (this.#sweepIsDue()) await this.#sweep(() => journal.storeSteps());
+        if (this.#sweepIsDue()) await this.#sweep();
       } while (this.#fragmented.size || this.#sweepIsDue());
     } catch {
       this.#stuck = journal.head.garbage;
@@ -119,15 +119,13 @@ export class Housekeeper {
     return head.garbage - reclaimed - this.#stuck > Math.max(tuning.minGarbage, head.used / 4);
   }
 
-  #sweep(catchUp: () => Promise<void>): Promise<boolean> {
+  #sweep(): Promise<void> {
     const { journal } = this;
-    const run = async (): Promise<boolean> => {
+    const run = async (): Promise<void> => {
       const { garbage } = journal.head;
-      const complete = await sweep(journal, this.reader, this.presence, catchUp);
-      this.#stuck = complete ? 0 : garbage;
-      if (complete) journal.reclaimed = garbage;
+      this.#stuck = Math.min(await sweep(journal, this.reader, this.presence, () => journal.storeSteps()), garbage);
+      journal.reclaimed = garbage - this.#stuck;
       await journal.storeSteps();
-      return complete;
     };
     return (this.#sweeping ??= run().finally(() => (this.#sweeping = undefined)));
   }

@@ -1,3 +1,4 @@
+import { FsError } from '../core/fs-error.js';
 import { Checkpoint } from './checkpoint.js';
 import { fromFrame, isSoundFrame } from './frame.js';
 import { decodeRecord, EMPTY_HEAD, type Head } from './log-record.js';
@@ -39,15 +40,21 @@ export function openImage(image: Image): State {
   let expected = checkpoint.from || 1;
   for (const frame of image.log) {
     const record = decodeRecord(frame);
-    if (record?.position !== expected) damage.push(`log record ${expected} is missing or damaged`);
-    expected = (record?.position ?? expected) + 1;
+    if (record?.head.position !== expected) damage.push(`log record ${expected} is missing or damaged`);
+    expected = (record?.head.position ?? expected) + 1;
     if (!record) continue;
-    head = { ...record, rows: undefined } as Head;
-    if (record.position === checkpoint.from) continue;
+    head = record.head;
+    if (head.position === checkpoint.from) continue;
     for (const row of record.rows) tree.putLater(row);
     checkpoint.markChanged(record.rows);
     logBytes += record.size;
   }
   if (expected <= checkpoint.position) damage.push(`log record ${expected} is missing`);
   return { tree, checkpoint, head, logBytes, damage };
+}
+
+export function checkSound({ damage }: State): void {
+  if (!damage.length) return;
+  const reason = `the metadata is damaged (${damage[0]}); mount with { recover: true } to read what survives`;
+  throw new FsError('EIO', 'mount', '', { reason });
 }

@@ -14,6 +14,7 @@ import {
   PAGES,
   storageError,
 } from './database.js';
+import { blobsAreSafe, commitIsAtomic } from './engine-quirks.js';
 import type { Commit, Image, NewPack, PackRecord, Store, Tail } from './store.js';
 
 /** Above this, Chromium moves a value to a file of its own anyway, and a Blob can at least be read in part. */
@@ -45,7 +46,7 @@ export async function openIndexedDbStore(name: string, options: IndexedDbOptions
 class IndexedDbStore implements Store {
   onLost?: (reason: FsError) => void;
   readonly #connection: Connection;
-  #refusesBlobs = false;
+  #refusesBlobs = !blobsAreSafe();
   #reserveMissing = false;
   /** The Blob packs that were read, with their sizes then. */
   readonly #opened = new Map<number, number>();
@@ -78,13 +79,8 @@ class IndexedDbStore implements Store {
     return image as Image;
   }
 
-  async readAfter(position: number): Promise<Tail> {
-    const tail = await this.#connection.run([CHECKPOINT, LOG], 'readonly', (transaction) => {
-      const [, result] = requestTail(transaction, position);
-      transaction.commit();
-      return result;
-    });
-    return tail as Tail;
+  readAfter(position: number): Promise<Tail> {
+    return this.#read([CHECKPOINT, LOG], (transaction) => requestTail(transaction, position)[1]);
   }
 
   async append(commit: Commit): Promise<boolean> {
@@ -110,32 +106,25 @@ class IndexedDbStore implements Store {
   }
 
   async readPacks(ids: readonly number[]): Promise<(PackRecord | undefined)[]> {
-    const packs = await this.#connection.run([PACKS], 'readonly', (transaction) => {
-      const records: (PackRecord | undefined)[] = [];
-      ids.forEach((id, index) => {
-        const request = transaction.objectStore(PACKS).get(packKeys(id)) as IDBRequest<PackRecord | undefined>;
-        request.onsuccess = (): void => {
-          const data = (records[index] = request.result)?.data;
-          if (data instanceof Blob) this.#opened.set(id, data.size);
-        };
-        // One unreadable value must not take the others with it.
-        request.onerror = (event): void => {
-          if (request.error?.name !== 'NotReadableError') return;
-          event.preventDefault();
-          event.stopPropagation();
-        };
+    try {
+      const packs = await this.#read([PACKS], (transaction) => {
+        const requests = ids.map((id) => transaction.objectStore(PACKS).get(packKeys(id)));
+        return () => requests.map(({ result }) => result as PackRecord | undefined);
       });
-      return () => records;
-    });
-    return packs ?? [];
+      ids.forEach((id, index) => packs[index]?.data instanceof Blob && this.#opened.set(id, packs[index].data.size));
+      return packs;
+    } catch (error) {
+      if (ids.length === 1) throw error;
+      // One unreadable value must not take the others with it.
+      return (await Promise.all(ids.map((id) => this.readPacks([id]).catch(() => [undefined])))).flat();
+    }
   }
 
-  async listPacks(): Promise<[number, number][]> {
-    const keys = await this.#connection.run([PACKS], 'readonly', (transaction) => {
+  listPacks(): Promise<[number, number][]> {
+    return this.#read([PACKS], (transaction) => {
       const request = transaction.objectStore(PACKS).getAllKeys();
       return () => request.result as [number, number][];
     });
-    return keys ?? [];
   }
 
   async rewritePacks(deleted: readonly number[], shrunk: readonly NewPack[]): Promise<void> {
@@ -143,7 +132,7 @@ class IndexedDbStore implements Store {
       for (const id of [...deleted, ...shrunk.map((pack) => pack.id)])
         transaction.objectStore(PACKS).delete(packKeys(id));
       this.#addPacks(transaction, shrunk, isRetry);
-      commitWrites(transaction);
+      if (commitIsAtomic()) transaction.commit();
       return () => true;
     });
   }
@@ -194,6 +183,14 @@ class IndexedDbStore implements Store {
     this.#connection.close();
   }
 
+  #read<T>(stores: string[], work: (transaction: IDBTransaction) => () => T): Promise<T> {
+    return this.#connection.run(stores, 'readonly', (transaction) => {
+      const result = work(transaction);
+      transaction.commit();
+      return result;
+    }) as Promise<T>;
+  }
+
   #write(transaction: IDBTransaction, { position, record, packs, checkpoint }: Commit, isRetry: boolean): void {
     const log = transaction.objectStore(LOG);
     log.add(record, position);
@@ -211,26 +208,18 @@ class IndexedDbStore implements Store {
       for (const id of checkpoint.freedPages) pages.delete(id);
       log.delete(IDBKeyRange.upperBound(checkpoint.floor));
     }
-    commitWrites(transaction);
+    if (commitIsAtomic()) transaction.commit();
   }
 
   #addPacks(transaction: IDBTransaction, packs: readonly NewPack[], isRetry: boolean): void {
     for (const { id, ranges, sums, data } of packs) {
       const large = data.length > BLOB_BYTES;
-      // WebKit's private contexts refuse Blobs with an error like any other.
+      // A refused Blob gives an error like any other.
       this.#refusesBlobs ||= large && isRetry;
       const value = large && !this.#refusesBlobs ? new Blob([data as Uint8Array<ArrayBuffer>]) : data;
       transaction.objectStore(PACKS).put({ ranges, sums, data: value } satisfies PackRecord, [id, data.length]);
     }
   }
-}
-
-/**
- * After `commit()`, Firefox aborts only if the last request fails: if an earlier one does, it stores the others.
- * There the transaction is left to commit by itself. Only Firefox's engine has an `InternalError`.
- */
-function commitWrites(transaction: IDBTransaction): void {
-  if (!('InternalError' in globalThis)) transaction.commit();
 }
 
 function after(position: number): IDBKeyRange {

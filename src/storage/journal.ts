@@ -1,14 +1,13 @@
 import type { Change } from '../core/change-set.js';
 import { Editor, type Step } from '../core/editor.js';
 import type { Extent } from '../core/extents.js';
-import { FsError } from '../core/fs-error.js';
-import { Overlay } from '../core/overlay.js';
-import type { Row } from '../core/tree.js';
+import type { FsError } from '../core/fs-error.js';
 import type { Watches } from '../core/watches.js';
 import { type Batch, buildBatch } from './batch.js';
-import { Checkpoint } from './checkpoint.js';
-import { openImage, type State } from './image.js';
-import { decodeRecord, type Head, type LogRecord } from './log-record.js';
+import { CheckpointSchedule } from './checkpoint-schedule.js';
+import { checkSound, openImage, type State } from './image.js';
+import type { Head } from './log-record.js';
+import { decodeNews, type News } from './news.js';
 import type { PagedTree } from './paged-tree.js';
 import { abandon, asFsError, type Pending, replay, withFilesOf } from './pending.js';
 import type { Preloads } from './preloads.js';
@@ -18,10 +17,6 @@ import type { Tuning } from './tuning.js';
 
 /** After losing the race this often, a tab takes the lock, so that a busy neighbour cannot starve it. */
 const LOSSES_BEFORE_LOCKING = 2;
-/** The log may grow by this much, and by `LOG_BYTES_PER_PAGE` for each page to rewrite, before a checkpoint pays. */
-const LOG_BYTES = 64 << 10;
-const LOG_BYTES_PER_PAGE = 16 << 10;
-const RECORDS_BEFORE_RETRYING_CHECKPOINT = 64;
 
 export interface JournalListener {
   /** The head has moved, by a commit of this tab (then `own` is given) or of another. */
@@ -39,16 +34,6 @@ interface Sealed extends Batch {
   readonly deliver: () => void;
 }
 
-interface News {
-  readonly records: LogRecord[];
-  readonly checkpoint: Checkpoint | undefined;
-}
-
-export function damaged(problems: readonly string[]): FsError {
-  const reason = `the metadata is damaged (${problems[0]}); mount with { recover: true } to read what survives`;
-  return new FsError('EIO', 'mount', '', { reason });
-}
-
 /**
  * Keeps the tree in memory equal to the stored log plus this tab's pending steps.
  * One commit is in flight at a time, and what arrives meanwhile joins the next.
@@ -62,10 +47,7 @@ export class Journal {
   /** For the next commit to record. */
   reclaimed = 0;
   wantsTurn = false;
-  #checkpoint: Checkpoint;
-  #logBytes: number;
-  #checkpointAsked = false;
-  #noCheckpointBefore = 0;
+  #schedule: CheckpointSchedule;
   #queue: Pending[] = [];
   #sealed: Sealed | undefined;
   #running: Promise<void> | undefined;
@@ -82,8 +64,7 @@ export class Journal {
     this.rows = state.tree;
     this.tree = new Editor(state.tree);
     this.head = state.head;
-    this.#checkpoint = state.checkpoint;
-    this.#logBytes = state.logBytes;
+    this.#schedule = new CheckpointSchedule(tuning, state.checkpoint, state.logBytes);
   }
 
   submit(steps: readonly Step[], waiter?: Pending['waiter']): void {
@@ -109,14 +90,13 @@ export class Journal {
 
   /** Writes a checkpoint if that would shorten the next mount noticeably, and waits until all is quiet. */
   async settle(): Promise<void> {
-    const records = this.head.position - this.#checkpoint.from;
-    this.#checkpointAsked = records > this.tuning.logRecords / 16 || this.#logBytes > LOG_BYTES / 4;
+    this.#schedule.idle(this.head.position);
     if (this.#checkpointIsDue()) this.submit([]);
     await this.#running;
   }
 
   async #run(): Promise<void> {
-    while (this.#queue.length || (this.#checkpoint.round && this.#checkpointIsDue())) {
+    while (this.#queue.length || (this.#schedule.current.round && this.#checkpointIsDue())) {
       const asked = new Set(this.#queue);
       const writes = this.#hasWrites();
       try {
@@ -144,11 +124,7 @@ export class Journal {
   }
 
   #checkpointIsDue(): boolean {
-    const checkpoint = this.#checkpoint;
-    const { position } = this.head;
-    if (this.readOnly || position < this.#noCheckpointBefore) return false;
-    if (checkpoint.round || this.#checkpointAsked || position - checkpoint.from > this.tuning.logRecords) return true;
-    return this.#logBytes > LOG_BYTES && this.#logBytes > LOG_BYTES + checkpoint.dirtyPages() * LOG_BYTES_PER_PAGE;
+    return !this.readOnly && this.#schedule.isDue(this.head.position);
   }
 
   /** Stores the queue, or the front of it, as one record. */
@@ -168,7 +144,7 @@ export class Journal {
         const { commit } = this.#sealed ?? {};
         if (asFsError(error).code !== 'ENOSPC' || !commit) throw error;
         const removals = this.#countWithoutData();
-        if (commit.checkpoint) this.#postponeCheckpoint();
+        if (commit.checkpoint) this.#schedule.postpone(this.head.position);
         // A removal must not fail for the sake of a write that came after it.
         else if (commit.packs.length && removals && count === undefined) count = removals;
         else {
@@ -182,15 +158,12 @@ export class Journal {
   /** How many pendings at the front of the queue change something, but bring no contents. */
   #countWithoutData(): number {
     let count = 0;
-    this.#rebase(
-      () => undefined,
-      () => {
-        const { all } = this.tree.changes;
-        if (all.some(({ entry }) => entry?.extents.some(({ pack }) => pack < 0))) return true;
-        count = all.length && this.#queue.length;
-        return false;
-      },
-    );
+    this.#rebase(undefined, () => {
+      const { all } = this.tree.changes;
+      if (all.some(({ entry }) => entry?.extents.some(({ pack }) => pack < 0))) return true;
+      count = all.length && this.#queue.length;
+      return false;
+    });
     return count;
   }
 
@@ -198,33 +171,30 @@ export class Journal {
     const sealNow = (): true => {
       const changes = this.tree.takeChanges().all.filter(({ before, entry }) => before !== entry);
       const { reclaimed, wantsTurn, rows, tuning } = this;
-      const checkpoint = this.#checkpoint;
+      const checkpoint = this.#schedule.current;
       checkpoint.markChanged(changes);
       const batch = buildBatch(changes, this.head, {
         reclaimed,
         wantsTurn,
         advance: this.#checkpointIsDue() ? (at, places) => checkpoint.advance(rows, at, places, tuning) : undefined,
       });
-      const preloaded = this.preloads.wanted(rows, changes, (row) => (row as Change).before?.id !== row.entry?.id);
+      const preloaded = this.preloads.wanted(rows, changes);
       const deliver = this.watches.prepare(rows, changes);
       this.#sealed = { ...batch, count: this.#queue.length, reclaimed, preloaded, deliver };
       return true;
     };
     if (count !== undefined) {
-      this.#rebase(
-        () => undefined,
-        () => this.#queue.length === count && sealNow(),
-      );
+      this.#rebase(undefined, () => this.#queue.length === count && sealNow());
     }
     if (!this.#sealed) sealNow();
     return (this.#sealed as Sealed).commit;
   }
 
   #absorbAndSeal(tail: Tail, count: number | undefined): Commit | undefined {
-    const news = this.#decode(tail);
+    const news = decodeNews(tail, this.head.position);
     // Contents to preload, and a fresh image, cannot be waited for under the lock.
     if (!news) return undefined;
-    const wanted = this.#wantedBy(news);
+    const wanted = this.preloads.wantedBy(this.rows, news.records);
     this.#absorb(news);
     void this.preloads.load(wanted);
     return this.#hasWrites() ? this.#seal(count) : undefined;
@@ -242,8 +212,8 @@ export class Journal {
     this.reclaimed -= sealed.reclaimed;
     this.wantsTurn &&= !head.wantsTurn;
     this.head = head;
-    this.#logBytes += commit.record.length;
-    this.#adopt(sealed.checkpoint);
+    this.#schedule.logged(commit.record.length);
+    this.#schedule.adopt(sealed.checkpoint);
     const done = this.#queue.splice(0, sealed.count);
     this.listener.advanced(head, sealed);
     const finish = (): undefined => {
@@ -253,75 +223,38 @@ export class Journal {
     return preloaded.size ? this.preloads.load(preloaded).then(finish) : finish();
   }
 
-  #adopt(checkpoint: Checkpoint | undefined): void {
-    if (!checkpoint) return;
-    if (!this.#checkpoint.round) this.#logBytes = 0;
-    this.#checkpoint = checkpoint;
-    this.#checkpointAsked = false;
-  }
-
-  #postponeCheckpoint(): void {
-    this.#noCheckpointBefore = this.head.position + RECORDS_BEFORE_RETRYING_CHECKPOINT;
-  }
-
   async #catchUp(): Promise<void> {
-    const news = this.#decode(await this.store.readAfter(this.head.position));
+    const news = decodeNews(await this.store.readAfter(this.head.position), this.head.position);
     if (!news) return this.#reload();
-    if (this.preloads.any) await this.preloads.load(this.#wantedBy(news));
+    if (this.preloads.any) await this.preloads.load(this.preloads.wantedBy(this.rows, news.records));
     this.#absorb(news);
   }
 
-  /** Undefined if the log no longer reaches back to this tab's position. */
-  #decode(tail: Tail): News | undefined {
-    const checkpoint = Checkpoint.decode(tail.checkpoint);
-    if (tail.checkpoint !== undefined && (!checkpoint || checkpoint.floor > this.head.position)) return undefined;
-    const records = tail.log.map(decodeRecord);
-    const sound = records.every((record, index) => record?.position === this.head.position + index + 1);
-    return sound ? { records: records as LogRecord[], checkpoint } : undefined;
-  }
-
-  /** What must be preloaded before the records are shown. */
-  #wantedBy({ records }: News): Set<Extent> {
-    const rows = this.preloads.any ? records.flatMap((record) => record.rows) : [];
-    const future = new Overlay(this.rows);
-    for (const { dir, name, entry } of rows) future.put(dir, name, entry);
-    const final = rows.filter(({ dir, name, entry }) => future.get(dir, name) === entry);
-    return this.preloads.wanted(future, final, ({ dir, name, entry }) => this.rows.get(dir, name)?.id !== entry?.id);
-  }
-
   #absorb({ records, checkpoint }: News): void {
-    if (this.#sealed && records[0]?.nonce === this.#sealed.head.nonce) {
+    if (this.#sealed && records[0]?.head.nonce === this.#sealed.head.nonce) {
       void this.#confirm();
       records = records.slice(1);
     }
     if (!records.length && !this.#sealed) return;
     this.#rebase(() => {
-      this.#adopt(checkpoint);
-      for (const { rows, size, ...head } of records) {
-        this.#apply(rows);
-        this.#checkpoint.markChanged(rows);
-        this.#logBytes += size;
+      this.#schedule.adopt(checkpoint);
+      for (const { head, rows, size } of records) {
+        this.watches.prepare(this.tree, this.tree.putAll(rows))();
+        this.#schedule.logged(size, rows);
         this.listener.advanced((this.head = head));
       }
     });
   }
 
-  #apply(rows: readonly Row[]): void {
-    const { tree } = this;
-    tree.atomically(() => rows.forEach(({ dir, name, entry }) => tree.put(dir, name, entry)));
-    this.watches.prepare(tree, tree.takeChanges().all)();
-  }
-
   async #reload(): Promise<void> {
     const state = openImage(await this.store.load());
-    if (state.damage.length) throw damaged(state.damage);
+    checkSound(state);
     await this.preloads.load(this.preloads.wanted(state.tree));
     this.#rebase(() => {
       const { tree } = this;
       const changes = this.watches.any || tree.files.any ? difference(this.rows, state.tree) : [];
       tree.replaceRows((this.rows = state.tree), changes);
-      this.#checkpoint = state.checkpoint;
-      this.#logBytes = state.logBytes;
+      this.#schedule = new CheckpointSchedule(this.tuning, state.checkpoint, state.logBytes);
       this.watches.prepare(tree, changes)();
       this.listener.advanced((this.head = state.head));
     });
@@ -331,7 +264,7 @@ export class Journal {
    * Takes back the pending steps, runs `onStored` on the tree as it is stored, and replays them.
    * `onReplayed` is called after each one, until it returns true.
    */
-  #rebase(onStored: () => void, onReplayed?: () => boolean): void {
+  #rebase(onStored?: () => void, onReplayed?: () => boolean): void {
     const { tree } = this;
     const queue = this.#queue;
     withFilesOf(tree, queue, () => {
@@ -339,7 +272,7 @@ export class Journal {
       tree.takeChanges();
       this.#sealed = undefined;
       this.#queue = [];
-      onStored();
+      onStored?.();
       for (const pending of queue) {
         if (!replay(tree, pending)) continue;
         this.#queue.push(pending);
@@ -350,14 +283,14 @@ export class Journal {
 
   /** Everything pending goes, not only the failed commit: what is stored must stay a prefix of what was done. */
   #rollBack(error: FsError): void {
-    if (this.#checkpointIsDue()) this.#postponeCheckpoint();
+    this.#schedule.postpone(this.head.position);
     this.reclaimed = 0;
     this.wantsTurn = false;
     const queue = this.#queue;
     const lost = queue.filter(({ steps }) => steps.length);
     // Those with no steps only want to be up to date, which may still be possible.
     this.#queue = queue.filter(({ steps }) => !steps.length);
-    this.#rebase(() => undefined);
+    this.#rebase();
     for (const pending of lost) {
       if (!pending.waiter) this.failure = error;
       abandon(this.tree, pending, error);

@@ -15,7 +15,8 @@ export interface Head {
   readonly wantsTurn: boolean;
 }
 
-export interface LogRecord extends Head {
+export interface LogRecord {
+  readonly head: Head;
   readonly rows: readonly Row[];
   readonly size: number;
 }
@@ -33,5 +34,5 @@ export function encodeRecord(head: Head, rows: readonly Row[], placements: Place
 export function decodeRecord(frame: unknown): LogRecord | undefined {
   if (!isSoundFrame(frame)) return undefined;
   const [position, nonce, used, garbage, wantsTurn, cells] = fromFrame(frame) as Fields;
-  return { position, nonce, used, garbage, wantsTurn, rows: decodeRows(cells), size: frame.length };
+  return { head: { position, nonce, used, garbage, wantsTurn }, rows: decodeRows(cells), size: frame.length };
 }

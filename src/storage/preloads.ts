@@ -1,7 +1,11 @@
+import type { Change } from '../core/change-set.js';
+import { Editor } from '../core/editor.js';
 import type { Entry } from '../core/entry.js';
 import { type Extent, HOLE } from '../core/extents.js';
+import { Overlay } from '../core/overlay.js';
 import { findRoot, joinNames } from '../core/resolve.js';
-import { BACKLINK, isWithin, pathOf, type Row, type Tree, walk } from '../core/tree.js';
+import { BACKLINK, isWithin, pathOf, type Tree, walk } from '../core/tree.js';
+import type { LogRecord } from './log-record.js';
 import type { PackReader } from './pack-reader.js';
 
 /** The paths whose contents stay in memory. The bytes hang on the extents, so they go when their file does. */
@@ -24,8 +28,8 @@ export class Preloads {
     return false;
   }
 
-  /** The extents that must be in memory: all of them, or those that `changed` brings. `isNew` tells an arrived folder. */
-  wanted(tree: Tree, changed?: readonly Row[], isNew: (row: Row) => boolean = () => true): Set<Extent> {
+  /** The extents that must be in memory: all of them, or those that `changes`, already in `tree`, have brought. */
+  wanted(tree: Tree, changes?: readonly Change[]): Set<Extent> {
     const extents = new Set<Extent>();
     const addFile = (entry: Entry): void => entry.extents.forEach((extent) => extents.add(extent));
     const addAll = (entry: Entry | undefined): void => {
@@ -35,14 +39,20 @@ export class Preloads {
     const addRootsBelow = (path: string): void => {
       for (const [root, names] of this.#roots) if (isWithin(root, path)) addAll(findRoot(tree, names)?.entry);
     };
-    if (!changed) addRootsBelow('/');
-    for (const row of this.any ? (changed ?? []) : []) {
-      if (!row.entry || row.name === BACKLINK || (row.entry.type === 'directory' && !isNew(row))) continue;
-      const path = pathOf(tree, row.dir, row.name);
-      if (path && this.covers(path)) addAll(row.entry);
+    if (!changes) addRootsBelow('/');
+    for (const { dir, name, before, entry } of this.any ? (changes ?? []) : []) {
+      if (!entry || name === BACKLINK || (entry.type === 'directory' && entry.id === before?.id)) continue;
+      const path = pathOf(tree, dir, name);
+      if (path && this.covers(path)) addAll(entry);
       else if (path) addRootsBelow(path);
     }
     return extents;
+  }
+
+  /** The extents that must be in memory before log records are applied to `tree`. */
+  wantedBy(tree: Tree, records: readonly LogRecord[]): Set<Extent> {
+    const future = new Editor(new Overlay(tree));
+    return this.wanted(future, future.putAll(this.any ? records.flatMap(({ rows }) => rows) : []));
   }
 
   /** One unreadable file must not hold up the rest: it fails when it is read. */

@@ -18,29 +18,30 @@ type Span = [start: number, end: number];
  * Deletes the packs that nothing uses and shrinks the sparse ones. A shrunk pack keeps its id and its offsets,
  * so no metadata changes and stale tabs read on. It needs no lock either: any later use of old bytes derives from
  * a file that is live now, and all of those are marked.
- * Resolves to whether everything could be freed that is dead.
+ * Resolves to the dead bytes that it had to leave.
  */
 export async function sweep(
   journal: Journal,
   reader: PackReader,
   presence: Presence,
   catchUp: () => Promise<void>,
-): Promise<boolean> {
+): Promise<number> {
   const { store } = journal;
   const sizes = await store.listPacks();
   await catchUp();
   const live = new Map<number, Span[]>(sizes.map(([id]) => [id, []]));
-  const stored = await markLive(journal, live);
-  if (!stored) return false;
-  const pinnedHere = [...presence.pinned(), ...[...reader.inFlight].flat()];
-  const deadButPinned = pinnedHere.some(({ pack }) => live.get(pack)?.length === 0);
-  mark(live, pinnedHere);
-  const pinned = (await presence.others())?.packs;
-
-  const sparse = sizes
-    .map(([id, size]) => ({ id, size, spans: merge(live.get(id) ?? []) }))
-    .filter(({ size, spans }) => spans.reduce((sum, [start, end]) => sum + end - start, 0) < size * MIN_FILL);
-  const free = sparse.filter(({ id }) => !pinned?.has(id));
+  if (!(await markLive(journal, live))) return Infinity;
+  const findSparse = (): { id: number; size: number; spans: Span[]; waste: number }[] =>
+    sizes.flatMap(([id, size]) => {
+      const spans = merge(live.get(id) ?? []);
+      const used = spans.reduce((sum, [start, end]) => sum + end - start, 0);
+      return used < size * MIN_FILL ? [{ id, size, spans, waste: size - used }] : [];
+    });
+  const wasteIn = (packs: { waste: number }[]): number => packs.reduce((sum, { waste }) => sum + waste, 0);
+  const allWaste = wasteIn(findSparse());
+  mark(live, [...presence.pinned(), ...[...reader.inFlight].flat()]);
+  const pinnedElsewhere = (await presence.others())?.packs;
+  const free = findSparse().filter(({ id }) => !pinnedElsewhere?.has(id));
   const dead = free.filter(({ spans }) => !spans.length).map(({ id }) => id);
   // Deleting comes first and alone, as it is all that a full quota allows.
   while (dead.length) {
@@ -52,14 +53,17 @@ export async function sweep(
   let bytes = 0;
   for (const [index, { id, size, spans }] of free.entries()) {
     const pack = spans.length ? await shrink(reader, id, spans) : undefined;
-    if (pack) bytes += shrunk.push(pack) && size;
+    if (pack) {
+      shrunk.push(pack);
+      bytes += size;
+    }
     if (shrunk.length && (bytes >= PACK_SIZE || index === free.length - 1)) {
       await store.rewritePacks([], shrunk);
       for (const done of shrunk) reader.forget(done.id);
       [shrunk, bytes] = [[], 0];
     }
   }
-  return free.length === sparse.length && !deadButPinned;
+  return allWaste - wasteIn(free);
 }
 
 function mark(live: Map<number, Span[]>, extents: readonly Extent[]): void {

@@ -9,8 +9,8 @@ import type { Backend, Contents, Staging, Workspace } from '../core/workspace.js
 import type { Batch } from './batch.js';
 import { checkStore } from './check.js';
 import { Housekeeper } from './housekeeper.js';
-import { openImage, type State } from './image.js';
-import { damaged, Journal, type JournalListener } from './journal.js';
+import { checkSound, openImage, type State } from './image.js';
+import { Journal, type JournalListener } from './journal.js';
 import { adoptStrays, createLayout } from './layout.js';
 import type { Head } from './log-record.js';
 import { PackReader } from './pack-reader.js';
@@ -35,7 +35,7 @@ export async function openVolume(options: VolumeOptions): Promise<FileSystem> {
   const { store, peers, recover } = options;
   try {
     const state = openImage(await store.load());
-    if (state.damage.length && !recover) throw damaged(state.damage);
+    if (!recover) checkSound(state);
     const volume = new Volume(state, options);
     await volume.start(state);
     return new FileSystem(volume.view, true);

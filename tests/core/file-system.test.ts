@@ -99,6 +99,13 @@ test('atomic undoes its calls when one throws', async () => {
   expect(fs.exists('/made')).toBe(false);
 });
 
+test('atomic refuses work that would go on after it', async () => {
+  const fs = await memory();
+  await expect(fs.atomic(async () => fs.mkdir('/made'))).rejects.toThrow(/EINVAL.*transaction/);
+  await expect(fs.atomic(() => fs.writeFile('/made', ''))).rejects.toThrow(/EINVAL.*transaction/);
+  expect(fs.exists('/made')).toBe(false);
+});
+
 describe('times', () => {
   test('mtime advances with every change, though the clock stands still', async () => {
     vi.useFakeTimers({ toFake: ['Date'] });

@@ -166,6 +166,10 @@ export function describeStorage(start: () => Promise<Driver>, { largeFile = LONG
     });
   });
 
+  test(`a stream that dies half way through ${largeFile} MiB leaves no name and no bytes`, async () => {
+    expect(await (await openTab()).call.streamThatDies(newName(), largeFile / 2)).toEqual(['EIO', false, true]);
+  });
+
   const says = (pattern: RegExp) => expect.stringMatching(pattern);
   test.each([
     ['abortedTransactions', ['ok', 'EIO', 'retried', 'ok']],
@@ -181,7 +185,6 @@ export function describeStorage(start: () => Promise<Driver>, { largeFile = LONG
     ['viewOfLargeBuffer', ['AAAAAAAAAA', true]],
     ['blobsRefused', true],
     ['durabilityAsked', ['strict', 'relaxed']],
-    ['streamThatDies', ['EIO', false, true]],
   ] as const)('fault: %s', async (scenario, expected) => {
     expect(await (await openTab()).call[scenario](newName())).toEqual(expected);
   });

@@ -192,10 +192,10 @@ export async function durabilityAsked(name: string) {
   return asked;
 }
 
-export async function streamThatDies(name: string) {
+export async function streamThatDies(name: string, mebibytes: number) {
   const fs = await mount(name);
   async function* source() {
-    for (let index = 0; index < 20; index++) yield noise(1 << 20, index);
+    for (let index = 0; index < mebibytes; index++) yield noise(1 << 20, index);
     throw new Error('cut off');
   }
   const code = await outcome(fs.writeFile('/half', source()));

@@ -83,6 +83,17 @@ test('overwriting a 20 MiB tree 50 times leaves less than twice its size and 4 M
   }
 }, 300_000);
 
+test('after the browser clears storage, an app can tell and restore its export', async () => {
+  const { call, page } = await openTab('evicted');
+  await call.write('/home/user/note', 'mine');
+  const zip = await call.backUp();
+  const session = await browser.context.newCDPSession(page);
+  await session.send('Storage.clearDataForOrigin', { origin: site.url, storageTypes: 'indexeddb' });
+  expect([await call.write('/late', ''), await call.open('evicted')]).toEqual(['ESTALE', true]);
+  await call.restore(zip);
+  expect([await call.read('/home/user/note'), await call.open('evicted')]).toEqual(['mine', false]);
+});
+
 test('a tab frozen as it starts a write holds nobody up, and catches up when it thaws', async () => {
   const [frozen, other] = [await openTab('frozen'), await openTab('frozen', { isolated: true })];
   const session = await browser.context.newCDPSession(frozen.page);

@@ -1,3 +1,4 @@
+import { exportZip, importZip } from '../../src/zip/index.js';
 import { hash, noise, outcome } from './helpers.js';
 import { mounted } from './tabs.page.js';
 
@@ -52,6 +53,9 @@ export async function fillUp() {
 export function writeWithoutWaiting(path: string) {
   void mounted().writeFile(path, 'x');
 }
+
+export const backUp = async () => new Uint8Array(await new Response(exportZip(mounted(), '/home')).arrayBuffer());
+export const restore = async (zip: Uint8Array) => void (await importZip(mounted(), zip, '/home'));
 
 let restored = false;
 addEventListener('pageshow', ({ persisted }) => (restored = persisted));
