@@ -1,0 +1,7 @@
+// Sets the variable here because shells differ in how they do it.
+import { spawnSync } from 'node:child_process';
+
+const env = { ...process.env, QVFS_LONG: '1' };
+const args = ['run', '--testTimeout=3600000', 'tests/storage', 'tests/core', 'tests/node-fs'];
+process.exitCode =
+  spawnSync(process.execPath, ['node_modules/vitest/vitest.mjs', ...args], { env, stdio: 'inherit' }).status ?? 1;
