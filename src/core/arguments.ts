@@ -1,6 +1,5 @@
 import type { Call } from './call.js';
 import type { Attributes } from './entry.js';
-import { type Extent, PACK_SIZE, unstored } from './extents.js';
 import { MAX_FILE_SIZE, MAX_TIME } from './limits.js';
 import type { ByteRange, Data, OpenFlags, OpenOptions, Times } from './types.js';
 
@@ -21,13 +20,6 @@ export function toBytes(call: Call, data: Data): Uint8Array {
   if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
   if (isData(data)) return new Uint8Array(data);
   throw call.error('EINVAL', 'contents must be a string or bytes');
-}
-
-/** Copies, because the caller may change its buffer and because a stored view would drag its whole buffer along. */
-export function copyToExtents(bytes: Uint8Array): Extent[] {
-  const extents: Extent[] = [];
-  for (let at = 0; at < bytes.length; at += PACK_SIZE) extents.push(unstored(bytes.slice(at, at + PACK_SIZE)));
-  return extents;
 }
 
 export function checkOffset(call: Call, value: number): number {

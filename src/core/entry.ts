@@ -47,17 +47,32 @@ export function nextTime(entry: Entry, now: number): number {
   return Math.max(now, entry.ctime + (entry.observed ? 1 : 0));
 }
 
+/** A copy to fill in. Spelled out, as spreading an object with this many doubles is several times slower. */
+function draft(entry: Entry): { -readonly [Key in keyof Entry]: Entry[Key] } {
+  const { type, id, mode, revision, atime, mtime, ctime, birthtime, size, extents, target, observed } = entry;
+  return { type, id, mode, revision, atime, mtime, ctime, birthtime, size, extents, target, observed };
+}
+
+export function modifiedAt(entry: Entry, time: number): ReturnType<typeof draft> {
+  const next = draft(entry);
+  next.mtime = next.ctime = time;
+  next.observed = false;
+  return next;
+}
+
 export function withContents(entry: Entry, extents: readonly Extent[], now: number): Entry {
-  const time = nextTime(entry, now);
-  const size = totalLength(extents);
-  return { ...entry, revision: entry.revision + 1, mtime: time, ctime: time, size, extents, observed: false };
+  const next = modifiedAt(entry, nextTime(entry, now));
+  next.revision++;
+  next.size = totalLength(extents);
+  next.extents = extents;
+  return next;
 }
 
 /** The attributes that `chmod` and `setTimes` change. */
 export type Attributes = Partial<Pick<Entry, 'mode' | 'atime' | 'mtime' | 'birthtime'>>;
 
 export function withAttributes(entry: Entry, attributes: Attributes, now: number): Entry {
-  return { ...entry, ...attributes, ctime: nextTime(entry, now) };
+  return Object.assign(draft(entry), attributes, { ctime: nextTime(entry, now) });
 }
 
 /** A directory's times move with every name inside it, which is no change to the directory itself. */

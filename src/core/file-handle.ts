@@ -1,8 +1,9 @@
-import { checkMode, checkOffset, checkRange, checkSize, checkTimes, copyToExtents, toBytes } from './arguments.js';
+import { Arena } from './arena.js';
+import { checkMode, checkOffset, checkRange, checkSize, checkTimes, toBytes } from './arguments.js';
 import type { Call } from './call.js';
 import type { Step } from './editor.js';
 import { type Entry, toStat, withAttributes, withContents } from './entry.js';
-import { type Extent, overwriteExtents, resizeExtents, unstored } from './extents.js';
+import { overwriteExtents, resizeExtents } from './extents.js';
 import { keepLostBytes } from './lost-and-found.js';
 import { isLinked, type OpenFile } from './open-file.js';
 import { openFile } from './operations/files.js';
@@ -10,8 +11,6 @@ import { readPreloaded, readRange } from './reading.js';
 import { pathOf } from './tree.js';
 import type { Data, OpenOptions, Stat, Times } from './types.js';
 import type { View } from './view.js';
-
-const MAX_ARENA = 256 << 10;
 
 /** An open file. It has no cursor, follows the file through renames, and stays usable after the file is removed. */
 export class FileHandle implements Disposable {
@@ -23,9 +22,8 @@ export class FileHandle implements Disposable {
   readonly #unpin: () => void;
   /** Whether the file was outside the sandbox when it was last seen. */
   #strayed = false;
-  /** Small writes are copied side by side, so that they join into one extent. */
-  #arena = new Uint8Array();
-  #arenaUsed = 0;
+  /** Its own, so that its writes stay neighbours while other files are written. */
+  readonly #arena = new Arena();
 
   /** @internal */
   constructor(view: View, call: Call, options: OpenOptions) {
@@ -89,7 +87,7 @@ export class FileHandle implements Disposable {
     const at = this.#options.append || position === undefined ? undefined : checkOffset(call, position);
     checkSize(call, (at ?? this.#entry.size) + length);
     if (!length) return 0;
-    const written = this.#copy(bytes);
+    const written = this.#arena.copy(bytes);
     this.#update(
       call,
       (entry, now) => withContents(entry, overwriteExtents(entry.extents, at ?? entry.size, written), now),
@@ -184,15 +182,5 @@ export class FileHandle implements Disposable {
       file,
       rescue: (_, error) => !isLinked(tree, file) && !!rescue && rescue(tree, error),
     });
-  }
-
-  #copy(bytes: Uint8Array): Extent[] {
-    if (bytes.length > MAX_ARENA / 4) return copyToExtents(bytes);
-    if (this.#arenaUsed + bytes.length > this.#arena.length) {
-      this.#arena = new Uint8Array(Math.min(Math.max(this.#arena.length * 4, bytes.length), MAX_ARENA));
-      this.#arenaUsed = 0;
-    }
-    this.#arena.set(bytes, this.#arenaUsed);
-    return [unstored(this.#arena.subarray(this.#arenaUsed, (this.#arenaUsed += bytes.length)))];
   }
 }

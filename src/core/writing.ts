@@ -1,4 +1,5 @@
-import { copyToExtents, toBytes } from './arguments.js';
+import { Arena, copyToExtents } from './arena.js';
+import { toBytes } from './arguments.js';
 import type { Call } from './call.js';
 import { type Extent, PACK_SIZE, unstored } from './extents.js';
 import { keepLostBytes } from './lost-and-found.js';
@@ -7,6 +8,8 @@ import { Overlay } from './overlay.js';
 import type { Data, Source, WriteOptions } from './types.js';
 import type { View } from './view.js';
 import type { Staging } from './workspace.js';
+
+let arena: Arena | undefined;
 
 function checkSignal(call: Call, { signal }: WriteOptions): void {
   if (signal?.aborted) throw call.error('ECANCELED', undefined, signal.reason);
@@ -27,7 +30,7 @@ function writeExtents(view: View, call: Call, extents: Extent[], options: WriteO
 }
 
 export function writeData(view: View, call: Call, data: Data, options: WriteOptions): void {
-  writeExtents(view, call, copyToExtents(toBytes(call, data)), options);
+  writeExtents(view, call, (arena ??= new Arena()).copy(toBytes(call, data)), options);
 }
 
 /** Collects contents that arrive in pieces. Full packs are stored as they come; the file changes only at the end. */

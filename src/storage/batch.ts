@@ -20,7 +20,7 @@ export interface BatchOptions {
   /** Dead bytes that a compaction has returned since the last commit. */
   readonly reclaimed: number;
   readonly wantsTurn: boolean;
-  readonly advance: ((position: number, placements: Placements) => [Checkpoint, CheckpointWrite]) | undefined;
+  readonly advance: ((head: Head, placements: Placements) => [Checkpoint, CheckpointWrite]) | undefined;
 }
 
 export function buildBatch(changes: readonly Change[], last: Head, options: BatchOptions): Batch {
@@ -36,7 +36,7 @@ export function buildBatch(changes: readonly Change[], last: Head, options: Batc
   const garbage = Math.max(last.garbage - options.reclaimed, 0) + Math.max(dropped, 0);
   const position = last.position + 1;
   const head = { position, nonce: uniqueId(), used, garbage, wantsTurn: options.wantsTurn };
-  const [checkpoint, write] = options.advance?.(position, placements) ?? [];
+  const [checkpoint, write] = options.advance?.(head, placements) ?? [];
   const commit = { position, record: encodeRecord(head, changes, placements), packs, checkpoint: write };
   return { changes, head, commit, placements, checkpoint };
 }

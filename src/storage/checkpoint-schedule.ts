@@ -3,8 +3,9 @@ import type { Checkpoint } from './checkpoint.js';
 import type { Tuning } from './tuning.js';
 
 /** The log may grow by this much, and by `LOG_BYTES_PER_PAGE` for each page to rewrite, before a checkpoint pays. */
-const LOG_BYTES = 64 << 10;
-const LOG_BYTES_PER_PAGE = 16 << 10;
+const LOG_BYTES = 24 << 10;
+const LOG_BYTES_PER_PAGE = 4 << 10;
+const BYTES_PER_ROW = 45;
 const RECORDS_BEFORE_RETRY = 64;
 
 /** Knows the current checkpoint, and weighs the cost of the next against the cost of replaying the log at mount. */
@@ -18,8 +19,10 @@ export class CheckpointSchedule {
     private logBytes: number,
   ) {}
 
-  isDue(position: number): boolean {
-    const { current, logBytes } = this;
+  /** `rows` are about to be logged. */
+  isDue(position: number, rows = 0): boolean {
+    const { current } = this;
+    const logBytes = this.logBytes + rows * BYTES_PER_ROW;
     if (position < this.#notBefore) return false;
     if (current.round || this.#asked || position - current.from > this.tuning.logRecords) return true;
     return logBytes > LOG_BYTES && logBytes > LOG_BYTES + current.dirtyPages() * LOG_BYTES_PER_PAGE;
@@ -27,12 +30,12 @@ export class CheckpointSchedule {
 
   /** With nothing else to do, a smaller gain is worth having. */
   idle(position: number): void {
-    this.#asked = position - this.current.from > this.tuning.logRecords / 16 || this.logBytes > LOG_BYTES / 4;
+    this.#asked = position - this.current.from > this.tuning.logRecords / 16 || this.logBytes > LOG_BYTES / 2;
   }
 
   /** After a failure, so that changes need not fail with it again. */
   postpone(position: number): void {
-    if (this.isDue(position)) this.#notBefore = position + RECORDS_BEFORE_RETRY;
+    this.#notBefore = position + RECORDS_BEFORE_RETRY;
   }
 
   logged(size: number, rows: readonly Place[] = []): void {

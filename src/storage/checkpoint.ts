@@ -2,6 +2,7 @@ import { uniqueId } from '../core/ids.js';
 import type { Place, Row } from '../core/tree.js';
 import { fromFrame, isSoundFrame, toFrame } from './frame.js';
 import { compareKeys, FIRST_KEY, rangeIndex } from './key-order.js';
+import { EMPTY_HEAD, type Head } from './log-record.js';
 import type { PagedTree } from './paged-tree.js';
 import { encodeRows, type Placements } from './row-codec.js';
 import type { CheckpointWrite } from './store.js';
@@ -19,7 +20,15 @@ export interface Segment extends Place {
   state: number;
 }
 
-type Fields = [position: number, from: number, floor: number, round: number, [number, string, number, number][]];
+type Fields = [
+  position: number,
+  used: number,
+  garbage: number,
+  from: number,
+  floor: number,
+  round: number,
+  [number, string, number, number][],
+];
 
 /**
  * The stored pages. A round rewrites those that the log has outdated, a few with each commit, and then frees the log.
@@ -28,7 +37,7 @@ type Fields = [position: number, from: number, floor: number, round: number, [nu
 export class Checkpoint {
   constructor(
     /** The commit that wrote it. */
-    readonly position = 0,
+    readonly head = EMPTY_HEAD,
     /** Every page is at least as new as this position. */
     readonly from = 0,
     /** The log is gone up to here. One round's worth before `from` stays, for tabs that are a little behind. */
@@ -41,9 +50,9 @@ export class Checkpoint {
   /** Undefined if it is damaged. */
   static decode(frame: unknown): Checkpoint | undefined {
     if (!isSoundFrame(frame)) return undefined;
-    const [position, from, floor, round, cells] = fromFrame(frame) as Fields;
+    const [position, used, garbage, from, floor, round, cells] = fromFrame(frame) as Fields;
     const segments = cells.map(([dir, name, page, state]) => ({ dir, name, page, state }));
-    return new Checkpoint(position, from, floor, round, segments);
+    return new Checkpoint({ ...EMPTY_HEAD, position, used, garbage }, from, floor, round, segments);
   }
 
   dirtyPages(): number {
@@ -54,8 +63,8 @@ export class Checkpoint {
     for (const { dir, name } of rows) (this.segments[rangeIndex(this.segments, dir, name)] as Segment).state ||= DIRTY;
   }
 
-  /** The next step, to be stored with the commit at `position`. `tree` must be as that commit leaves it. */
-  advance(tree: PagedTree, position: number, placements: Placements, tuning: Tuning): [Checkpoint, CheckpointWrite] {
+  /** The next step, to be stored with the commit that leads to `head`. `tree` must be as that commit leaves it. */
+  advance(tree: PagedTree, head: Head, placements: Placements, tuning: Tuning): [Checkpoint, CheckpointWrite] {
     const segments = this.segments.map((old) => ({ ...old, state: !this.round && old.state ? DUE : old.state }));
     const pages: [number, Uint8Array][] = [];
     for (let index = 0, written = 0; index < segments.length && written < tuning.stepRows; index++) {
@@ -64,16 +73,17 @@ export class Checkpoint {
       pages.push([segments[index]?.page ?? 0, toFrame(encodeRows(rows, placements))]);
       written += rows.length + 1;
     }
+    const { position, used, garbage } = head;
     const round = this.round || position;
     const next = segments.some(({ state }) => state === DUE)
-      ? new Checkpoint(position, this.from, this.floor, round, segments)
-      : new Checkpoint(position, round, this.from, 0, segments);
+      ? new Checkpoint(head, this.from, this.floor, round, segments)
+      : new Checkpoint(head, round, this.from, 0, segments);
     const kept = new Set(segments.map(({ page }) => page));
     const freedPages = this.segments.map(({ page }) => page).filter((page) => page && !kept.has(page));
     const { from, floor } = next;
     const cells = segments.map(({ dir, name, page, state }) => [dir, name, page, state]);
-    const bytes = toFrame([position, from, floor, next.round, cells]);
-    return [next, { previous: this.position, from, floor, bytes, pages, freedPages }];
+    const bytes = toFrame([position, used, garbage, from, floor, next.round, cells]);
+    return [next, { previous: this.head.position, from, floor, bytes, pages, freedPages }];
   }
 }
 

@@ -1,5 +1,5 @@
 import type { Entry } from '../core/entry.js';
-import { copyToExtents } from '../core/arguments.js';
+import { copyToExtents } from '../core/arena.js';
 import { type Extent, sameExtents, totalLength } from '../core/extents.js';
 import type { Place } from '../core/tree.js';
 import type { Journal } from './journal.js';

@@ -1,7 +1,7 @@
 import { FsError } from '../core/fs-error.js';
 import { Checkpoint } from './checkpoint.js';
 import { fromFrame, isSoundFrame } from './frame.js';
-import { decodeRecord, EMPTY_HEAD, type Head } from './log-record.js';
+import { decodeRecord, type Head } from './log-record.js';
 import { PagedTree } from './paged-tree.js';
 import { type Cells, decodeRows } from './row-codec.js';
 import type { Image } from './store.js';
@@ -35,21 +35,20 @@ export function openImage(image: Image): State {
       if (isSoundFrame(page)) for (const row of decodeRows(fromFrame(page) as Cells)) tree.putLater(row);
     }
   }
-  let head = EMPTY_HEAD;
+  let { head } = checkpoint;
   let logBytes = 0;
-  let expected = checkpoint.from || 1;
+  let expected = checkpoint.from + 1;
   for (const frame of image.log) {
     const record = decodeRecord(frame);
     if (record?.head.position !== expected) damage.push(`log record ${expected} is missing or damaged`);
     expected = (record?.head.position ?? expected) + 1;
     if (!record) continue;
     head = record.head;
-    if (head.position === checkpoint.from) continue;
     for (const row of record.rows) tree.putLater(row);
     checkpoint.markChanged(record.rows);
     logBytes += record.size;
   }
-  if (expected <= checkpoint.position) damage.push(`log record ${expected} is missing`);
+  if (expected <= checkpoint.head.position) damage.push(`log record ${expected} is missing`);
   return { tree, checkpoint, head, logBytes, damage };
 }
 

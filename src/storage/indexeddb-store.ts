@@ -65,7 +65,7 @@ class IndexedDbStore implements Store {
       const pages = transaction.objectStore(PAGES).getAll();
       let log: IDBRequest<unknown[]> | undefined;
       checkpoint.onsuccess = (): void => {
-        log = transaction.objectStore(LOG).getAll(after((Number(checkpoint.result?.from) || 0) - 1));
+        log = transaction.objectStore(LOG).getAll(after(Number(checkpoint.result?.from) || 0));
         transaction.commit();
       };
       return (): Image => {

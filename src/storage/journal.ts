@@ -97,8 +97,8 @@ export class Journal {
 
   async #run(): Promise<void> {
     while (this.#queue.length || (this.#schedule.current.round && this.#checkpointIsDue())) {
-      const asked = new Set(this.#queue);
       const writes = this.#hasWrites();
+      const asked = new Set(writes ? [] : this.#queue);
       try {
         if (writes) await this.#commit();
         else {
@@ -176,7 +176,9 @@ export class Journal {
       const batch = buildBatch(changes, this.head, {
         reclaimed,
         wantsTurn,
-        advance: this.#checkpointIsDue() ? (at, places) => checkpoint.advance(rows, at, places, tuning) : undefined,
+        advance: this.#schedule.isDue(this.head.position, changes.length)
+          ? (head, places) => checkpoint.advance(rows, head, places, tuning)
+          : undefined,
       });
       const preloaded = this.preloads.wanted(rows, changes);
       const deliver = this.watches.prepare(rows, changes);
@@ -207,7 +209,8 @@ export class Journal {
     for (const [extent, { pack, offset }] of sealed.placements) {
       extent.pack = pack;
       extent.offset = offset;
-      if (!preloaded.has(extent)) extent.bytes = undefined;
+      // A view that stayed would keep its whole slab alive.
+      extent.bytes = preloaded.has(extent) ? extent.bytes?.slice() : undefined;
     }
     this.reclaimed -= sealed.reclaimed;
     this.wantsTurn &&= !head.wantsTurn;
@@ -283,7 +286,7 @@ export class Journal {
 
   /** Everything pending goes, not only the failed commit: what is stored must stay a prefix of what was done. */
   #rollBack(error: FsError): void {
-    this.#schedule.postpone(this.head.position);
+    if (this.#checkpointIsDue()) this.#schedule.postpone(this.head.position);
     this.reclaimed = 0;
     this.wantsTurn = false;
     const queue = this.#queue;

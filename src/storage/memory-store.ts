@@ -8,7 +8,7 @@ export class MemoryStore implements Store {
   checkpoint: { position: number; from: number; bytes: Uint8Array } | undefined;
 
   load(): Promise<Image> {
-    const { log } = this.#tail((this.checkpoint?.from ?? 0) - 1);
+    const { log } = this.#tail(this.checkpoint?.from ?? 0);
     return Promise.resolve({ checkpoint: this.checkpoint?.bytes, log, pages: new Map(this.pages) });
   }
 

@@ -17,7 +17,7 @@ export interface NewPack extends PackRecord<Uint8Array> {
 export interface CheckpointWrite {
   /** The position of the checkpoint that it replaces. */
   readonly previous: number;
-  /** The first log position that a mount needs. */
+  /** A mount needs the log after this position. */
   readonly from: number;
   /** The log is deleted up to and including this position. */
   readonly floor: number;
@@ -48,7 +48,7 @@ export interface Image extends Tail {
 export interface Store {
   /** Called when the store becomes unusable for good. */
   onLost?: (reason: FsError) => void;
-  /** All metadata: the checkpoint, its pages and the log from its `from`. */
+  /** All metadata: the checkpoint, its pages and the log after its `from`. */
   load(): Promise<Image>;
   /** The log after a position, and the checkpoint if that was written after it. */
   readAfter(position: number): Promise<Tail>;

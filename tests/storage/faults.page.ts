@@ -38,7 +38,7 @@ export async function losingCommit(name: string) {
       checkpoint:
         previous === undefined
           ? undefined
-          : { previous, from: 1, floor: 0, bytes, pages: [[id, bytes]], freedPages: [] },
+          : { previous, from: 0, floor: 0, bytes, pages: [[id, bytes]], freedPages: [] },
     });
   const stored = [await append(1, 0, 10), await append(2, undefined, 11)];
   stored.push(await append(2, undefined, 12), await append(2, 1, 13), await append(3, 0, 14));

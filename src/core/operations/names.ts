@@ -1,6 +1,6 @@
 import type { Call } from '../call.js';
 import type { Editor } from '../editor.js';
-import { type Entry, nextTime, WRITE } from '../entry.js';
+import { type Entry, modifiedAt, nextTime, WRITE } from '../entry.js';
 import { type Location, whyMissing } from '../resolve.js';
 import { BACKLINK, backlink, type Place } from '../tree.js';
 
@@ -22,7 +22,7 @@ export function touch(tree: Editor, folder: Place): void {
   if (!entry) return;
   const time = nextTime(entry, tree.now);
   if (time === entry.mtime && time === entry.ctime) return;
-  tree.put(folder.dir, folder.name, { ...entry, mtime: time, ctime: time, observed: false });
+  tree.put(folder.dir, folder.name, modifiedAt(entry, time));
 }
 
 /** Demands the right to add or remove the name at `location`, and records the change in its folder. */
