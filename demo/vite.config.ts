@@ -8,5 +8,11 @@ export default defineConfig({
   base: './',
   plugins: [qvfs({ hidden: true }), serviceWorker()],
   resolve: { alias: sourceAliases },
-  build: { outDir: '../dist-demo', emptyOutDir: true, target: 'es2022', chunkSizeWarningLimit: 1000 },
+  build: {
+    outDir: '../dist-demo',
+    emptyOutDir: true,
+    target: 'es2022',
+    chunkSizeWarningLimit: 1000,
+    rolldownOptions: { checks: { bundlerTimings: false } },
+  },
 });
