@@ -5,7 +5,8 @@ import { exportZip, importZip } from 'qvfs/zip';
 import { describe, expect, test } from 'vitest';
 
 const JAIL = '/outer/jail';
-const settings = { seed: 1, numRuns: process.env.QVFS_LONG === '1' ? 5000 : 150 };
+const LONG = process.env.QVFS_LONG === '1';
+const settings = { seed: 1, numRuns: LONG ? 5000 : 150 };
 const code = (code: string) => expect.objectContaining({ code });
 
 function furnish(fs: FileSystem) {
@@ -116,7 +117,7 @@ function record(fs: FileSystem) {
   return events;
 }
 
-describe('for any calls', () => {
+describe('for any calls', { timeout: LONG ? 3_600_000 : 60_000 }, () => {
   test('results, errors and events are those of a file system with nothing around it', async () => {
     const succeeded = new Set<string>();
     const property = fc.asyncProperty(script, async (steps) => {

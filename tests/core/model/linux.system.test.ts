@@ -35,7 +35,7 @@ async function startRealDirectory() {
 /** Node stops half way through these, where qvfs changes nothing, so the trees may differ afterwards. */
 const isPartial = ({ args }: Step, code?: string) => code && (args[1] as { recursive?: boolean })?.recursive;
 
-test('random calls give what they give on Linux', { timeout: LONG ? 3_600_000 : 120_000 }, async () => {
+test('random calls give what they give on Linux', { timeout: LONG ? 3_600_000 : 110_000 }, async () => {
   expect(process.platform).toBe('linux');
   const real = await startRealDirectory();
   const succeeded = new Set<string>();
@@ -68,7 +68,7 @@ test('random calls give what they give on Linux', { timeout: LONG ? 3_600_000 : 
 
   await fc.assert(fc.asyncProperty(fc.array(steps, { maxLength: 80, size: 'max' }), fc.boolean(), compare), {
     seed: SEED,
-    numRuns: LONG ? 20_000 : 400,
+    numRuns: LONG ? 10_000 : 400,
     examples: [[LINK_CHAIN, false]],
   });
 

@@ -1,6 +1,7 @@
 // The child process that answers for Linux. Root passes every permission check, so it gives root up first.
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
+import { dirname } from 'node:path';
 import { createPerformer, expand, unlockAndDescribe } from './perform.js';
 
 const NOBODY = 65534;
@@ -41,10 +42,17 @@ function staysInside(path) {
   return true;
 }
 
+function passesThroughLink(path) {
+  const folder = dirname(path);
+  return (orUndefined(() => fs.realpathSync.native(folder)) ?? folder) !== folder;
+}
+
 function isFair({ call, args }) {
   const paths = args.filter((argument) => argument?.path !== undefined).map((argument) => expand(argument, root));
   // Asked to copy a folder, libuv deletes the destination before it fails. That is nothing to imitate.
   if (call === 'copyFile' && orUndefined(() => fs.statSync(paths[0]).isDirectory())) return false;
+  // Node's `rm` looks its path up again for each entry, so it loses its way if it removes a link that the path uses.
+  if (call === 'rm' && args[1].recursive && passesThroughLink(paths[0])) return false;
   return paths.every(staysInside);
 }
 
