@@ -53,7 +53,8 @@ async function startContext(profile: string, options: ContextOptions): Promise<B
   return chromium.launchPersistentContext(profile, {
     executablePath: findChromium(),
     ...options,
-    args: ['--disable-gpu', '--disable-quic', ...(options?.args ?? [])],
+    // Without the last, the headless shell from npm has no back/forward cache even for a test that turns it on.
+    args: ['--disable-gpu', '--disable-quic', '--enable-bfcache', ...(options?.args ?? [])],
   });
 }
 
