@@ -6,7 +6,7 @@ import { checkVersion, DELETED, IDENTITY, META, openDatabase, storageError } fro
 const RETRY_DELAYS_MS = [0, 50, 250];
 
 /** Makes its requests, and returns a way to the result once the transaction has completed. */
-export type Work<T> = (transaction: IDBTransaction, isRetry: boolean) => () => T;
+export type Work<T> = (transaction: IDBTransaction, isRetry: boolean) => () => T | Promise<T>;
 
 /** A connection to one database, reopened when the browser drops it. */
 export class Connection {
@@ -89,7 +89,7 @@ export class Connection {
 }
 
 function complete<T>(transaction: IDBTransaction, work: Work<T>, isRetry: boolean): Promise<T> {
-  return new Promise<() => T>((resolve, reject) => {
+  return new Promise<() => T | Promise<T>>((resolve, reject) => {
     // After commit(), the transaction's own error may no longer say which request failed and why.
     let failure: DOMException | null | undefined;
     transaction.onerror = ({ target }): void => void (failure ??= (target as IDBRequest).error);

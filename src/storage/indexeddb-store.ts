@@ -1,3 +1,4 @@
+import { promisifyRequest } from 'idb-keyval';
 import type { FsError } from '../core/fs-error.js';
 import { sleep } from '../core/turns.js';
 import { Connection } from './connection.js';
@@ -57,30 +58,28 @@ class IndexedDbStore implements Store {
   }
 
   async load(): Promise<Image> {
-    const image = await this.#connection.run([META, CHECKPOINT, PAGES, LOG], 'readonly', (transaction) => {
-      const identity = transaction.objectStore(META).get(IDENTITY);
-      const checkpoint = transaction.objectStore(CHECKPOINT).get(after(0)) as IDBRequest<CheckpointRecord | undefined>;
-      const reserve = transaction.objectStore(META).getKey(RESERVE);
-      const ids = transaction.objectStore(PAGES).getAllKeys();
-      const pages = transaction.objectStore(PAGES).getAll();
-      let log: IDBRequest<unknown[]> | undefined;
-      checkpoint.onsuccess = (): void => {
-        log = transaction.objectStore(LOG).getAll(after(Number(checkpoint.result?.from) || 0));
-        transaction.commit();
-      };
-      return (): Image => {
-        this.#connection.identity = identity.result;
-        this.#reserveMissing = !reserve.result;
-        const values = pages.result as unknown[];
-        const byId = new Map(ids.result.map((id, index) => [id as number, values[index]]));
-        return { checkpoint: bytesOf(checkpoint.result), log: log?.result ?? [], pages: byId };
-      };
-    });
-    return image as Image;
+    const [identity, reserve, checkpoint, ids, pages, log] = (await this.#connection.run(
+      [META, CHECKPOINT, PAGES, LOG],
+      'readonly',
+      (transaction) => {
+        const [meta, pages] = [transaction.objectStore(META), transaction.objectStore(PAGES)];
+        const checkpoint = transaction.objectStore(CHECKPOINT).get(after(0));
+        const first = [meta.get(IDENTITY), meta.getKey(RESERVE), checkpoint, pages.getAllKeys(), pages.getAll()];
+        let results: Promise<unknown[]> | undefined;
+        checkpoint.onsuccess = (): void => {
+          const from = Number((checkpoint.result as CheckpointRecord | undefined)?.from) || 0;
+          results = finishReading(transaction, [...first, transaction.objectStore(LOG).getAll(after(from))]);
+        };
+        return () => results;
+      },
+    )) as [unknown, unknown, CheckpointRecord | undefined, number[], unknown[], unknown[]];
+    this.#connection.identity = identity;
+    this.#reserveMissing = !reserve;
+    return { ...toTail([checkpoint, log]), pages: new Map(ids.map((id, index) => [id, pages[index]])) };
   }
 
-  readAfter(position: number): Promise<Tail> {
-    return this.#read([CHECKPOINT, LOG], (transaction) => requestTail(transaction, position)[1]);
+  async readAfter(position: number): Promise<Tail> {
+    return toTail(await this.#read([CHECKPOINT, LOG], (transaction) => requestTail(transaction, position)));
   }
 
   async append(commit: Commit): Promise<boolean> {
@@ -95,10 +94,10 @@ class IndexedDbStore implements Store {
 
   async appendLocked(position: number, build: (tail: Tail) => Commit | undefined): Promise<boolean> {
     return !!(await this.#connection.run(ALL_STORES, 'readwrite', (transaction, isRetry) => {
-      const [last, tail] = requestTail(transaction, position);
+      const requests = requestTail(transaction, position);
       let commit: Commit | undefined;
-      last.onsuccess = (): void => {
-        commit = build(tail());
+      requests[1].onsuccess = (): void => {
+        commit = build(toTail(requests.map(({ result }): unknown => result)));
         if (commit) this.#write(transaction, commit, isRetry);
       };
       return () => !!commit;
@@ -107,10 +106,9 @@ class IndexedDbStore implements Store {
 
   async readPacks(ids: readonly number[]): Promise<(PackRecord | undefined)[]> {
     try {
-      const packs = await this.#read([PACKS], (transaction) => {
-        const requests = ids.map((id) => transaction.objectStore(PACKS).get(packKeys(id)));
-        return () => requests.map(({ result }) => result as PackRecord | undefined);
-      });
+      const packs = (await this.#read([PACKS], (transaction) =>
+        ids.map((id) => transaction.objectStore(PACKS).get(packKeys(id))),
+      )) as (PackRecord | undefined)[];
       ids.forEach((id, index) => packs[index]?.data instanceof Blob && this.#opened.set(id, packs[index].data.size));
       return packs;
     } catch (error) {
@@ -120,11 +118,9 @@ class IndexedDbStore implements Store {
     }
   }
 
-  listPacks(): Promise<[number, number][]> {
-    return this.#read([PACKS], (transaction) => {
-      const request = transaction.objectStore(PACKS).getAllKeys();
-      return () => request.result as [number, number][];
-    });
+  async listPacks(): Promise<[number, number][]> {
+    const [keys] = await this.#read([PACKS], (transaction) => [transaction.objectStore(PACKS).getAllKeys()]);
+    return keys as [number, number][];
   }
 
   async rewritePacks(deleted: readonly number[], shrunk: readonly NewPack[]): Promise<void> {
@@ -183,12 +179,11 @@ class IndexedDbStore implements Store {
     this.#connection.close();
   }
 
-  #read<T>(stores: string[], work: (transaction: IDBTransaction) => () => T): Promise<T> {
+  #read(stores: string[], request: (transaction: IDBTransaction) => IDBRequest[]): Promise<unknown[]> {
     return this.#connection.run(stores, 'readonly', (transaction) => {
-      const result = work(transaction);
-      transaction.commit();
-      return result;
-    }) as Promise<T>;
+      const results = finishReading(transaction, request(transaction));
+      return () => results;
+    }) as Promise<unknown[]>;
   }
 
   #write(transaction: IDBTransaction, { position, record, packs, checkpoint }: Commit, isRetry: boolean): void {
@@ -231,17 +226,34 @@ function packKeys(id: number): IDBKeyRange {
   return IDBKeyRange.bound([id], [id, Infinity]);
 }
 
-/** Null for a record that is there but malformed, which is damage rather than absence. */
-function bytesOf(record: CheckpointRecord | undefined): unknown {
-  return record === undefined ? undefined : ((record as Partial<CheckpointRecord> | null)?.bytes ?? null);
+/**
+ * Commits, and waits for the last answer, which comes after all others.
+ * In Chromium a large value may still be on its way when the transaction has completed.
+ */
+function finishReading(transaction: IDBTransaction, requests: IDBRequest[]): Promise<unknown[]> {
+  const results = promisifyRequest(requests.at(-1) as IDBRequest).then(() =>
+    requests.map(({ error, result }): unknown => {
+      if (error) throw error;
+      return result;
+    }),
+  );
+  // If the transaction aborts, that is the failure to report.
+  results.catch(() => undefined);
+  transaction.commit();
+  return results;
 }
 
-function requestTail(transaction: IDBTransaction, position: number): [last: IDBRequest, result: () => Tail] {
-  const checkpoint = transaction.objectStore(CHECKPOINT).get(after(position)) as IDBRequest<
-    CheckpointRecord | undefined
-  >;
-  const log = transaction.objectStore(LOG).getAll(after(position));
-  return [log, () => ({ checkpoint: bytesOf(checkpoint.result), log: log.result })];
+function requestTail(transaction: IDBTransaction, position: number): [IDBRequest, IDBRequest] {
+  return [
+    transaction.objectStore(CHECKPOINT).get(after(position)),
+    transaction.objectStore(LOG).getAll(after(position)),
+  ];
+}
+
+function toTail([record, log]: unknown[]): Tail {
+  // A record that is there but malformed is damage, not absence.
+  const checkpoint = record === undefined ? undefined : ((record as Partial<CheckpointRecord> | null)?.bytes ?? null);
+  return { checkpoint, log: log as unknown[] };
 }
 
 /** Missing outside secure contexts. */

@@ -184,6 +184,7 @@ export function describeStorage(start: () => Promise<Driver>, { largeFile = LONG
     ['damagedRecords', ['EIO', 'ok', [{ path: '/200000', message: says(/unreadable/) }], [], 'EIO', false, 'replaced']],
     ['viewOfLargeBuffer', ['AAAAAAAAAA', true]],
     ['blobsRefused', true],
+    ['largeRecords', true],
     ['durabilityAsked', ['strict', 'relaxed']],
   ] as const)('fault: %s', async (scenario, expected) => {
     expect(await (await openTab()).call[scenario](newName())).toEqual(expected);

@@ -178,6 +178,21 @@ export async function blobsRefused(name: string) {
   return hash(await (await mount(name)).readFile('/f')) === hash(noise(5e6, 1));
 }
 
+/** Chromium keeps a large record in a file of its own, and delivers it late. */
+export async function largeRecords(name: string) {
+  const [writer, reader] = [await mount(name), await mount(name)];
+  const counts = [];
+  for (let round = 0; round < 5; round++) {
+    await writer.atomic(() => {
+      for (let index = 0; index < 100; index++)
+        writer.symlink(noise(900, round * 100 + index).join(''), `/tmp/${round}-${index}`);
+    });
+    await reader.refresh();
+    counts.push(reader.list('/tmp').length, (await mount(name)).list('/tmp').length);
+  }
+  return counts.every((count, index) => count === 100 * (1 + (index >> 1)));
+}
+
 export async function durabilityAsked(name: string) {
   const asked: string[] = [];
   const spy = (add: IDBObjectStore['add']) =>
