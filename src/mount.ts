@@ -37,8 +37,8 @@ export async function mount(name: string, options: MountOptions = {}): Promise<F
     const store = inMemory
       ? new MemoryStore()
       : await openIndexedDbStore(name, { durability: deferred ? 'relaxed' : durability, create, timeout });
-    const peers = inMemory ? undefined : new BrowserPeers(name);
-    const fs = await openVolume({ name, store, peers, deferred, readOnly, recover });
+    const meetPeers = inMemory ? undefined : (): BrowserPeers => new BrowserPeers(name);
+    const fs = await openVolume({ name, store, meetPeers, deferred, readOnly, recover });
     rememberMounted(fs);
     return fs;
   });

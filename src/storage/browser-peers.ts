@@ -5,6 +5,8 @@ const POLL_MS = 3000;
 /** After any of these, a page may have missed messages. */
 const WAKE_EVENTS = ['pageshow', 'focus', 'resume', 'visibilitychange'];
 
+const HELLO = 'hello';
+
 type Scope = Partial<
   Pick<Window, 'navigator' | 'document' | 'addEventListener'> & Pick<typeof globalThis, 'BroadcastChannel'>
 >;
@@ -17,6 +19,9 @@ export class BrowserPeers implements Peers {
   readonly #listening = new AbortController();
   readonly #poll = setInterval(() => this.#look(), POLL_MS);
   #channel: BroadcastChannel | undefined;
+  /** A message costs a good part of a small commit, so none are sent until another tab has been heard from. */
+  #hasCompany = false;
+  #position = 0;
   #posted: { note: string; held: Promise<boolean>; release: () => void } | undefined;
 
   constructor(name: string) {
@@ -33,7 +38,8 @@ export class BrowserPeers implements Peers {
   }
 
   announce(position: number): void {
-    this.#channel?.postMessage(position);
+    this.#position = position;
+    if (this.#hasCompany) this.#channel?.postMessage(position);
   }
 
   async post(note: string | undefined): Promise<boolean> {
@@ -81,7 +87,12 @@ export class BrowserPeers implements Peers {
     const { BroadcastChannel } = this.#scope;
     if (this.#channel || !BroadcastChannel) return;
     this.#channel = new BroadcastChannel(this.#prefix);
-    this.#channel.onmessage = ({ data }): void => this.onHint?.(Number(data));
+    this.#channel.onmessage = ({ data }): void => {
+      this.#hasCompany = true;
+      if (data === HELLO) this.announce(this.#position);
+      else this.onHint?.(Number(data));
+    };
+    this.#channel.postMessage(HELLO);
   }
 
   #disconnect(): void {

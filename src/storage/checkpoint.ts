@@ -3,8 +3,9 @@ import type { Place, Row } from '../core/tree.js';
 import { fromFrame, isSoundFrame, toFrame } from './frame.js';
 import { compareKeys, FIRST_KEY, rangeIndex } from './key-order.js';
 import { EMPTY_HEAD, type Head } from './log-record.js';
+import { encodePage } from './page.js';
 import type { PagedTree } from './paged-tree.js';
-import { encodeRows, type Placements } from './row-codec.js';
+import type { Placements } from './row-codec.js';
 import type { CheckpointWrite } from './store.js';
 import type { Tuning } from './tuning.js';
 
@@ -70,7 +71,7 @@ export class Checkpoint {
     for (let index = 0, written = 0; index < segments.length && written < tuning.stepRows; index++) {
       if (segments[index]?.state !== DUE) continue;
       const rows = cutPage(tree, segments, index, tuning.pageRows);
-      pages.push([segments[index]?.page ?? 0, toFrame(encodeRows(rows, placements))]);
+      pages.push([segments[index]?.page ?? 0, encodePage(rows, placements)]);
       written += rows.length + 1;
     }
     const { position, used, garbage } = head;

@@ -1,4 +1,4 @@
-const PRIME = 0x9e3779b1;
+const PRIME = 0x9e3779b1 | 0;
 
 function mix(hash: number, word: number): number {
   hash = Math.imul(hash ^ word, PRIME);
@@ -11,16 +11,22 @@ function mix(hash: number, word: number): number {
  */
 export function checksum(bytes: Uint8Array, start = 0, end = bytes.length): number {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const { imul } = Math;
   let a = end - start;
   let b = 1;
   let c = 2;
   let d = 3;
   let at = start;
+  // `mix`, written out: at mount this loop runs before the engine has inlined anything.
   for (; at + 16 <= end; at += 16) {
-    a = mix(a, view.getInt32(at, true));
-    b = mix(b, view.getInt32(at + 4, true));
-    c = mix(c, view.getInt32(at + 8, true));
-    d = mix(d, view.getInt32(at + 12, true));
+    a = imul(a ^ view.getInt32(at, true), PRIME);
+    b = imul(b ^ view.getInt32(at + 4, true), PRIME);
+    c = imul(c ^ view.getInt32(at + 8, true), PRIME);
+    d = imul(d ^ view.getInt32(at + 12, true), PRIME);
+    a ^= a >>> 15;
+    b ^= b >>> 15;
+    c ^= c >>> 15;
+    d ^= d >>> 15;
   }
   for (; at < end; at++) a = mix(a, view.getUint8(at));
   return mix(mix(mix(mix(0, a), b), c), d);

@@ -1,9 +1,9 @@
 import { FsError } from '../core/fs-error.js';
 import { Checkpoint } from './checkpoint.js';
-import { fromFrame, isSoundFrame } from './frame.js';
+import { isSoundFrame } from './frame.js';
 import { decodeRecord, type Head } from './log-record.js';
+import { blocksOf, decodeBlock } from './page.js';
 import { PagedTree } from './paged-tree.js';
-import { type Cells, decodeRows } from './row-codec.js';
 import type { Image } from './store.js';
 
 /** The stored metadata, ready for use. */
@@ -31,9 +31,8 @@ export function openImage(image: Image): State {
   );
   if (!stored && (image.checkpoint !== undefined || image.pages.size)) {
     damage.push('the checkpoint is missing or damaged');
-    for (const page of image.pages.values()) {
-      if (isSoundFrame(page)) for (const row of decodeRows(fromFrame(page) as Cells)) tree.putLater(row);
-    }
+    const blocks = [...image.pages.values()].filter(isSoundFrame).flatMap(blocksOf);
+    for (const row of blocks.flatMap(({ text }) => decodeBlock(text))) tree.putLater(row);
   }
   let { head } = checkpoint;
   let logBytes = 0;

@@ -17,14 +17,16 @@ export class PackReader {
   /** The extents being read, which compaction must leave alone. */
   readonly inFlight = new Set<readonly Extent[]>();
   readonly #store: Store;
+  readonly #usedBytes: () => number;
   /** Oldest first. */
   readonly #cache = new Map<number, { pack: Pack; cost: number }>();
   readonly #fetches = new Map<number, { pack: Promise<Pack>; readers: number }>();
   #batch: { ids: number[]; records: ReturnType<Store['readPacks']> } | undefined;
   #cost = 0;
 
-  constructor(store: Store) {
+  constructor(store: Store, usedBytes = (): number => Infinity) {
     this.#store = store;
+    this.#usedBytes = usedBytes;
   }
 
   /** Keeps a pack that was just stored, as it is likely to be read soon. */
@@ -48,16 +50,19 @@ export class PackReader {
   }
 
   async read(extents: readonly Extent[]): Promise<Uint8Array> {
-    const [result, missing] = this.#gather(extents);
-    if (!missing.length) return result;
     this.inFlight.add(extents);
     try {
+      const [only] = extents;
+      // Most files are one extent, and need no assembling.
+      if (extents.length === 1 && only?.pack)
+        return (only.bytes ?? this.#cached(only) ?? (await this.#fetch(only))).slice();
+      const [result, missing] = this.#gather(extents);
       let next = 0;
       const lane = async (): Promise<void> => {
         for (let piece; (piece = missing[next++]);) result.set(await this.#fetch(piece[0]), piece[1]);
       };
       const lanes = Math.ceil(missing.length * Math.min(BYTES_IN_FLIGHT / result.length, 1));
-      await (lanes > 1 ? Promise.all(Array.from({ length: lanes }, lane)) : lane());
+      await Promise.all(Array.from({ length: lanes }, lane));
       return result;
     } finally {
       this.inFlight.delete(extents);
@@ -93,7 +98,7 @@ export class PackReader {
     const id = extent.pack;
     try {
       const pack = this.#cache.get(id)?.pack ?? (await this.#open(id));
-      const bytes = pack.read(extent);
+      const bytes = pack.read(extent, this.#usedBytes() < CACHE_BYTES);
       this.#keep(id, pack);
       return await bytes;
     } catch (error) {

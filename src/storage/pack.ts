@@ -3,7 +3,7 @@ import { BLOCK, isSoundBlock, locate, unreadable } from './pack-format.js';
 import type { PackRecord } from './store.js';
 
 /** Reading a slice of a Blob costs about as much as reading this many more bytes. */
-const SLICE_COST = 512 << 10;
+const SLICE_COST = 256 << 10;
 
 type Range = Pick<Extent, 'offset' | 'length'>;
 
@@ -45,10 +45,13 @@ export class Pack {
     return bytes.subarray(start, end);
   }
 
-  /** Reads slices until they have cost as much as the whole would, and then reads the whole. */
-  async read(range: Range): Promise<Uint8Array> {
+  /**
+   * Reads slices until they have cost as much as the whole would, and then reads the whole.
+   * If it `willStay` in the cache that is paid only once, and a second read is reason enough.
+   */
+  async read(range: Range, willStay: boolean): Promise<Uint8Array> {
     const blob = this.#record.data as Blob;
-    if (!this.resident && range.length < SLICE_COST && this.#smallReads++ * SLICE_COST >= this.size) {
+    if (!this.resident && range.length < SLICE_COST && this.#smallReads++ >= (willStay ? 1 : this.size / SLICE_COST)) {
       this.#loading = blob.arrayBuffer().then((buffer) => void (this.#bytes = new Uint8Array(buffer)));
     }
     if (this.#loading) await this.#loading;

@@ -1,14 +1,16 @@
 import type { Entry } from '../core/entry.js';
 import { BACKLINK, type Place, type Row, type Tree } from '../core/tree.js';
-import { fromFrame } from './frame.js';
 import { compareKeys, FIRST_KEY, rangeIndex } from './key-order.js';
-import { type Cells, decodeRows } from './row-codec.js';
+import { blocksOf, decodeBlock } from './page.js';
 
-/** A range of keys, from its own up to the next leaf's. */
+type Directories = Map<number, Map<string, Entry>>;
+
+/** A range of keys, from its own up to the next leaf's. It starts as a page, is cut into blocks, and is then decoded. */
 interface Leaf extends Place {
-  /** Until first use: the stored page, and the logged rows that go on top of it. */
-  waiting: { page: Uint8Array | undefined; logged: Row[] } | undefined;
-  readonly directories: Map<number, Map<string, Entry>>;
+  stored: Uint8Array | string | undefined;
+  /** The log's rows that go on top of what is stored. */
+  logged: Row[] | undefined;
+  directories: Directories | undefined;
   count: number;
 }
 
@@ -16,25 +18,24 @@ export interface Page extends Place {
   readonly bytes: Uint8Array | undefined;
 }
 
-const LEAF_ROWS = 1024;
+const LEAF_ROWS = 512;
 
 /** The metadata table in sorted leaves, each decoded on first use, so that no step costs more than a leaf. */
 export class PagedTree implements Tree {
   readonly #leaves: Leaf[];
 
-  constructor(pages: readonly Page[] = [{ ...FIRST_KEY, bytes: undefined }]) {
-    this.#leaves = pages.map((page) => newLeaf(page, { page: page.bytes, logged: [] }));
+  constructor(pages: readonly Page[]) {
+    this.#leaves = pages.map((page) => newLeaf(page, page.bytes));
   }
 
   get(dir: number, name: string): Entry | undefined {
-    return this.#open(dir, name).directories.get(dir)?.get(name);
+    return this.#open(dir, name).directories?.get(dir)?.get(name);
   }
 
   each(dir: number, visit: (entry: Entry, name: string) => void): void {
     for (let key: Place | undefined = { dir, name: '' }; key?.dir === dir; key = this.#after(key)) {
-      this.#open(dir, key.name)
-        .directories.get(dir)
-        ?.forEach((entry, name) => name !== BACKLINK && visit(entry, name));
+      const names = this.#open(dir, key.name).directories?.get(dir);
+      names?.forEach((entry, name) => name !== BACKLINK && visit(entry, name));
     }
   }
 
@@ -45,11 +46,9 @@ export class PagedTree implements Tree {
     return before;
   }
 
-  /** Like `put`, without decoding anything. For replaying the log at mount. */
+  /** Like `put`, without decoding anything. Only for replaying the log, before any other use. */
   putLater(row: Row): void {
-    const { waiting } = this.#leafOf(row.dir, row.name);
-    if (waiting) waiting.logged.push(row);
-    else this.put(row.dir, row.name, row.entry);
+    (this.#leafOf(row.dir, row.name).logged ??= []).push(row);
   }
 
   /** The rows from a key on, in order. */
@@ -66,7 +65,7 @@ export class PagedTree implements Tree {
     for (let key: Place | undefined = FIRST_KEY; key;) {
       const leaf = this.#leafOf(key.dir, key.name);
       key = this.#after(key);
-      yield rowsOf(leaf.waiting ? decode({ ...leaf, directories: new Map() }) : leaf);
+      yield leaf.directories ? rowsOf(leaf) : cutIntoBlocks(leaf).flatMap((block) => rowsOf(decode(block)));
     }
   }
 
@@ -79,10 +78,12 @@ export class PagedTree implements Tree {
   }
 
   #open(dir: number, name: string): Leaf {
-    const leaf = this.#leafOf(dir, name);
-    if (!leaf.waiting || decode(leaf).count <= 2 * LEAF_ROWS) return leaf;
-    this.#reshape(leaf);
-    return this.#leafOf(dir, name);
+    const index = rangeIndex(this.#leaves, dir, name);
+    const leaf = this.#leaves[index] as Leaf;
+    if (leaf.directories) return leaf;
+    if (typeof leaf.stored === 'object') this.#leaves.splice(index, 1, ...cutIntoBlocks(leaf));
+    else if (decode(leaf).count > 2 * LEAF_ROWS) this.#reshape(leaf);
+    return this.#open(dir, name);
   }
 
   /** Splits a leaf that has grown large, or drops an empty one. */
@@ -97,36 +98,50 @@ export class PagedTree implements Tree {
   }
 }
 
-function newLeaf({ dir, name }: Place, waiting?: Leaf['waiting']): Leaf {
-  return { dir, name, waiting, directories: new Map(), count: 0 };
+function newLeaf({ dir, name }: Place, stored?: Leaf['stored']): Leaf {
+  return { dir, name, stored, logged: undefined, directories: undefined, count: 0 };
+}
+
+/** New leaves that together stand for one that is not decoded. */
+function cutIntoBlocks(leaf: Leaf): Leaf[] {
+  if (typeof leaf.stored !== 'object') return [{ ...leaf }];
+  const blocks = blocksOf(leaf.stored);
+  // A page that a checkpoint has split only in part still holds the rows that were moved out of its front.
+  const [first, ...rest] = blocks.slice(rangeIndex(blocks, leaf.dir, leaf.name));
+  const leaves = [newLeaf(leaf, first?.text), ...rest.map((block) => newLeaf(block, block.text))];
+  for (const row of leaf.logged ?? [])
+    ((leaves[rangeIndex(leaves, row.dir, row.name)] as Leaf).logged ??= []).push(row);
+  return leaves;
 }
 
 function decode(leaf: Leaf): Leaf {
-  const { page, logged = [] } = leaf.waiting ?? {};
-  leaf.waiting = undefined;
-  // A page that a checkpoint has split only in part still holds the rows that were moved out of its front.
-  const stored = page ? decodeRows(fromFrame(page) as Cells) : [];
-  for (const row of stored) if (compareKeys(row, leaf) >= 0) setRow(leaf, row.dir, row.name, row.entry);
-  for (const row of logged) setRow(leaf, row.dir, row.name, row.entry);
+  const { stored, logged } = leaf;
+  leaf.stored = leaf.logged = undefined;
+  leaf.directories = new Map();
+  const rows = typeof stored === 'string' ? decodeBlock(stored) : [];
+  let first = 0;
+  while (first < rows.length && compareKeys(rows[first] as Row, leaf) < 0) first++;
+  for (const { dir, name, entry } of rows.slice(first).concat(logged ?? [])) setRow(leaf, dir, name, entry);
   return leaf;
 }
 
 function setRow(leaf: Leaf, dir: number, name: string, entry: Entry | undefined): Entry | undefined {
-  let names = leaf.directories.get(dir);
+  const directories: Directories = (leaf.directories ??= new Map<number, Map<string, Entry>>());
+  let names = directories.get(dir);
   const before = names?.get(name);
   if (entry) {
-    if (!names) leaf.directories.set(dir, (names = new Map<string, Entry>()));
+    if (!names) directories.set(dir, (names = new Map<string, Entry>()));
     names.set(name, entry);
     if (!before) leaf.count++;
   } else if (names?.delete(name)) {
     leaf.count--;
-    if (!names.size) leaf.directories.delete(dir);
+    if (!names.size) directories.delete(dir);
   }
   return before;
 }
 
 function rowsOf(leaf: Leaf): Row[] {
   const rows: Row[] = [];
-  leaf.directories.forEach((names, dir) => names.forEach((entry, name) => rows.push({ dir, name, entry })));
+  leaf.directories?.forEach((names, dir) => names.forEach((entry, name) => rows.push({ dir, name, entry })));
   return rows;
 }

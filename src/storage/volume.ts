@@ -23,7 +23,7 @@ import { TUNING, type Tuning } from './tuning.js';
 export interface VolumeOptions {
   readonly name: string;
   readonly store: Store;
-  readonly peers?: Peers | undefined;
+  readonly meetPeers?: (() => Peers) | undefined;
   readonly deferred?: boolean;
   readonly readOnly?: boolean | undefined;
   readonly recover?: boolean | undefined;
@@ -32,11 +32,14 @@ export interface VolumeOptions {
 
 /** Opens the file system in a store, making it first if the store is empty. Owns the store from here on. */
 export async function openVolume(options: VolumeOptions): Promise<FileSystem> {
-  const { store, peers, recover } = options;
+  const { store, recover } = options;
+  let peers: Peers | undefined;
   try {
     const state = openImage(await store.load());
     if (!recover) checkSound(state);
-    const volume = new Volume(state, options);
+    // Only now, so that their answers tell of whatever they stored during the load.
+    peers = options.meetPeers?.();
+    const volume = new Volume(state, peers, options);
     await volume.start(state);
     return new FileSystem(volume.view, true);
   } catch (error) {
@@ -73,9 +76,13 @@ class Volume implements Workspace, Backend, JournalListener {
   #garbage: number;
   #closing: Promise<void> | undefined;
 
-  constructor(state: State, { name, store, peers, deferred = false, tuning = TUNING, ...options }: VolumeOptions) {
+  constructor(
+    state: State,
+    peers: Peers | undefined,
+    { name, store, deferred = false, tuning = TUNING, ...options }: VolumeOptions,
+  ) {
     const readOnly = !!(options.readOnly || options.recover);
-    const reader = (this.#reader = new PackReader(store));
+    const reader = (this.#reader = new PackReader(store, () => this.#journal.head.used));
     const preloads = new Preloads(reader);
     const presence = (this.#presence = new Presence(peers));
     const journal = (this.#journal = new Journal(store, state, tuning, this.watches, preloads, this, readOnly));

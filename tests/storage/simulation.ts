@@ -54,7 +54,7 @@ export class Simulation {
     const tab: Tab = { alive: true, requests: [], answers: [], peers };
     const store = gated(this.store, (method, perform) => this.#schedule(tab, method, perform));
     this.tabs.push(tab);
-    void open(store, { peers, tuning: EAGER }).then((fs) => (tab.fs = fs));
+    void open(store, { meetPeers: () => peers, tuning: EAGER }).then((fs) => (tab.fs = fs));
     return tab;
   }
 
