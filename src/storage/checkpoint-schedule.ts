@@ -3,9 +3,9 @@ import type { Checkpoint } from './checkpoint.js';
 import type { Tuning } from './tuning.js';
 
 /** The log may grow by this much, and by `LOG_BYTES_PER_PAGE` for each page to rewrite, before a checkpoint pays. */
-const LOG_BYTES = 24 << 10;
-const LOG_BYTES_PER_PAGE = 4 << 10;
-const BYTES_PER_ROW = 45;
+const LOG_BYTES = 16 << 10;
+const LOG_BYTES_PER_PAGE = 2 << 10;
+const BYTES_PER_ROW = 24;
 const RECORDS_BEFORE_RETRY = 64;
 
 /** Knows the current checkpoint, and weighs the cost of the next against the cost of replaying the log at mount. */

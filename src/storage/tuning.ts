@@ -14,7 +14,7 @@ export interface Tuning {
 
 export const TUNING: Tuning = {
   pageRows: 1024,
-  stepRows: 6144,
+  stepRows: 2048,
   logRecords: 512,
   minGarbage: 1 << 20,
   looseExtents: 64,
