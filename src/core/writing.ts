@@ -155,6 +155,7 @@ function toIterator(call: Call, source: Exclude<Source, Data>): AsyncIterator<Da
   const object = (typeof source === 'object' && source) || ({} as typeof source);
   const stream = 'arrayBuffer' in object && 'stream' in object ? object.stream() : object;
   if ('getReader' in stream) {
+    if (stream.locked) throw call.error('EINVAL', 'the stream is already being read');
     // Not every browser can iterate over a stream.
     const reader = stream.getReader();
     return {

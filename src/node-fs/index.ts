@@ -1,11 +1,8 @@
 export { createNodeFs, type NodeFs } from './node-fs.js';
-export type { CallbackCall, CallbackCalls } from './callbacks.js';
-export type { DescriptorCalls } from './descriptor-calls.js';
-export type { Dir, Dirent, Listing } from './directories.js';
+export type { Dir, Dirent } from './directories.js';
 export type { SystemError } from './errors.js';
-export type { FileHandle, ReadResult } from './file-handle.js';
-export type { MaybeStats, PathCalls, Realpath } from './path-calls.js';
-export type { NodeFsPromises, Promised } from './promises.js';
-export type { BigIntStats, Stats, StatsFor, TypedEntry } from './stats.js';
-export type * from './types.js';
-export type { FileChange, FSWatcher, FSWatcherEvents, WatchListener } from './watch.js';
+export type { FileHandle } from './file-handle.js';
+export type { NodeFsPromises } from './promises.js';
+export type { BigIntStats, Stats } from './stats.js';
+export type { Bytes, Encoding, PathLike } from './types.js';
+export type { FileChange, FSWatcher } from './watch.js';

@@ -42,6 +42,8 @@ test('bad arguments are refused, and nothing changes', async () => {
   const fs = await memory();
   await fs.writeFile('/f', 'kept');
   const before = await dump(fs);
+  const used = new ReadableStream();
+  used.getReader();
   const calls = {
     'long name': [() => fs.mkdir(`/${'é'.repeat(128)}`), 'ENAMETOOLONG'],
     'long path': [() => fs.mkdir('/a'.repeat(2048), { recursive: true }), 'ENAMETOOLONG'],
@@ -50,6 +52,7 @@ test('bad arguments are refused, and nothing changes', async () => {
     'no contents': [() => fs.writeFile('/f', undefined as never), 'EINVAL'],
     'a number as contents': [() => fs.writeFile('/f', 42 as never), 'EINVAL'],
     'an object as contents': [() => fs.writeFile('/f', {} as never), 'EINVAL'],
+    'a used stream': [() => fs.writeFile('/f', used), 'EINVAL'],
     'negative size': [() => fs.truncate('/f', -1), 'EINVAL'],
     'huge size': [() => fs.truncate('/f', 2 ** 41), 'EFBIG'],
     'invalid date': [() => fs.setTimes('/f', { mtime: new Date('x') }), 'EINVAL'],
