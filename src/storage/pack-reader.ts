@@ -1,7 +1,7 @@
 import { type Extent, HOLE, totalLength } from '../core/extents.js';
 import { FsError } from '../core/fs-error.js';
 import { unreadable } from './pack-format.js';
-import { Pack } from './pack.js';
+import { Pack, SLICE_COST } from './pack.js';
 import type { NewPack, Store } from './store.js';
 
 const CACHE_BYTES = 32 << 20;
@@ -9,6 +9,8 @@ const CACHE_BYTES = 32 << 20;
 const OVERHEAD = 2048;
 /** Reads of one file in flight: enough to keep storage busy without holding the file twice. */
 const BYTES_IN_FLIGHT = 16 << 20;
+/** This many reads waiting for one pack mean that most of the files are about to be read. */
+const BULK_READERS = 256;
 
 type Piece = [extent: Extent, position: number];
 
@@ -23,6 +25,7 @@ export class PackReader {
   readonly #fetches = new Map<number, { pack: Promise<Pack>; readers: number }>();
   #batch: { ids: number[]; records: ReturnType<Store['readPacks']> } | undefined;
   #cost = 0;
+  #hasReadAhead = false;
 
   constructor(store: Store, usedBytes = (): number => Infinity) {
     this.#store = store;
@@ -130,8 +133,22 @@ export class PackReader {
         .finally(() => this.#fetches.delete(id));
       this.#fetches.set(id, (fetch = { pack, readers: 0 }));
     }
-    fetch.readers++;
+    if (++fetch.readers === BULK_READERS) this.#readAhead().catch(() => undefined);
     return fetch.pack;
+  }
+
+  /** Lets storage work while the caller does. Only once, and only if all the large packs fit in the cache. */
+  async #readAhead(): Promise<void> {
+    if (this.#hasReadAhead || this.#usedBytes() >= CACHE_BYTES) return;
+    this.#hasReadAhead = true;
+    const large = (await this.#store.listPacks()).filter(([, size]) => size > SLICE_COST);
+    if (large.reduce((sum, [, size]) => sum + size, 0) >= CACHE_BYTES) return;
+    const load = async ([id]: [number, number]): Promise<void> => {
+      const pack = this.#cache.get(id)?.pack ?? (await this.#open(id));
+      pack.load();
+      this.#keep(id, pack);
+    };
+    await Promise.all(large.map(load));
   }
 
   #keep(id: number, pack: Pack): void {

@@ -3,7 +3,7 @@ import { BLOCK, isSoundBlock, locate, unreadable } from './pack-format.js';
 import type { PackRecord } from './store.js';
 
 /** Reading a slice of a Blob costs about as much as reading this many more bytes. */
-const SLICE_COST = 256 << 10;
+export const SLICE_COST = 256 << 10;
 
 type Range = Pick<Extent, 'offset' | 'length'>;
 
@@ -32,6 +32,15 @@ export class Pack {
     return !!(this.#bytes ?? this.#loading);
   }
 
+  /** Starts to bring it into memory. A failure shows in the next `read`. */
+  load(): void {
+    if (this.resident) return;
+    this.#loading = (this.#record.data as Blob)
+      .arrayBuffer()
+      .then((buffer) => void (this.#bytes = new Uint8Array(buffer)));
+    this.#loading.catch(() => undefined);
+  }
+
   /** Undefined unless it is in memory. */
   readSync(range: Range): Uint8Array | undefined {
     const bytes = this.#bytes;
@@ -51,9 +60,7 @@ export class Pack {
    */
   async read(range: Range, willStay: boolean): Promise<Uint8Array> {
     const blob = this.#record.data as Blob;
-    if (!this.resident && range.length < SLICE_COST && this.#smallReads++ >= (willStay ? 1 : this.size / SLICE_COST)) {
-      this.#loading = blob.arrayBuffer().then((buffer) => void (this.#bytes = new Uint8Array(buffer)));
-    }
+    if (range.length < SLICE_COST && this.#smallReads++ >= (willStay ? 1 : this.size / SLICE_COST)) this.load();
     if (this.#loading) await this.#loading;
     const resident = this.readSync(range);
     if (resident) return resident;
