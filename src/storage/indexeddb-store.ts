@@ -251,9 +251,9 @@ function requestTail(transaction: IDBTransaction, position: number): [IDBRequest
 }
 
 function toTail([record, log]: unknown[]): Tail {
+  const bytes = record && typeof record === 'object' && 'bytes' in record ? record.bytes : undefined;
   // A record that is there but malformed is damage, not absence.
-  const checkpoint = record === undefined ? undefined : ((record as Partial<CheckpointRecord> | null)?.bytes ?? null);
-  return { checkpoint, log: log as unknown[] };
+  return { checkpoint: record === undefined ? undefined : (bytes ?? null), log: log as unknown[] };
 }
 
 /** Missing outside secure contexts. */
