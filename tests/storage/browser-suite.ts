@@ -74,6 +74,22 @@ export function describeStorage(start: () => Promise<Driver>, { largeFile = LONG
       expect([await call.countEqual(10_000), await call.check()]).toEqual([10_000, []]);
     });
 
+    test.each(['closed', 'reloaded'])('is whole after its tab is %s in the middle of a checkpoint', async (fate) => {
+      const observer = await openTab();
+      for (let round = 0; round < (LONG_RUN ? 25 : 4); round++) {
+        const name = newName();
+        const writer = await openTab(name);
+        await writer.call.start('checkpointNonstop', 1500);
+        await expect.poll(async () => Number(await writer.call.read('/tmp/0')), POLL).toBeGreaterThan(2);
+        if (fate === 'reloaded') await writer.reload();
+        await closeTab(writer);
+        await observer.call.open(name);
+        const versions = Object.entries(await observer.call.current()).filter(([path]) => path.startsWith('/tmp/'));
+        expect([versions.length, new Set(versions.map(([, line]) => line)).size]).toEqual([1500, 1]);
+        expect(await observer.call.check()).toEqual([]);
+      }
+    });
+
     test(`streams back equal, ${largeFile} MiB`, async () => {
       expect(await (await openTab(newName())).call.roundTrip(largeFile)).toEqual([largeFile, true]);
     });

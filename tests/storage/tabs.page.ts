@@ -65,6 +65,14 @@ const jobs = {
     for (let index = 0; index < limit && !stopped; index++) await fs.writeFile('/busy', String(index));
     return stopped;
   },
+  /** Every commit is large enough to replace the checkpoint. */
+  async checkpointNonstop(files: number) {
+    for (let round = 0; ; round++) {
+      await fs.atomic(() => {
+        for (let index = 0; index < files; index++) fs.writeFileSync(`/tmp/${index}`, String(round));
+      });
+    }
+  },
   async streamForever() {
     await fs
       .createWriteStream('/never')
