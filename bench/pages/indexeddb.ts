@@ -105,9 +105,8 @@ export const run = runnerOf({
   async readLarge() {
     const db = await open();
     const [time, contents] = await timed(async () => {
-      const whole = new Uint8Array(set.LARGE_SIZE);
-      await Promise.all(largeParts.map(async (key) => whole.set(await getPack(db, key), key * LARGE_PART)));
-      return whole;
+      const parts = await promisifyRequest<Blob[]>(reader(db, 'packs').getAll());
+      return new Uint8Array(await new Blob(parts).arrayBuffer());
     });
     expectBytes(contents, set.largeContents(), 'the large file');
     return { 'read-large': time };

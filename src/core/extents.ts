@@ -68,10 +68,14 @@ export function overwriteExtents(extents: readonly Extent[], position: number, w
 
 /** Keeps a run of small writes from becoming as many extents. */
 function join(first: Extent | undefined, second: Extent): Extent | undefined {
-  const left = first?.pack === UNSTORED && first.bytes;
-  const right = second.pack === UNSTORED && second.bytes;
-  return left && right && left.buffer === right.buffer && left.byteOffset + left.length === right.byteOffset
-    ? unstored(new Uint8Array(left.buffer, left.byteOffset, left.length + right.length))
+  const bytes = first?.pack === UNSTORED && second.pack === UNSTORED && adjoin(first.bytes, second.bytes);
+  return bytes ? unstored(bytes) : undefined;
+}
+
+/** One view for two that lie side by side in a buffer. */
+export function adjoin(left: Uint8Array | undefined, right: Uint8Array | undefined): Uint8Array | undefined {
+  return left && left.buffer === right?.buffer && left.byteOffset + left.length === right.byteOffset
+    ? new Uint8Array(left.buffer, left.byteOffset, left.length + right.length)
     : undefined;
 }
 

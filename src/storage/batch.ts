@@ -26,7 +26,7 @@ export interface BatchOptions {
 export function buildBatch(changes: readonly Change[], last: Head, options: BatchOptions): Batch {
   const { packs, placements } = packContents(changes);
   let { used } = last;
-  let dropped = packs.reduce((size, { data }) => size + data.length, 0);
+  let dropped = packs.reduce((sum, { size }) => sum + size, 0);
   for (const { before, entry } of changes) {
     used += (entry?.size ?? 0) - (before?.size ?? 0);
     dropped += storedBytes(before?.extents) - storedBytes(entry?.extents);

@@ -1,8 +1,10 @@
 // These faults cannot be probed for without suffering them. The engine is told by its errors, which no user agent
 // setting disguises.
 
+let webKit: boolean | undefined;
+
 const isFirefox = (): boolean => 'InternalError' in globalThis;
-const isWebKit = (): boolean => 'line' in new Error();
+const isWebKit = (): boolean => (webKit ??= 'line' in new Error());
 
 /**
  * After `commit()`, two engines can store part of a transaction. Firefox does if a request before the last fails.

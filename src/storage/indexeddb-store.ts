@@ -16,6 +16,7 @@ import {
   storageError,
 } from './database.js';
 import { blobsAreSafe, commitIsAtomic } from './engine-quirks.js';
+import { toRecord } from './pack-format.js';
 import type { Commit, Image, NewPack, PackRecord, Store, Tail } from './store.js';
 
 /** Above this, Chromium moves a value to a file of its own anyway, and a Blob can at least be read in part. */
@@ -207,12 +208,14 @@ class IndexedDbStore implements Store {
   }
 
   #addPacks(transaction: IDBTransaction, packs: readonly NewPack[], isRetry: boolean): void {
-    for (const { id, ranges, sums, data } of packs) {
-      const large = data.length > BLOB_BYTES;
+    for (const pack of packs) {
+      const { id, size, ranges, sums, parts } = pack;
+      const large = size > BLOB_BYTES;
       // A refused Blob gives an error like any other.
       this.#refusesBlobs ||= large && isRetry;
-      const value = large && !this.#refusesBlobs ? new Blob([data as Uint8Array<ArrayBuffer>]) : data;
-      transaction.objectStore(PACKS).put({ ranges, sums, data: value } satisfies PackRecord, [id, data.length]);
+      const record: PackRecord =
+        large && !this.#refusesBlobs ? { ranges, sums, data: new Blob(parts as BlobPart[]) } : toRecord(pack);
+      transaction.objectStore(PACKS).put(record, [id, size]);
     }
   }
 }

@@ -1,10 +1,11 @@
+import { toRecord } from './pack-format.js';
 import type { Commit, Image, NewPack, PackRecord, Store, Tail } from './store.js';
 
 /** Keeps everything in maps, for as long as the object lives. */
 export class MemoryStore implements Store {
   readonly log = new Map<number, Uint8Array>();
   readonly pages = new Map<number, Uint8Array>();
-  readonly packs = new Map<number, NewPack>();
+  readonly packs = new Map<number, PackRecord<Uint8Array>>();
   checkpoint: { position: number; from: number; bytes: Uint8Array } | undefined;
 
   load(): Promise<Image> {
@@ -19,7 +20,7 @@ export class MemoryStore implements Store {
   append({ position, record, packs, checkpoint }: Commit): Promise<boolean> {
     if (this.log.has(position) || (this.checkpoint?.position ?? 0) >= position) return Promise.resolve(false);
     this.log.set(position, record);
-    for (const pack of packs) this.packs.set(pack.id, pack);
+    for (const pack of packs) this.packs.set(pack.id, toRecord(pack));
     if (checkpoint) {
       this.checkpoint = { position, from: checkpoint.from, bytes: checkpoint.bytes };
       for (const [id, bytes] of checkpoint.pages) this.pages.set(id, bytes);
@@ -39,12 +40,12 @@ export class MemoryStore implements Store {
   }
 
   listPacks(): Promise<[number, number][]> {
-    return Promise.resolve([...this.packs.values()].map(({ id, data }) => [id, data.length]));
+    return Promise.resolve([...this.packs].map(([id, { data }]) => [id, data.length]));
   }
 
   rewritePacks(deleted: readonly number[], shrunk: readonly NewPack[]): Promise<void> {
     for (const id of deleted) this.packs.delete(id);
-    for (const pack of shrunk) this.packs.set(pack.id, pack);
+    for (const pack of shrunk) this.packs.set(pack.id, toRecord(pack));
     return Promise.resolve();
   }
 

@@ -1,4 +1,4 @@
-import { type Extent, PACK_SIZE, STORING } from '../core/extents.js';
+import { adjoin, type Extent, PACK_SIZE, STORING } from '../core/extents.js';
 import { FsError } from '../core/fs-error.js';
 import { uniqueId } from '../core/ids.js';
 import type { Row } from '../core/tree.js';
@@ -8,13 +8,22 @@ import type { NewPack, PackRecord } from './store.js';
 
 /** The unit of verification, and so the least that is read from a pack. */
 export const BLOCK = 16 << 10;
+/** A larger pack stays in pieces, which a Blob takes as they are: joining them first would copy it twice. */
+const MAX_JOINED = 1 << 20;
+
+let scratch: Uint8Array | undefined;
 
 export function unreadable(cause?: unknown): FsError {
   return new FsError('EIO', 'read', '', { reason: 'the stored contents are missing or damaged', cause });
 }
 
-export function concatenate(parts: readonly Uint8Array[]): Uint8Array {
-  const joined = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
+const sizeOf = (parts: readonly Uint8Array[]): number => parts.reduce((size, part) => size + part.length, 0);
+
+/** The result owns its whole buffer, as a view would store or keep alive all that is around it. */
+function concatenate(parts: readonly Uint8Array[]): Uint8Array {
+  const [only] = parts;
+  if (parts.length === 1 && only?.length === only?.buffer.byteLength) return only as Uint8Array;
+  const joined = new Uint8Array(sizeOf(parts));
   let at = 0;
   for (const part of parts) {
     joined.set(part, at);
@@ -23,13 +32,40 @@ export function concatenate(parts: readonly Uint8Array[]): Uint8Array {
   return joined;
 }
 
-export function newPack(id: number, parts: readonly Uint8Array[], ranges?: number[]): NewPack {
-  const [only] = parts;
-  const data =
-    parts.length === 1 && only?.length === only?.buffer.byteLength ? (only as Uint8Array) : concatenate(parts);
+function joinNeighbours(parts: readonly Uint8Array[]): Uint8Array[] {
+  const runs: Uint8Array[] = [];
+  for (const part of parts) {
+    const joined = adjoin(runs.at(-1), part);
+    if (joined) runs.pop();
+    runs.push(joined ?? part);
+  }
+  return runs;
+}
+
+function blockSums(parts: readonly Uint8Array[]): number[] {
+  const block = (scratch ??= new Uint8Array(BLOCK));
   const sums = [];
-  for (let at = 0; at < data.length; at += BLOCK) sums.push(checksum(data, at, Math.min(at + BLOCK, data.length)));
-  return { id, ranges: ranges ?? [0, data.length], sums, data };
+  let filled = 0;
+  for (const part of parts) {
+    for (let at = 0; at < part.length;) {
+      const piece = part.subarray(at, (at += BLOCK - filled));
+      block.set(piece, filled);
+      filled = (filled + piece.length) % BLOCK;
+      if (!filled) sums.push(checksum(block));
+    }
+  }
+  if (filled) sums.push(checksum(block, 0, filled));
+  return sums;
+}
+
+export function newPack(id: number, pieces: readonly Uint8Array[], ranges?: number[]): NewPack {
+  const size = sizeOf(pieces);
+  const parts = size > MAX_JOINED ? joinNeighbours(pieces) : [concatenate(pieces)];
+  return { id, size, ranges: ranges ?? [0, size], sums: blockSums(parts), parts };
+}
+
+export function toRecord({ ranges, sums, parts }: NewPack): PackRecord<Uint8Array> {
+  return { ranges, sums, data: concatenate(parts) };
 }
 
 /** Lays the unstored contents of some rows into packs. */

@@ -1,6 +1,7 @@
 import { type Extent, HOLE, totalLength } from '../core/extents.js';
 import { FsError } from '../core/fs-error.js';
-import { unreadable } from './pack-format.js';
+import { isLarge, readAsOneBlob } from './large-read.js';
+import { toRecord, unreadable } from './pack-format.js';
 import { Pack, SLICE_COST } from './pack.js';
 import type { NewPack, Store } from './store.js';
 
@@ -32,9 +33,9 @@ export class PackReader {
     this.#usedBytes = usedBytes;
   }
 
-  /** Keeps a pack that was just stored, as it is likely to be read soon. */
+  /** Keeps a pack that was just stored, as it is likely to be read soon, unless it would have to be joined first. */
   remember(pack: NewPack): void {
-    this.#keep(pack.id, new Pack(pack, true));
+    if (pack.parts.length === 1) this.#keep(pack.id, new Pack(toRecord(pack), true));
   }
 
   forget(id: number): void {
@@ -59,6 +60,8 @@ export class PackReader {
       // Most files are one extent, and need no assembling.
       if (extents.length === 1 && only?.pack)
         return (only.bytes ?? this.#cached(only) ?? (await this.#fetch(only))).slice();
+      const large = isLarge(extents) && (await this.#readLarge(extents));
+      if (large) return large;
       const [result, missing] = this.#gather(extents);
       let next = 0;
       const lane = async (): Promise<void> => {
@@ -70,6 +73,16 @@ export class PackReader {
     } finally {
       this.inFlight.delete(extents);
     }
+  }
+
+  /** A failure is left to the ordinary read, which names its cause, and tries again where that can help. */
+  #readLarge(extents: readonly Extent[]): Promise<Uint8Array | undefined> {
+    const open = async (id: number): Promise<Pack> => {
+      const pack = this.#cache.get(id)?.pack ?? (await this.#open(id));
+      this.#keep(id, pack);
+      return pack;
+    };
+    return readAsOneBlob(extents, open, (extent) => this.read([extent])).catch(() => undefined);
   }
 
   /** Copies what is in memory, and lists the rest. */

@@ -27,6 +27,11 @@ export class Pack {
     this.#smallReads = expectedReads;
   }
 
+  get blob(): Blob | undefined {
+    const { data } = this.#record;
+    return ArrayBuffer.isView(data) ? undefined : data;
+  }
+
   /** Whether it is, or is about to be, in memory. */
   get resident(): boolean {
     return !!(this.#bytes ?? this.#loading);
@@ -69,9 +74,14 @@ export class Pack {
     const end = skipped + range.length;
     const first = start - skipped;
     const bytes = new Uint8Array(await blob.slice(first, first + Math.ceil(end / BLOCK) * BLOCK).arrayBuffer());
-    for (let at = 0; at < end; at += BLOCK) {
-      if (!isSoundBlock(this.#record, (first + at) / BLOCK, bytes, at)) throw unreadable();
-    }
+    this.verify(bytes, first, end);
     return bytes.subarray(skipped, end);
+  }
+
+  /** Throws unless `bytes` begin with `length` bytes of its data, from the block at `start` on. */
+  verify(bytes: Uint8Array, start: number, length = bytes.length): void {
+    for (let at = 0; at < length; at += BLOCK) {
+      if (!isSoundBlock(this.#record, (start + at) / BLOCK, bytes, at)) throw unreadable();
+    }
   }
 }

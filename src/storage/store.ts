@@ -9,8 +9,11 @@ export interface PackRecord<Data extends Uint8Array | Blob = Uint8Array | Blob> 
   readonly data: Data;
 }
 
-export interface NewPack extends PackRecord<Uint8Array> {
+export interface NewPack extends Omit<PackRecord, 'data'> {
   readonly id: number;
+  readonly size: number;
+  /** The data, end to end. */
+  readonly parts: Uint8Array[];
 }
 
 /** A new checkpoint, and the pages and log records that it adds and frees. */

@@ -198,6 +198,7 @@ export function describeStorage(start: () => Promise<Driver>, { largeFile = LONG
     ['blockedDeletion', [says(/EBUSY.*another page/), says(/ETIMEDOUT.*blocking/), true]],
     ['openThatFails', ['ENODEV', 'ETIMEDOUT', true, 'ENOENT', true]],
     ['damagedRecords', ['EIO', 'ok', [{ path: '/200000', message: says(/unreadable/) }], [], 'EIO', false, 'replaced']],
+    ['largeFile', [true, true, 'EIO', true]],
     ['viewOfLargeBuffer', ['AAAAAAAAAA', true]],
     ['blobsRefused', true],
     ['largeRecords', true],

@@ -158,6 +158,22 @@ export async function damagedRecords(name: string) {
   return [...contents, await outcome(mount(name)), recovered.exists('/100'), await recovered.readText('/200000')];
 }
 
+/** A file of several whole packs is read in a way of its own. */
+export async function largeFile(name: string) {
+  const contents = noise((13 << 20) + 5, 1);
+  await (await mount(name)).writeFile('/f', contents);
+  const readsEqual = async (start: number, end: number) =>
+    hash(await (await mount(name)).readFile('/f', { start, end })) === hash(contents.subarray(start, end));
+  const answers: unknown[] = [await readsEqual(0, Infinity), await readsEqual(77, (12 << 20) + 99)];
+  const key = (await withStore(name, 'packs', (packs) => packs.getAllKeys()))[2]!;
+  const pack = await withStore(name, 'packs', (packs) => packs.get(key));
+  const bytes = new Uint8Array(await new Response(pack.data).arrayBuffer());
+  bytes[bytes.length - 1]! ^= 1;
+  const data = pack.data instanceof Blob ? new Blob([bytes]) : bytes;
+  await withStore(name, 'packs', (packs) => packs.put({ ...pack, data }, key));
+  return [...answers, await outcome((await mount(name)).readFile('/f')), await readsEqual(0, 8 << 20)];
+}
+
 export async function viewOfLargeBuffer(name: string) {
   const fs = await mount(name);
   const source = new Uint8Array(50e6).fill(65, 100, 110);
