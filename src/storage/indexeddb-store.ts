@@ -59,21 +59,25 @@ class IndexedDbStore implements Store {
   }
 
   async load(): Promise<Image> {
-    const [identity, reserve, checkpoint, ids, pages, log] = (await this.#connection.run(
+    const [identity, reserve, checkpoint, ids, log, ...pages] = (await this.#connection.run(
       [META, CHECKPOINT, PAGES, LOG],
       'readonly',
       (transaction) => {
         const [meta, pages] = [transaction.objectStore(META), transaction.objectStore(PAGES)];
+        const first = [meta.get(IDENTITY), meta.getKey(RESERVE)];
         const checkpoint = transaction.objectStore(CHECKPOINT).get(after(0));
-        const first = [meta.get(IDENTITY), meta.getKey(RESERVE), checkpoint, pages.getAllKeys(), pages.getAll()];
+        const ids = pages.getAllKeys();
         let results: Promise<unknown[]> | undefined;
-        checkpoint.onsuccess = (): void => {
+        ids.onsuccess = (): void => {
           const from = Number((checkpoint.result as CheckpointRecord | undefined)?.from) || 0;
-          results = finishReading(transaction, [...first, transaction.objectStore(LOG).getAll(after(from))]);
+          const log = transaction.objectStore(LOG).getAll(after(from));
+          // Chromium takes five times as long to deliver megabytes through one `getAll`.
+          const eachPage = ids.result.map((id) => pages.get(id));
+          results = finishReading(transaction, [...first, checkpoint, ids, log, ...eachPage]);
         };
         return () => results;
       },
-    )) as [unknown, unknown, CheckpointRecord | undefined, number[], unknown[], unknown[]];
+    )) as [unknown, unknown, CheckpointRecord | undefined, number[], unknown[], ...unknown[]];
     this.#connection.identity = identity;
     this.#reserveMissing = !reserve;
     return { ...toTail([checkpoint, log]), pages: new Map(ids.map((id, index) => [id, pages[index]])) };
