@@ -115,6 +115,7 @@ export class Bundle {
   #validate(): [locales: number[], flags: number] {
     const view = this.#view;
     const limits = this.#limits;
+    const [tree, names, length] = [this.#tree, this.#names, view.byteLength];
     const step = nodeSize(this.version);
     const locales = new Set<number>();
     const seen = new Uint8Array(view.byteLength / step);
@@ -137,11 +138,10 @@ export class Bundle {
         checkLimit(limits, 'maxDepth', depth);
         for (let index = first; index < first + count; index++) {
           if (seen[index]!++) refuse('the bundle is damaged: its folders form a cycle or share entries');
-          const at = this.#tree + index * step;
-          const name = this.#names + view.getUint32(at) + 6;
-          this.#need(name);
-          const units = view.getUint16(name - 6);
-          this.#need(name + 2 * units);
+          const at = tree + index * step;
+          const name = names + view.getUint32(at) + 6;
+          const units = name > length ? 0 : view.getUint16(name - 6);
+          if (name + 2 * units > length) this.#need(name + 2 * units);
           pathsLength += pathLength + 1 + units;
           const flags = view.getUint16(at + 4);
           allFlags |= flags;
@@ -149,7 +149,7 @@ export class Bundle {
             below.push([at, pathLength + 1 + units]);
             continue;
           }
-          const size = this.#sizeOf(at);
+          const size = this.#sizeOf(at, flags);
           // A file that is past its own limit is never decompressed, and so spoils no other.
           if (!flags || size <= limits.maxFileSize) totalSize += Math.max(size, 0);
           const locale = view.getUint32(at + 6);
@@ -168,13 +168,12 @@ export class Bundle {
     return this.#payloads + this.#view.getUint32(at + 10) + 4;
   }
 
-  #sizeOf(at: number): number {
+  #sizeOf(at: number, flags: number): number {
     const view = this.#view;
-    const start = this.#payloadOf(at);
-    this.#need(start);
-    const length = view.getUint32(start - 4);
-    this.#need(start + length);
-    const flags = view.getUint16(at + 4);
+    const end = this.#bytes.length;
+    const start = this.#payloads + view.getUint32(at + 10) + 4;
+    const length = start > end ? 0 : view.getUint32(start - 4);
+    if (start + length > end) this.#need(start + length);
     if (flags & FLAG_ZLIB) return length < 4 ? -1 : view.getUint32(start);
     return flags & FLAG_ZSTD ? zstdSize(view, start, length) : length;
   }
@@ -206,7 +205,7 @@ export class Bundle {
       locale: isFile ? localeName(view.getUint32(at + 6), this.numbering) : 'C',
       mtimeMs: time && Math.abs(time) <= MAX_TIME ? time : undefined,
       compression: isFile ? flags & FLAG_ZLIB || (flags & FLAG_ZSTD) / 2 : 0,
-      size: isFile ? this.#sizeOf(at) : 0,
+      size: isFile ? this.#sizeOf(at, flags) : 0,
       at,
       children: undefined,
     };
