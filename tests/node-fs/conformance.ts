@@ -72,6 +72,30 @@ export function behavesLikeNode(setUp: () => Promise<{ fs: Fs; root: string }>) 
       expect(fs.existsSync(at('made'))).toBe(true);
     });
 
+    test('after an awaited change, every way of reading agrees', async () => {
+      const expectSeen = async (name: string, contents: string | undefined) => {
+        const exists = contents !== undefined;
+        expect(fs.existsSync(at(name))).toBe(exists);
+        expect(fs.readdirSync(root).includes(name)).toBe(exists);
+        expect((await fsp.readdir(root)).includes(name)).toBe(exists);
+        expect(fs.statSync(at(name), { throwIfNoEntry: false })?.size).toBe(contents?.length);
+        if (exists) expect([fs.readFileSync(at(name), 'utf8'), await text(name)]).toEqual([contents, contents]);
+        else {
+          throws(() => fs.readFileSync(at(name)), 'ENOENT');
+          await fails(text(name), 'ENOENT');
+        }
+      };
+      await fsp.writeFile(at('a'), 'one');
+      await expectSeen('a', 'one');
+      await fsp.appendFile(at('a'), ' two');
+      await expectSeen('a', 'one two');
+      await fsp.rename(at('a'), at('b'));
+      await expectSeen('a', undefined);
+      await expectSeen('b', 'one two');
+      await fsp.unlink(at('b'));
+      await expectSeen('b', undefined);
+    });
+
     test('truncate cuts and pads', async () => {
       await fsp.truncate(at('link'), 2);
       fs.truncateSync(at('file'), 4);
