@@ -43,7 +43,8 @@ function entriesTables(results: Record<string, Figures>): string {
   const history = table([
     ['At 100,000 files', 'Result'],
     ['Mount, over that of 10,000', atMost(medium.mount! / small.mount!, 3, '×')],
-    ['The same after 200,000 edits', atMost(medium.mountAfterEdits! / small.mount!, 3, '×')],
+    ['The same after 200,000 edits, quitting at once', atMost(medium.mountAfterEdits! / small.mount!, 3, '×')],
+    ['The same after `compact()` and `close()`', atMost(medium.mountAfterClose! / small.mount!, 3, '×')],
     tasks('during those edits and their checkpoints', medium.editTasks!, medium.longestEditTask!),
     tasks('during `compact()`', medium.compactTasks!, medium.longestCompactTask!),
   ]);
@@ -55,7 +56,7 @@ export async function measureEntries(options: Options): Promise<string> {
   const runOnce = (tree: string): Promise<Figures> =>
     session(site, options, TREES[tree]!, async (step) => {
       const figures = { ...(await step('write')), ...(await step('walk', heapGrowth)), ...(await step('change')) };
-      if (tree === MEDIUM) Object.assign(figures, await step('edit'), await step('compact'));
+      if (tree === MEDIUM) Object.assign(figures, await step('edit'), await step('compact'), await step('reopen'));
       return { ...figures, heap: (figures.heap! * options.shrink) / TREES[tree]!.files };
     });
   const results = await measure(Object.keys(TREES), () => options.runs, runOnce);

@@ -120,6 +120,11 @@ export const run = runnerOf({
     const mountAfterEdits = await timeMount();
     const lengths = await longTasksOf(() => fs.compact());
     await expectEdit(3);
+    await fs.close();
     return { mountAfterEdits, compactTasks: lengths.length, longestCompactTask: Math.max(0, ...lengths) };
+  },
+
+  async reopen() {
+    return { mountAfterClose: await timeMount() };
   },
 });
