@@ -83,17 +83,23 @@ async function markLive(journal: Journal, live: Map<number, Span[]>): Promise<bo
   for (const { before } of journal.unstoredChanges()) markEntry(before);
   tree.onDisplaced.add(markEntry);
   try {
-    let sliceEnd = performance.now() + SLICE_MS;
-    for (const leaf of rows.scan()) {
-      for (const { entry } of leaf) markEntry(entry);
-      if (performance.now() < sliceEnd) continue;
-      await sleep(0);
-      sliceEnd = performance.now() + SLICE_MS;
-    }
+    await inSlices(rows.scan(), (leaf) => leaf.forEach(({ entry }) => markEntry(entry)));
+    // Merged now, there is little left to sort in the step that cannot pause.
+    await inSlices(live, ([id, spans]) => live.set(id, merge(spans)));
   } finally {
     tree.onDisplaced.delete(markEntry);
   }
   return journal.rows === rows;
+}
+
+async function inSlices<T>(items: Iterable<T>, work: (item: T) => void): Promise<void> {
+  let sliceEnd = performance.now() + SLICE_MS;
+  for (const item of items) {
+    work(item);
+    if (performance.now() < sliceEnd) continue;
+    await sleep(0);
+    sliceEnd = performance.now() + SLICE_MS;
+  }
 }
 
 function merge(spans: Span[]): Span[] {
