@@ -23,7 +23,7 @@ export function unstored(bytes: Uint8Array): Extent {
   return { pack: UNSTORED, offset: 0, length: bytes.length, bytes };
 }
 
-export function totalLength(extents: readonly Extent[]): number {
+export function totalLength(extents: readonly Pick<Extent, 'length'>[]): number {
   let total = 0;
   for (const extent of extents) total += extent.length;
   return total;

@@ -115,25 +115,27 @@ export class Bundle {
   #validate(): [locales: number[], flags: number] {
     const view = this.#view;
     const limits = this.#limits;
-    const [tree, names, length] = [this.#tree, this.#names, view.byteLength];
+    const tree = this.#tree;
+    const names = this.#names;
+    const length = view.byteLength;
     const step = nodeSize(this.version);
     const locales = new Set<number>();
-    const seen = new Uint8Array(view.byteLength / step);
+    const seen = new Uint8Array(length / step);
     let nodes = 0;
     let pathsLength = 0;
     let totalSize = 0;
     let allFlags = 0;
 
-    this.#need(this.#tree + step);
-    if (!(view.getUint16(this.#tree + 4) & FLAG_DIRECTORY)) refuse('the bundle is damaged: its root is no folder');
+    this.#need(tree + step);
+    if (!(view.getUint16(tree + 4) & FLAG_DIRECTORY)) refuse('the bundle is damaged: its root is no folder');
     seen[0] = 1;
-    for (let level: Folder[] = [[this.#tree, 0]], depth = 1; level.length; depth++) {
+    for (let level: Folder[] = [[tree, 0]], depth = 1; level.length; depth++) {
       const below: Folder[] = [];
       for (const [folder, pathLength] of level) {
         const count = view.getUint32(folder + 6);
         const first = view.getUint32(folder + 10);
         if (!count) continue;
-        this.#need(this.#tree + (first + count) * step);
+        this.#need(tree + (first + count) * step);
         checkLimit(limits, 'maxNodes', (nodes += count));
         checkLimit(limits, 'maxDepth', depth);
         for (let index = first; index < first + count; index++) {
@@ -171,7 +173,7 @@ export class Bundle {
   #sizeOf(at: number, flags: number): number {
     const view = this.#view;
     const end = this.#bytes.length;
-    const start = this.#payloads + view.getUint32(at + 10) + 4;
+    const start = this.#payloadOf(at);
     const length = start > end ? 0 : view.getUint32(start - 4);
     if (start + length > end) this.#need(start + length);
     if (flags & FLAG_ZLIB) return length < 4 ? -1 : view.getUint32(start);

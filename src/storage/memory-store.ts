@@ -8,17 +8,17 @@ export class MemoryStore implements Store {
   readonly packs = new Map<number, PackRecord<Uint8Array>>();
   checkpoint: { position: number; from: number; bytes: Uint8Array } | undefined;
 
-  load(): Promise<Image> {
+  async load(): Promise<Image> {
     const { log } = this.#tail(this.checkpoint?.from ?? 0);
-    return Promise.resolve({ checkpoint: this.checkpoint?.bytes, log, pages: new Map(this.pages) });
+    return { checkpoint: this.checkpoint?.bytes, log, pages: new Map(this.pages) };
   }
 
-  readAfter(position: number): Promise<Tail> {
-    return Promise.resolve(this.#tail(position));
+  async readAfter(position: number): Promise<Tail> {
+    return this.#tail(position);
   }
 
-  append({ position, record, packs, checkpoint }: Commit): Promise<boolean> {
-    if (this.log.has(position) || (this.checkpoint?.position ?? 0) >= position) return Promise.resolve(false);
+  async append({ position, record, packs, checkpoint }: Commit): Promise<boolean> {
+    if (this.log.has(position) || (this.checkpoint?.position ?? 0) >= position) return false;
     this.log.set(position, record);
     for (const pack of packs) this.packs.set(pack.id, toRecord(pack));
     if (checkpoint) {
@@ -27,7 +27,7 @@ export class MemoryStore implements Store {
       for (const id of checkpoint.freedPages) this.pages.delete(id);
       for (const key of this.log.keys()) if (key <= checkpoint.floor) this.log.delete(key);
     }
-    return Promise.resolve(true);
+    return true;
   }
 
   async appendLocked(position: number, build: (tail: Tail) => Commit | undefined): Promise<boolean> {
@@ -35,34 +35,33 @@ export class MemoryStore implements Store {
     return !!commit && this.append(commit);
   }
 
-  readPacks(ids: readonly number[]): Promise<(PackRecord | undefined)[]> {
-    return Promise.resolve(ids.map((id) => this.packs.get(id)));
+  async readPacks(ids: readonly number[]): Promise<(PackRecord | undefined)[]> {
+    return ids.map((id) => this.packs.get(id));
   }
 
-  listPacks(): Promise<[number, number][]> {
-    return Promise.resolve([...this.packs].map(([id, { data }]) => [id, data.length]));
+  async listPacks(): Promise<[number, number][]> {
+    return [...this.packs].map(([id, { data }]) => [id, data.length]);
   }
 
-  rewritePacks(deleted: readonly number[], shrunk: readonly NewPack[]): Promise<void> {
+  async rewritePacks(deleted: readonly number[], shrunk: readonly NewPack[]): Promise<void> {
     for (const id of deleted) this.packs.delete(id);
     for (const pack of shrunk) this.packs.set(pack.id, toRecord(pack));
-    return Promise.resolve();
   }
 
-  releaseReserve(): Promise<void> {
-    return Promise.resolve();
+  async releaseReserve(): Promise<void> {
+    // Memory has no quota, and so no reserve.
   }
 
-  releaseDeleted(): Promise<boolean> {
-    return Promise.resolve(false);
+  async releaseDeleted(): Promise<boolean> {
+    return false;
   }
 
-  availableBytes(): Promise<number> {
-    return Promise.resolve(Infinity);
+  async availableBytes(): Promise<number> {
+    return Infinity;
   }
 
-  persist(): Promise<boolean> {
-    return Promise.resolve(false);
+  async persist(): Promise<boolean> {
+    return false;
   }
 
   close(): void {

@@ -1,4 +1,4 @@
-import { adjoin, type Extent, PACK_SIZE, STORING } from '../core/extents.js';
+import { adjoin, type Extent, PACK_SIZE, STORING, totalLength } from '../core/extents.js';
 import { FsError } from '../core/fs-error.js';
 import { uniqueId } from '../core/ids.js';
 import type { Row } from '../core/tree.js';
@@ -17,13 +17,11 @@ export function unreadable(cause?: unknown): FsError {
   return new FsError('EIO', 'read', '', { reason: 'the stored contents are missing or damaged', cause });
 }
 
-const sizeOf = (parts: readonly Uint8Array[]): number => parts.reduce((size, part) => size + part.length, 0);
-
 /** The result owns its whole buffer, as a view would store or keep alive all that is around it. */
 function concatenate(parts: readonly Uint8Array[]): Uint8Array {
   const [only] = parts;
   if (parts.length === 1 && only?.length === only?.buffer.byteLength) return only as Uint8Array;
-  const joined = new Uint8Array(sizeOf(parts));
+  const joined = new Uint8Array(totalLength(parts));
   let at = 0;
   for (const part of parts) {
     joined.set(part, at);
@@ -59,7 +57,7 @@ function blockSums(parts: readonly Uint8Array[]): number[] {
 }
 
 export function newPack(id: number, pieces: readonly Uint8Array[], ranges?: number[]): NewPack {
-  const size = sizeOf(pieces);
+  const size = totalLength(pieces);
   const parts = size > MAX_JOINED ? joinNeighbours(pieces) : [concatenate(pieces)];
   return { id, size, ranges: ranges ?? [0, size], sums: blockSums(parts), parts };
 }
