@@ -3,7 +3,7 @@ import { gunzipIfNeeded, inflate, viewOf } from './inflate.js';
 import { checkLimit, limitsOf, refuse, type Limits, type RccLimits } from './limits.js';
 import { guessNumbering, localeName, type LocaleNumbering } from './locales.js';
 import { describeWrongFile } from './wrong-file.js';
-import { unzstd, zstdSize } from './zstd.js';
+import { unzstd, zstdSize } from './zstd/frame.js';
 
 /** The latest time that a Date can hold. */
 const MAX_TIME = 864e13;

@@ -48,8 +48,8 @@ describe.each([
 });
 
 test.each([
-  ['mount', /^qvfs\/dist\/(qt|rcc|resources)\/|^(fflate|fzstd)\//],
-  ['mount, QDir, QFileInfo', /^(fflate|fzstd)\//],
+  ['mount', /^qvfs\/dist\/(qt|rcc|resources)\/|^fflate\//],
+  ['mount, QDir, QFileInfo', /^qvfs\/dist\/rcc\/|^fflate\//],
   ['mount, QDir, QFileInfo, QFile, QResource', WRITER_AND_TOOLS],
 ])('an app that imports { %s } carries nothing else', async (names, unused) => {
   const modules = modulesOf(await buildApp(`export { ${names} } from 'qvfs';`)).map(([name]) => name);

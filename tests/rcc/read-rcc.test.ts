@@ -137,6 +137,14 @@ describe('a hostile bundle', () => {
     expect(text(readRcc(flat([zstdFile('2003 190000 616263')])).entries[0].read())).toBe('abc');
   });
 
+  test('cannot use the tables of the zstd frame before it', () => {
+    const [sound, repeating] = readRcc(
+      flat([zstdFile('2020 450000 0861 01 54 01001c 01'), { ...zstdFile('2020 2d0000 0861 01 fc 01'), name: 'y' }]),
+    ).entries;
+    expect(text(sound.read())).toBe('a'.repeat(32));
+    expect(failureOf(repeating.read)).toMatchObject(refusal('EBADMSG', /damaged/));
+  });
+
   test.each([
     ['declares more than it holds', '2004 190000 616263'],
     ['declares less than it holds', '2002 190000 616263'],

@@ -11,17 +11,28 @@ const inputs = {
   'many blocks': source.subarray(0, 900_000),
   'one byte repeated': Buffer.alloc(3_000_000, 7),
   'machine code': readFileSync('/usr/bin/zstd').subarray(0, 500_000),
+  'few symbols and no repeats': Buffer.from(source.subarray(0, 200).map((byte, at) => (byte * at) % 7)),
   'few symbols': Buffer.from(source.subarray(0, 300_000).map((byte, at) => (byte * at) % 3)),
 };
+
+/** Most of these blocks use the tables of the one before. */
+const SMALL_BLOCKS = '-7 --target-compressed-block-size=1400';
 
 const compress = (input: Buffer, ...flags: string[]) =>
   execFileSync('zstd', ['-c', `--stream-size=${input.length}`, ...flags], { input, maxBuffer: 1e8 });
 const read = (payload: Uint8Array) => readRcc(flat([{ name: 'z', flags: 4, payload }])).entries[0].read();
 
 test.each(Object.keys(inputs))('frames that zstd makes of %s are read', (name) => {
-  for (const flags of ['--fast=5', '-1', '-3 --zstd=wlog=10', '-14 --no-check', '-19 --no-check']) {
+  for (const flags of ['--fast=5', '-1', '-3 --zstd=wlog=10', SMALL_BLOCKS, '-14 --no-check', '-19 --no-check']) {
     expect(inputs[name].equals(read(compress(inputs[name], ...flags.split(' ')))), flags).toBe(true);
   }
+});
+
+test('a match may reach back further than 64 MiB', () => {
+  const input = Buffer.concat([inputs['machine code'], Buffer.alloc(65 << 20), inputs['machine code']]);
+  const frame = compress(input, '-1', '--long=27');
+  expect(frame.length).toBeLessThan(compress(inputs['machine code'], '-1').length * 1.5);
+  expect(input.equals(read(frame))).toBe(true);
 });
 
 test('a damaged frame that zstd refuses is refused, and one that is read gives what zstd gives', () => {
