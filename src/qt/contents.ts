@@ -29,16 +29,22 @@ export function bytesOf(data: Data): Uint8Array {
 /** A resource's bytes as a file that refuses every change. */
 export class ResourceContents implements Contents {
   readonly #status: Status;
-  readonly #bytes: Uint8Array;
+  readonly #load: () => Uint8Array;
+  #bytes: Uint8Array | undefined;
+  /** Bytes that were decompressed for this file alone go to the first read of them all, which saves a copy. */
+  #mayGiveAway: boolean;
 
   constructor(
     readonly path: string,
     status: Status,
-    bytes: Uint8Array,
+    load: () => Uint8Array,
   ) {
+    const bytes = (this.#bytes = load());
     // A bundle may state a larger size than its payload unpacks to.
     this.#status = status.size === bytes.length ? status : { ...status, size: bytes.length };
-    this.#bytes = bytes;
+    this.#load = load;
+    // In a bundle, a header comes first.
+    this.#mayGiveAway = !bytes.byteOffset;
   }
 
   stat(): Status {
@@ -46,7 +52,11 @@ export class ResourceContents implements Contents {
   }
 
   async read(position: number, length: number): Promise<Uint8Array> {
-    return this.#bytes.slice(position, position + length);
+    const bytes = (this.#bytes ??= this.#load());
+    if (!this.#mayGiveAway || position || length < bytes.length) return bytes.slice(position, position + length);
+    this.#mayGiveAway = false;
+    this.#bytes = undefined;
+    return bytes;
   }
 
   write(): never {

@@ -40,7 +40,7 @@ export function childrenOf(context: QtContext, path: string): DirectoryEntry[] {
 
 /** A resource's uncompressed bytes, which may be a view of its bundle. Throws if they are damaged. */
 export function resourceBytes(context: QtContext, path: string): Uint8Array {
-  return context.resources!.read(path, context.locale);
+  return context.resources!.reader(path, context.locale)();
 }
 
 /** Cleans a path but keeps its trailing slash. Qt leaves a resource's path as it is spelled. */

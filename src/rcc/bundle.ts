@@ -54,6 +54,8 @@ export class Bundle {
   readonly #tree: number;
   readonly #payloads: number;
   readonly #names: number;
+  /** By position. rcc stores a name once, however many folders have it. */
+  readonly #decodedNames = new Map<number, string>();
 
   constructor(data: Uint8Array, { localeNumbering = 'auto', limits }: RccOptions = {}) {
     if (!/^(auto|qt5|qt6)$/.test(localeNumbering)) refuse("localeNumbering must be 'auto', 'qt5' or 'qt6'", 'EINVAL');
@@ -188,12 +190,19 @@ export class Bundle {
     let at = this.#tree + view.getUint32(folder + 10) * step;
     for (let left = view.getUint32(folder + 6); left--; at += step) {
       const name = this.#names + view.getUint32(at);
-      // Not TextDecoder, which would replace a lone surrogate.
-      const units = new Array<number>(view.getUint16(name));
-      for (let unit = 0; unit < units.length; unit++) units[unit] = view.getUint16(name + 6 + 2 * unit);
-      nodes.push(this.#node(at, String.fromCharCode(...units)));
+      nodes.push(this.#node(at, this.#decodedNames.get(name) ?? this.#decodeName(name)));
     }
     return nodes;
+  }
+
+  /** Not with TextDecoder, which would replace a lone surrogate. */
+  #decodeName(at: number): string {
+    const view = this.#view;
+    const units = new Array<number>(view.getUint16(at));
+    for (let unit = 0; unit < units.length; unit++) units[unit] = view.getUint16(at + 6 + 2 * unit);
+    const name = String.fromCharCode(...units);
+    this.#decodedNames.set(at, name);
+    return name;
   }
 
   #node(at: number, name: string): BundleNode {

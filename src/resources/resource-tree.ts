@@ -126,15 +126,17 @@ export class ResourceTree {
     return [...(childrenOf(this.#placeOf(path, locale))?.keys() ?? [])];
   }
 
-  /** A file's uncompressed contents, which may be a view of its bundle. */
-  read(path: string, locale: Locale): Uint8Array {
+  /** A way to a file's uncompressed contents, which may be a view of its bundle. It outlives the registration. */
+  reader(path: string, locale: Locale): () => Uint8Array {
     const node = this.find(path, locale);
     if (node?.type !== 'file') throw new FsError(node ? 'EISDIR' : 'ENOENT', 'read', path);
-    try {
-      return node.bundle.read(node);
-    } catch (error) {
-      throw restate(error, 'read', path);
-    }
+    return () => {
+      try {
+        return node.bundle.read(node);
+      } catch (error) {
+        throw restate(error, 'read', path);
+      }
+    };
   }
 
   #placeOf(given: string, locale: Locale): Place | undefined {

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { flat, zlibFile } from '../resources/craft.js';
 import { bundle } from '../resources/fixtures.js';
 import { world } from './world.js';
 
@@ -23,6 +24,21 @@ test('what QFile reads from a resource is a copy', async () => {
   file.open(QFile.ReadOnly);
   (await file.peek(Infinity)).fill(0);
   expect(await file.readText()).toBe('hello from a resource\n');
+});
+
+test('a compressed resource reads the same after its bytes were changed and its bundle was removed', async () => {
+  const { QFile, QResource } = await world({});
+  const bytes = flat([zlibFile('packed', 'packed text')]);
+  QResource.registerResourceData(bytes);
+  const file = new QFile(':/packed');
+  file.open(QFile.ReadOnly);
+  expect(QResource.unregisterResourceData(bytes)).toBe(true);
+  for (let round = 0; round < 3; round++) {
+    const contents = await file.readAll();
+    expect(new TextDecoder().decode(contents)).toBe('packed text');
+    contents.fill(0);
+    file.reset();
+  }
 });
 
 test('QSaveFile refuses a resource, and QTemporaryFile copies one', async () => {
