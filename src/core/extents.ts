@@ -6,6 +6,8 @@ export interface Extent {
   readonly length: number;
   /** The bytes, while they are not stored yet or are preloaded. */
   bytes: Uint8Array | undefined;
+  /** Storage's own copy of them, which an extent that is not stored yet may have instead. `offset` counts within it. */
+  source?: object | undefined;
 }
 
 /** Zeros, which take no space. */
@@ -41,7 +43,7 @@ export function sliceExtents(extents: readonly Extent[], start: number, end: num
     if (to - from === extent.length) parts.push(extent);
     else if (from < to) {
       const bytes = extent.bytes?.subarray(from, to);
-      parts.push({ pack: extent.pack, offset: extent.offset + from, length: to - from, bytes });
+      parts.push({ ...extent, offset: extent.offset + from, length: to - from, bytes });
     }
   }
   return parts;

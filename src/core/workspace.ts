@@ -50,6 +50,8 @@ export interface Backend {
 
 /** The bytes behind extents. */
 export interface Contents {
+  /** Copies a caller's bytes straight into the form that they will be stored in. Undefined where that does not pay. */
+  copy(bytes: Uint8Array): Extent | undefined;
   read(extents: readonly Extent[]): Promise<Uint8Array>;
   /** Undefined unless all the bytes are in memory. */
   readSync(extents: readonly Extent[]): Uint8Array | undefined;

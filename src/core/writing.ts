@@ -30,7 +30,7 @@ function writeExtents(view: View, call: Call, extents: Extent[], options: WriteO
 }
 
 export function writeData(view: View, call: Call, data: Data, options: WriteOptions): void {
-  writeExtents(view, call, (arena ??= new Arena()).copy(toBytes(call, data)), options);
+  writeExtents(view, call, (arena ??= new Arena()).copy(toBytes(call, data), view.backend.contents), options);
 }
 
 /** Collects contents that arrive in pieces. Full packs are stored as they come; the file changes only at the end. */

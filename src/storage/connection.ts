@@ -27,10 +27,16 @@ export class Connection {
   }
 
   /** Runs a transaction to its `complete`. If an `add` finds its key taken, the result is undefined. */
-  async run<T>(stores: string[], mode: IDBTransactionMode, work: Work<T>): Promise<T | undefined> {
+  async run<T>(
+    stores: string[],
+    mode: IDBTransactionMode,
+    work: Work<T>,
+    beforeRetry?: () => Promise<void>,
+  ): Promise<T | undefined> {
     for (let attempt = 0; ; attempt++) {
       let database = this.#database;
       try {
+        if (attempt) await beforeRetry?.();
         if (this.#lost) throw this.#lost;
         database ??= await (this.#reopening ??= this.#reopen().finally(() => (this.#reopening = undefined)));
         return await complete(database.transaction(stores, mode, { durability: this.durability }), work, attempt > 0);

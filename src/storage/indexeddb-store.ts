@@ -1,7 +1,7 @@
 import { promisifyRequest } from 'idb-keyval';
 import type { FsError } from '../core/fs-error.js';
 import { sleep } from '../core/turns.js';
-import { Connection } from './connection.js';
+import { Connection, type Work } from './connection.js';
 import {
   CHECKPOINT,
   checkVersion,
@@ -16,7 +16,7 @@ import {
   storageError,
 } from './database.js';
 import { blobsAreSafe, commitIsAtomic } from './engine-quirks.js';
-import { toRecord } from './pack-format.js';
+import { loadParts, toRecord } from './pack-format.js';
 import type { Commit, Image, NewPack, PackRecord, Store, Tail } from './store.js';
 
 /** Above this, Chromium moves a value to a file of its own anyway, and a Blob can at least be read in part. */
@@ -47,8 +47,8 @@ export async function openIndexedDbStore(name: string, options: IndexedDbOptions
  */
 class IndexedDbStore implements Store {
   onLost?: (reason: FsError) => void;
+  takesBlobs = blobsAreSafe();
   readonly #connection: Connection;
-  #refusesBlobs = !blobsAreSafe();
   #reserveMissing = false;
   /** The Blob packs that were read, with their sizes then. */
   readonly #opened = new Map<number, number>();
@@ -89,24 +89,26 @@ class IndexedDbStore implements Store {
 
   async append(commit: Commit): Promise<boolean> {
     const stores = commit.checkpoint || this.#reserveMissing ? ALL_STORES : [CHECKPOINT, LOG, PACKS];
-    return !!(await this.#connection.run(stores, 'readwrite', (transaction, isRetry) => {
+    const work: Work<boolean> = (transaction, isRetry) => {
       // At a position that was truncated the `add` succeeds, but below the floor, where nobody reads.
       const overtaken = transaction.objectStore(CHECKPOINT).getKey(after(commit.position - 1));
       this.#write(transaction, commit, isRetry);
       return () => overtaken.result === undefined;
-    }));
+    };
+    return !!(await this.#connection.run(stores, 'readwrite', work, () => loadParts(commit.packs)));
   }
 
   async appendLocked(position: number, build: (tail: Tail) => Commit | undefined): Promise<boolean> {
-    return !!(await this.#connection.run(ALL_STORES, 'readwrite', (transaction, isRetry) => {
+    let commit: Commit | undefined;
+    const work: Work<boolean> = (transaction, isRetry) => {
       const requests = requestTail(transaction, position);
-      let commit: Commit | undefined;
       requests[1].onsuccess = (): void => {
         commit = build(toTail(requests.map(({ result }): unknown => result)));
         if (commit) this.#write(transaction, commit, isRetry);
       };
       return () => !!commit;
-    }));
+    };
+    return !!(await this.#connection.run(ALL_STORES, 'readwrite', work, () => loadParts(commit?.packs)));
   }
 
   async readPacks(ids: readonly number[]): Promise<(PackRecord | undefined)[]> {
@@ -213,12 +215,14 @@ class IndexedDbStore implements Store {
 
   #addPacks(transaction: IDBTransaction, packs: readonly NewPack[], isRetry: boolean): void {
     for (const pack of packs) {
-      const { id, size, ranges, sums, parts } = pack;
+      const { id, size, ranges, sums, parts, blob } = pack;
       const large = size > BLOB_BYTES;
       // A refused Blob gives an error like any other.
-      this.#refusesBlobs ||= large && isRetry;
-      const record: PackRecord =
-        large && !this.#refusesBlobs ? { ranges, sums, data: new Blob(parts as BlobPart[]) } : toRecord(pack);
+      if (large && isRetry) this.takesBlobs = false;
+      const asBlob = !parts.length || (large && this.takesBlobs);
+      const record: PackRecord = asBlob
+        ? { ranges, sums, data: blob ?? new Blob(parts as BlobPart[]) }
+        : toRecord(pack);
       transaction.objectStore(PACKS).put(record, [id, size]);
     }
   }

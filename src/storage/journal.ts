@@ -209,6 +209,7 @@ export class Journal {
     for (const [extent, { pack, offset }] of sealed.placements) {
       extent.pack = pack;
       extent.offset = offset;
+      extent.source &&= undefined;
       // A view that stayed would keep its whole slab alive.
       extent.bytes = preloaded.has(extent) ? extent.bytes?.slice() : undefined;
     }

@@ -1,4 +1,4 @@
-import { adjoin, type Extent, PACK_SIZE, STORING, totalLength } from '../core/extents.js';
+import { adjoin, type Extent, PACK_SIZE, STORING, totalLength, UNSTORED } from '../core/extents.js';
 import { FsError } from '../core/fs-error.js';
 import { uniqueId } from '../core/ids.js';
 import type { Row } from '../core/tree.js';
@@ -66,23 +66,52 @@ export function toRecord({ ranges, sums, parts }: NewPack): PackRecord<Uint8Arra
   return { ranges, sums, data: concatenate(parts) };
 }
 
+/** Makes a whole pack from a caller's bytes. Copying them first, to make the Blob later, takes half as long again. */
+export function copyToBlob(bytes: Uint8Array): Extent | undefined {
+  const { length } = bytes;
+  try {
+    if (length < PACK_SIZE) return undefined;
+    // The garbage collector does not count a Blob's memory. It counts this buffer, which is never touched and takes none.
+    const ballast = new ArrayBuffer(length);
+    const source = { ...newPack(0, [bytes]), parts: [], blob: new Blob([bytes as BlobPart]), ballast };
+    return { pack: UNSTORED, offset: 0, length, bytes: undefined, source };
+  } catch {
+    // A Blob takes no shared or resizable buffer.
+    return undefined;
+  }
+}
+
+/** Gets the bytes of packs back from their Blobs, for a browser that refuses to store those. */
+export async function loadParts(packs: readonly NewPack[] = []): Promise<void> {
+  for (const { parts, blob } of packs) if (blob) parts[0] ??= new Uint8Array(await blob.arrayBuffer());
+}
+
 /** Lays the unstored contents of some rows into packs. */
 export function packContents(rows: readonly Row[]): { packs: NewPack[]; placements: Placements } {
   const placements = new Map<Extent, { pack: number; offset: number }>();
   const groups: { id: number; size: number; parts: Uint8Array[] }[] = [];
+  const ready = new Map<object, NewPack>();
   for (const { entry } of rows) {
     for (const extent of entry?.extents ?? []) {
       if (extent.pack >= 0 || placements.has(extent)) continue;
+      extent.pack = STORING;
+      const { source, offset } = extent;
+      if (source) {
+        // A new id each time: a slice that comes later may find the first copy compacted.
+        const pack = ready.get(source) ?? { ...(source as NewPack), id: uniqueId() };
+        ready.set(source, pack);
+        placements.set(extent, { pack: pack.id, offset });
+        continue;
+      }
       let group = groups.at(-1);
       if (!group || group.size + extent.length > PACK_SIZE)
         groups.push((group = { id: uniqueId(), size: 0, parts: [] }));
       placements.set(extent, { pack: group.id, offset: group.size });
       group.parts.push(extent.bytes as Uint8Array);
       group.size += extent.length;
-      extent.pack = STORING;
     }
   }
-  return { packs: groups.map(({ id, parts }) => newPack(id, parts)), placements };
+  return { packs: [...ready.values(), ...groups.map(({ id, parts }) => newPack(id, parts))], placements };
 }
 
 /** Where in a pack's data an extent begins. */

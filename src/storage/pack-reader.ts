@@ -112,7 +112,9 @@ export class PackReader {
   /** A Blob dies when another tab rewrites its pack, so a failure is tried once more from the store. */
   async #fetch(extent: Extent, again = true): Promise<Uint8Array> {
     const id = extent.pack;
+    const source = extent.source as NewPack | undefined;
     try {
+      if (source) return await new Pack({ ...source, data: source.blob as Blob }).read(extent, false);
       const pack = this.#cache.get(id)?.pack ?? (await this.#open(id));
       const bytes = pack.read(extent, this.#usedBytes() < CACHE_BYTES);
       this.#keep(id, pack);

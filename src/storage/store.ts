@@ -12,8 +12,9 @@ export interface PackRecord<Data extends Uint8Array | Blob = Uint8Array | Blob> 
 export interface NewPack extends Omit<PackRecord, 'data'> {
   readonly id: number;
   readonly size: number;
-  /** The data, end to end. */
+  /** The data, end to end. Empty while it is only in `blob`. */
   readonly parts: Uint8Array[];
+  readonly blob?: Blob;
 }
 
 /** A new checkpoint, and the pages and log records that it adds and frees. */
@@ -51,6 +52,8 @@ export interface Image extends Tail {
 export interface Store {
   /** Called when the store becomes unusable for good. */
   onLost?: (reason: FsError) => void;
+  /** Whether a new pack may come as a Blob alone. */
+  readonly takesBlobs?: boolean;
   /** All metadata: the checkpoint, its pages and the log after its `from`. */
   load(): Promise<Image>;
   /** The log after a position, and the checkpoint if that was written after it. */

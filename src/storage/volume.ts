@@ -13,6 +13,7 @@ import { checkSound, openImage, type State } from './image.js';
 import { Journal, type JournalListener } from './journal.js';
 import { adoptStrays, createLayout } from './layout.js';
 import type { Head } from './log-record.js';
+import { copyToBlob } from './pack-format.js';
 import { PackReader } from './pack-reader.js';
 import { Preloads } from './preloads.js';
 import { Presence } from './presence.js';
@@ -98,6 +99,8 @@ class Volume implements Workspace, Backend, JournalListener {
     this.#staging = new StagingArea(journal, presence);
     this.#housekeeper = new Housekeeper(journal, reader, presence, this.#staging);
     this.contents = {
+      // A preloaded file must be readable at once, which a Blob is not.
+      copy: (bytes) => (store.takesBlobs && !preloads.any ? copyToBlob(bytes) : undefined),
       read: (extents) => reader.read(extents),
       readSync: (extents) => reader.readSync(extents),
       pin: (extents) => presence.pin(extents),

@@ -201,6 +201,8 @@ export function describeStorage(start: () => Promise<Driver>, { largeFile = LONG
     ['largeFile', [true, true, 'EIO', true]],
     ['viewOfLargeBuffer', ['AAAAAAAAAA', true]],
     ['blobsRefused', true],
+    ['largeWriteInFlight', [[true, true, true, true, true], []]],
+    ['largeWritesThatNeedBytes', [true, true]],
     ['largeRecords', true],
     ['durabilityAsked', ['strict', 'relaxed']],
   ] as const)('fault: %s', async (scenario, expected) => {

@@ -190,8 +190,56 @@ export async function blobsRefused(name: string) {
       if (value.data instanceof Blob) throw new DOMException('Error preparing Blob/File data', 'UnknownError');
       return put.call(this, value, key);
     };
-  await patched(IDBObjectStore.prototype, 'put', refuse, () => fs.writeFile('/f', new Blob([noise(5e6, 1)])));
-  return hash(await (await mount(name)).readFile('/f')) === hash(noise(5e6, 1));
+  const contents = noise(5e6, 1);
+  const other = await mount(name);
+  await patched(IDBObjectStore.prototype, 'put', refuse, async () => {
+    await fs.writeFile('/streamed', new Blob([contents]));
+    const first = other.writeFile('/first', contents);
+    await null;
+    // Made before the refusal is known, and stored after it.
+    await Promise.all([first, other.writeFile('/second', contents)]);
+  });
+  const reopened = await mount(name);
+  const stored = await Promise.all(['/streamed', '/first', '/second'].map((path) => reopened.readFile(path)));
+  return stored.every((bytes) => hash(bytes) === hash(contents));
+}
+
+/** Whole packs of a large write wait as Blobs, and must behave like any other bytes meanwhile. */
+export async function largeWriteInFlight(name: string) {
+  const [fs, rival] = [await mount(name), await mount(name)];
+  await rival.writeFile('/rival', 'takes the next position');
+  const original = noise((9 << 20) + 5, 1);
+  const buffer = original.slice();
+  const written = fs.writeFile('/f', buffer);
+  buffer.fill(0);
+  const reads = [fs.readFile('/f'), fs.readFile('/f', { start: 5e6, end: 5e6 + 9 })];
+  fs.copy('/f', '/cut');
+  fs.truncate('/cut', 70_000);
+  await null;
+  // The commit has begun, so these slices go into the next.
+  const handle = fs.open('/f', 'r+');
+  handle.write(Uint8Array.of(1, 2, 3), 6e6);
+  handle.close();
+  await Promise.all([written, fs.flush()]);
+  await fs.compact();
+  const reopened = await mount(name);
+  const edited = original.slice();
+  edited.set([1, 2, 3], 6e6);
+  const expected = [original, original.subarray(5e6, 5e6 + 9), edited, edited, original.subarray(0, 70_000)];
+  const found = await Promise.all([...reads, fs.readFile('/f'), reopened.readFile('/f'), reopened.readFile('/cut')]);
+  return [found.map((bytes, index) => hash(bytes) === hash(expected[index]!)), await reopened.check()];
+}
+
+export async function largeWritesThatNeedBytes(name: string) {
+  const fs = await mount(name);
+  const contents = noise(5e6, 1);
+  const resizable = new Uint8Array(new ArrayBuffer(contents.length, { maxByteLength: 6e6 }));
+  resizable.set(contents);
+  await fs.writeFile('/resizable', resizable);
+  await fs.preload('/tmp');
+  fs.writeFileSync('/tmp/preloaded', contents);
+  const found = [fs.readFileSync('/tmp/preloaded'), await (await mount(name)).readFile('/resizable')];
+  return found.map((bytes) => hash(bytes) === hash(contents));
 }
 
 /** Chromium keeps a large record in a file of its own, and delivers it late. */
