@@ -39,6 +39,8 @@ export class Editor implements Tree {
   changes = new ChangeSet();
   /** The changes of the work in progress, in order. */
   readonly uncommitted: Change[] = [];
+  /** Collects the steps of the `atomic` call that is running. */
+  group: Step[] | undefined;
   rows: Tree;
   #depth = 0;
   #step: Step | undefined;
@@ -116,7 +118,7 @@ export class Editor implements Tree {
     const before = this.rows.put(dir, name, entry);
     this.version++;
     if (before && this.onDisplaced.size) for (const hear of this.onDisplaced) hear(before);
-    if (entry?.type === 'file') this.files.follow(entry.id, { dir, name }, entry);
+    if (entry?.type === 'file' && this.files.any) this.files.follow(entry.id, { dir, name }, entry);
     return before;
   }
 }

@@ -219,8 +219,10 @@ export class FileSystem extends EventTarget {
   async writeFile(path: string, source: Source, options: WriteOptions = {}): Promise<void> {
     const view = this.#view;
     const call = view.call('writeFile', path);
-    if (isData(source)) await view.atomic(call, () => writeData(view, call, source, { ...options }));
-    else await writeSource(view, call, source, { ...options });
+    const own = { ...options };
+    return isData(source)
+      ? view.atomic(call, () => writeData(view, call, source, own))
+      : writeSource(view, call, source, own);
   }
 
   /** Like `writeFile`, without waiting for storage. */

@@ -26,9 +26,9 @@ export function findRoot(tree: Tree, names: readonly string[]): Found | undefine
   let dir = TOP;
   let name = ROOT_NAME;
   let entry = tree.get(dir, name);
-  for (const next of names) {
+  for (let depth = 0; depth < names.length; depth++) {
     if (entry?.type !== 'directory') return undefined;
-    entry = tree.get((dir = entry.id), (name = next));
+    entry = tree.get((dir = entry.id), (name = names[depth] as string));
   }
   return entry && { dir, name, entry, parent: undefined, ending: '' };
 }

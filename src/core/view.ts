@@ -16,8 +16,7 @@ export interface Scope {
 
 const SYNCHRONOUS_ONLY = 'atomic() takes synchronous calls only; to await something, use transaction()';
 
-/** The steps of the `atomic` call that is running in a workspace. */
-const groups = /* @__PURE__ */ new Map<Workspace, Step[]>();
+const isText = (value: unknown): boolean => typeof value === 'string';
 
 /** What one FileSystem object sees and may do, and the way from its calls to a workspace. */
 export class View implements Scope, Origin {
@@ -53,9 +52,7 @@ export class View implements Scope, Origin {
 
   call(operation: string, ...paths: string[]): Call {
     const call = new Call(this.workspace.tree, this.root, operation, paths[0] ?? '', paths[1]);
-    for (const path of paths) {
-      if (typeof path !== 'string') throw new FsError('EINVAL', operation, '', { reason: 'a path must be a string' });
-    }
+    if (!paths.every(isText)) throw new FsError('EINVAL', operation, '', { reason: 'a path must be a string' });
     if (!this.closed) return call;
     const { closedBy } = this.backend;
     throw closedBy ? call.explain(closedBy) : call.error('EBADF', 'the file system or transaction is closed');
@@ -71,7 +68,7 @@ export class View implements Scope, Origin {
     const run = (): T => this.#withinQuotas(0, call, operation);
     const step: Step<T> = { run, rescue: extras?.rescue, file: extras?.file, origin: this };
     const result = call.tree.perform(step, run);
-    const group = groups.get(this.workspace);
+    const { group } = call.tree;
     if (group) group.push(step);
     else this.workspace.submit([step]);
     return result;
@@ -80,19 +77,19 @@ export class View implements Scope, Origin {
   /** Applies the changes that `work` makes as one, and waits for them to be stored. */
   async atomic<T>(call: Call, work: () => T, wait = !this.backend.deferred): Promise<T> {
     const { workspace } = this;
-    if (groups.has(workspace)) throw call.error('EINVAL', SYNCHRONOUS_ONLY);
-    const steps: Step[] = [];
+    const { tree } = workspace;
+    if (tree.group) throw call.error('EINVAL', SYNCHRONOUS_ONLY);
+    const steps: Step[] = (tree.group = []);
     let result: T;
-    groups.set(workspace, steps);
     try {
-      result = workspace.tree.atomically(() => {
+      result = tree.atomically(() => {
         const value = work();
         if (!(value instanceof Promise)) return value;
         value.catch(() => undefined);
         throw call.error('EINVAL', SYNCHRONOUS_ONLY);
       });
     } finally {
-      groups.delete(workspace);
+      tree.group = undefined;
     }
     if (!wait) workspace.submit(steps);
     else {

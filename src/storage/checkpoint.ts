@@ -88,6 +88,11 @@ export class Checkpoint {
   }
 }
 
+/** No row stands for the end of the table. */
+function reaches(row: Row | undefined, segment: Segment | undefined): boolean {
+  return !!segment && (!row || compareKeys(row, segment) >= 0);
+}
+
 /** Gives the segment at `index` a new page and returns its rows. A thin one absorbs the next; a full one is split. */
 function cutPage(tree: PagedTree, segments: Segment[], index: number, pageRows: number): Row[] {
   const first = segments[index] as Segment;
@@ -97,9 +102,8 @@ function cutPage(tree: PagedTree, segments: Segment[], index: number, pageRows: 
   const source = tree.rowsFrom(first);
   while (!overflow) {
     const row = source.next().value;
-    const reaches = (next: Place | undefined): boolean => !!next && (!row || compareKeys(row, next) >= 0);
-    while (rows.length < pageRows / 8 && reaches(segments[last + 1])) last++;
-    if (!row || reaches(segments[last + 1])) break;
+    while (rows.length < pageRows / 8 && reaches(row, segments[last + 1])) last++;
+    if (!row || reaches(row, segments[last + 1])) break;
     overflow = rows.push(row) > pageRows;
   }
   const replacement = [{ dir: first.dir, name: first.name, page: uniqueId(), state: CLEAN }];

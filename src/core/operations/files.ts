@@ -36,11 +36,10 @@ function setContents({ tree }: Call, file: Found, extents: readonly Extent[]): E
   return entry;
 }
 
-export function writeFile(call: Call, extents: readonly Extent[], options: WriteOptions, path = call.path): Found {
-  const file = openFile(call, { write: true, create: true, exclusive: options.exclusive, mode: options.mode }, path);
-  if (options.append && !extents.length) return file;
-  const contents = options.append ? overwriteExtents(file.entry.extents, file.entry.size, extents) : extents;
-  return { ...file, entry: setContents(call, file, contents) };
+export function writeFile(call: Call, extents: readonly Extent[], { append, exclusive, mode }: WriteOptions): void {
+  const file = openFile(call, { write: true, create: true, exclusive, mode });
+  if (!append) setContents(call, file, extents);
+  else if (extents.length) setContents(call, file, overwriteExtents(file.entry.extents, file.entry.size, extents));
 }
 
 export function truncate(call: Call, size: number): void {
