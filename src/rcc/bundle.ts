@@ -30,8 +30,8 @@ export interface BundleNode {
   readonly size: number;
   /** Where the node's record is. */
   readonly at: number;
-  /** A folder's, once they have been asked for. */
-  children?: BundleNode[];
+  /** Only of a folder that is not in the bundle, but leads to where it is mounted. */
+  readonly children?: BundleNode[];
 }
 
 type Folder = [at: number, pathLength: number];
@@ -41,7 +41,7 @@ export function isReachable(name: string): boolean {
   return !/^\.{0,2}$|[/\0]/.test(name);
 }
 
-/** A bundle whose structure has been checked. It keeps the caller's bytes, and decodes a folder when it is first asked. */
+/** A bundle whose structure has been checked. It keeps the caller's bytes, and decodes a folder when it is asked to. */
 export class Bundle {
   readonly version: number;
   readonly numbering: LocaleNumbering;
@@ -87,7 +87,7 @@ export class Bundle {
 
   /** A folder's nodes in stored order, locale variants and unreachable names included. None for a file. */
   childrenOf(node: BundleNode): BundleNode[] {
-    return (node.children ??= node.type === 'file' ? [] : this.#decodeFolder(node.at));
+    return node.children ?? (node.type === 'file' ? [] : this.#decodeFolder(node.at));
   }
 
   /** A view of a file's payload. */
@@ -219,7 +219,6 @@ export class Bundle {
       compression: isFile ? flags & FLAG_ZLIB || (flags & FLAG_ZSTD) / 2 : 0,
       size: isFile ? this.#sizeOf(at, flags) : 0,
       at,
-      children: undefined,
     };
   }
 }

@@ -114,7 +114,9 @@ export class ResourceTree {
   /** What a folder holds in this locale. */
   list(path: string, locale: Locale): DirectoryEntry[] {
     const entries: DirectoryEntry[] = [];
-    childrenOf(this.#placeOf(path, locale))?.forEach((place, name) => {
+    const folder = this.#placeOf(path, locale);
+    // Not kept: a walk would otherwise leave the whole tree on the heap, which takes it a third longer.
+    (folder?.children ?? merge(folder?.nodes ?? [])).forEach((place, name) => {
       const node = this.#choose(place, locale);
       if (node) entries.push({ name, type: node.type });
     });
@@ -175,11 +177,14 @@ export class ResourceTree {
   }
 }
 
-/** Merges the folders at a place, once. */
 function childrenOf(place: Place | undefined): Map<string, Place> | undefined {
-  if (!place || place.children) return place?.children;
-  const children = (place.children = new Map<string, Place>());
-  for (const folder of place.nodes) {
+  return place && (place.children ??= merge(place.nodes));
+}
+
+/** What the folders at one path hold together. */
+function merge(folders: readonly BundleNode[]): Map<string, Place> {
+  const children = new Map<string, Place>();
+  for (const folder of folders) {
     for (const node of folder.bundle.childrenOf(folder)) {
       const known = children.get(node.name);
       if (known) known.nodes.push(node);
