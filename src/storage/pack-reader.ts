@@ -10,8 +10,8 @@ const CACHE_BYTES = 32 << 20;
 const OVERHEAD = 2048;
 /** Reads of one file in flight: enough to keep storage busy without holding the file twice. */
 const BYTES_IN_FLIGHT = 16 << 20;
-/** This many reads waiting for one pack mean that most of the files are about to be read. */
-const BULK_READERS = 256;
+/** After this many small reads from storage, more are likely, and from anywhere. */
+const MISSES_BEFORE_READ_AHEAD = 4;
 
 type Piece = [extent: Extent, position: number];
 
@@ -26,7 +26,7 @@ export class PackReader {
   readonly #fetches = new Map<number, { pack: Promise<Pack>; readers: number }>();
   #batch: { ids: number[]; records: ReturnType<Store['readPacks']> } | undefined;
   #cost = 0;
-  #hasReadAhead = false;
+  #misses = 0;
 
   constructor(store: Store, usedBytes = (): number => Infinity) {
     this.#store = store;
@@ -115,6 +115,9 @@ export class PackReader {
     const source = extent.source as NewPack | undefined;
     try {
       if (source) return await new Pack({ ...source, data: source.blob as Blob }).read(extent, false);
+      if (extent.length < SLICE_COST && ++this.#misses === MISSES_BEFORE_READ_AHEAD) {
+        this.#readAhead().catch(() => undefined);
+      }
       const pack = this.#cache.get(id)?.pack ?? (await this.#open(id));
       const bytes = pack.read(extent, this.#usedBytes() < CACHE_BYTES);
       this.#keep(id, pack);
@@ -148,14 +151,13 @@ export class PackReader {
         .finally(() => this.#fetches.delete(id));
       this.#fetches.set(id, (fetch = { pack, readers: 0 }));
     }
-    if (++fetch.readers === BULK_READERS) this.#readAhead().catch(() => undefined);
+    fetch.readers++;
     return fetch.pack;
   }
 
-  /** Lets storage work while the caller does. Only once, and only if all the large packs fit in the cache. */
+  /** Lets storage work while the caller does. Only if all the large packs fit in the cache. */
   async #readAhead(): Promise<void> {
-    if (this.#hasReadAhead || this.#usedBytes() >= CACHE_BYTES) return;
-    this.#hasReadAhead = true;
+    if (this.#usedBytes() >= CACHE_BYTES) return;
     const large = (await this.#store.listPacks()).filter(([, size]) => size > SLICE_COST);
     if (large.reduce((sum, [, size]) => sum + size, 0) >= CACHE_BYTES) return;
     const load = async ([id]: [number, number]): Promise<void> => {

@@ -27,7 +27,7 @@ function breakdown(chunk: Rolldown.OutputChunk): string {
 
 describe.each([
   ['mount, QDir, QFileInfo', 25_000, 32_000],
-  ['mount, QDir, QFileInfo, QFile, QResource', 38_000, 51_000],
+  ['mount, QDir, QFileInfo, QFile, QResource', 38_000, 49_000],
 ])('{ %s }, minified and gzipped', (names, target, ceiling) => {
   let size: number;
 
