@@ -118,7 +118,7 @@ export class Editor implements Tree {
     const before = this.rows.put(dir, name, entry);
     this.version++;
     if (before && this.onDisplaced.size) for (const hear of this.onDisplaced) hear(before);
-    if (entry?.type === 'file' && this.files.any) this.files.follow(entry.id, { dir, name }, entry);
+    if (entry?.type === 'file') this.files.follow(entry.id, { dir, name }, entry);
     return before;
   }
 }

@@ -53,7 +53,7 @@ export class OpenFiles {
 
   /** Points whoever has the file `id` open at a row. */
   follow(id: number, place: Place, entry: Entry): void {
-    const files = this.#byId.get(id);
+    const files = this.#byId.size ? this.#byId.get(id) : undefined;
     if (files) for (const file of [...files]) this.bind(file, place, entry);
   }
 }

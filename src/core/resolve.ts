@@ -26,9 +26,9 @@ export function findRoot(tree: Tree, names: readonly string[]): Found | undefine
   let dir = TOP;
   let name = ROOT_NAME;
   let entry = tree.get(dir, name);
-  for (let depth = 0; depth < names.length; depth++) {
+  for (const next of names) {
     if (entry?.type !== 'directory') return undefined;
-    entry = tree.get((dir = entry.id), (name = names[depth] as string));
+    entry = tree.get((dir = entry.id), (name = next));
   }
   return entry && { dir, name, entry, parent: undefined, ending: '' };
 }

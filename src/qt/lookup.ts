@@ -38,9 +38,14 @@ export function childrenOf(context: QtContext, path: string): DirectoryEntry[] {
   return dots.concat(fileSystemOf(context).list(nativePath(context, path)));
 }
 
+/** A way to `resourceBytes` that still works after the bundle is removed. */
+export function resourceReader(context: QtContext, path: string): () => Uint8Array {
+  return context.resources!.reader(path, context.locale);
+}
+
 /** A resource's uncompressed bytes, which may be a view of its bundle. Throws if they are damaged. */
 export function resourceBytes(context: QtContext, path: string): Uint8Array {
-  return context.resources!.reader(path, context.locale)();
+  return resourceReader(context, path)();
 }
 
 /** Cleans a path but keeps its trailing slash. Qt leaves a resource's path as it is spelled. */

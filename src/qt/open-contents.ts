@@ -2,7 +2,7 @@ import { FsError } from '../core/fs-error.js';
 import { ResourceContents, type Contents } from './contents.js';
 import { fileSystemOf, type QtContext } from './context.js';
 import { OpenModeFlag } from './file-flags.js';
-import { nativePath, requireStatus } from './lookup.js';
+import { nativePath, requireStatus, resourceReader } from './lookup.js';
 import { isResourcePath } from './paths.js';
 
 /** Opens a file or a resource as `OpenModeFlag`s say. `createMode` is for a file that this creates. */
@@ -17,8 +17,7 @@ export function openContents(context: QtContext, path: string, mode: number, cre
   const exclusive = has(OpenModeFlag.NewOnly);
   const truncate = has(OpenModeFlag.Truncate) || !(read || append || exclusive);
   if (isResourcePath(path) && !write) {
-    const status = requireStatus(context, path, 'file');
-    return new ResourceContents(path, status, context.resources!.reader(path, context.locale));
+    return new ResourceContents(path, requireStatus(context, path, 'file'), resourceReader(context, path));
   }
   const target = nativePath(context, path, 'open');
   const create = write && !has(OpenModeFlag.ExistingOnly);

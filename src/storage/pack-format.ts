@@ -1,4 +1,4 @@
-import { adjoin, type Extent, PACK_SIZE, STORING, totalLength, UNSTORED } from '../core/extents.js';
+import { adjoin, type Extent, PACK_SIZE, STORING, totalLength, unstored } from '../core/extents.js';
 import { FsError } from '../core/fs-error.js';
 import { uniqueId } from '../core/ids.js';
 import type { Row } from '../core/tree.js';
@@ -68,13 +68,12 @@ export function toRecord({ ranges, sums, parts }: NewPack): PackRecord<Uint8Arra
 
 /** Makes a whole pack from a caller's bytes. Copying them first, to make the Blob later, takes half as long again. */
 export function copyToBlob(bytes: Uint8Array): Extent | undefined {
-  const { length } = bytes;
+  if (bytes.length < PACK_SIZE) return undefined;
   try {
-    if (length < PACK_SIZE) return undefined;
+    const blob = new Blob([bytes as BlobPart]);
     // The garbage collector does not count a Blob's memory. It counts this buffer, which is never touched and takes none.
-    const ballast = new ArrayBuffer(length);
-    const source = { ...newPack(0, [bytes]), parts: [], blob: new Blob([bytes as BlobPart]), ballast };
-    return { pack: UNSTORED, offset: 0, length, bytes: undefined, source };
+    const ballast = new ArrayBuffer(bytes.length);
+    return { ...unstored(bytes), bytes: undefined, source: { ...newPack(0, [bytes]), parts: [], blob, ballast } };
   } catch {
     // A Blob takes no shared or resizable buffer.
     return undefined;
