@@ -8,6 +8,8 @@ export interface Extent {
   bytes: Uint8Array | undefined;
   /** Storage's own copy of them, which an extent that is not stored yet may have instead. `offset` counts within it. */
   source?: object | undefined;
+  /** The memory around `bytes`, to be released once they are stored. Dropping this keeps it from ever being reused. */
+  slab?: { release(): void } | undefined;
 }
 
 /** Zeros, which take no space. */
@@ -21,8 +23,8 @@ export const PACK_SIZE = 4 << 20;
 
 export const NO_EXTENTS: readonly Extent[] = [];
 
-export function unstored(bytes: Uint8Array): Extent {
-  return { pack: UNSTORED, offset: 0, length: bytes.length, bytes };
+export function unstored(bytes: Uint8Array, slab?: Extent['slab']): Extent {
+  return { pack: UNSTORED, offset: 0, length: bytes.length, bytes, slab };
 }
 
 export function totalLength(extents: readonly Pick<Extent, 'length'>[]): number {
@@ -43,6 +45,7 @@ export function sliceExtents(extents: readonly Extent[], start: number, end: num
     if (to - from === extent.length) parts.push(extent);
     else if (from < to) {
       const bytes = extent.bytes?.subarray(from, to);
+      extent.slab &&= undefined;
       parts.push({ ...extent, offset: extent.offset + from, length: to - from, bytes });
     }
   }
@@ -71,7 +74,9 @@ export function overwriteExtents(extents: readonly Extent[], position: number, w
 /** Keeps a run of small writes from becoming as many extents. */
 function join(first: Extent | undefined, second: Extent): Extent | undefined {
   const bytes = first?.pack === UNSTORED && second.pack === UNSTORED && adjoin(first.bytes, second.bytes);
-  return bytes ? unstored(bytes) : undefined;
+  if (!bytes) return undefined;
+  second.slab = undefined;
+  return unstored(bytes);
 }
 
 /** One view for two that lie side by side in a buffer. */

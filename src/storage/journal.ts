@@ -212,6 +212,8 @@ export class Journal {
       extent.source &&= undefined;
       // A view that stayed would keep its whole slab alive.
       extent.bytes = preloaded.has(extent) ? extent.bytes?.slice() : undefined;
+      extent.slab?.release();
+      extent.slab = undefined;
     }
     this.reclaimed -= sealed.reclaimed;
     this.wantsTurn &&= !head.wantsTurn;
