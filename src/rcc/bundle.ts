@@ -132,36 +132,33 @@ export class Bundle {
     this.#need(tree + step);
     if (!(view.getUint16(tree + 4) & FLAG_DIRECTORY)) refuse('the bundle is damaged: its root is no folder');
     seen[0] = 1;
-    for (let level: Folder[] = [[tree, 0]], depth = 1; level.length; depth++) {
-      const below: Folder[] = [];
-      for (const [folder, pathLength] of level) {
+    let below: Folder[] = [[tree, 0]];
+    const visit = (index: number, pathLength: number): void => {
+      if (seen[index]!++) refuse('the bundle is damaged: its folders form a cycle or share entries');
+      const at = tree + index * step;
+      const name = names + view.getUint32(at) + 6;
+      const units = name > length ? 0 : view.getUint16(name - 6);
+      if (name + 2 * units > length) this.#need(name + 2 * units);
+      pathsLength += pathLength += 1 + units;
+      const flags = view.getUint16(at + 4);
+      allFlags |= flags;
+      if (flags & FLAG_DIRECTORY) return void below.push([at, pathLength]);
+      const size = this.#sizeOf(at, flags);
+      // A file that is past its own limit is never decompressed, and so spoils no other.
+      if (size > 0 && (size <= limits.maxFileSize || !flags)) totalSize += size;
+      const locale = view.getUint32(at + 6);
+      if (locale > LANGUAGE_C) locales.add(locale);
+    };
+    for (let depth = 1; below.length; depth++) {
+      below.splice(0).forEach(([folder, pathLength]) => {
         const count = view.getUint32(folder + 6);
         const first = view.getUint32(folder + 10);
-        if (!count) continue;
+        if (!count) return;
         this.#need(tree + (first + count) * step);
         checkLimit(limits, 'maxNodes', (nodes += count));
         checkLimit(limits, 'maxDepth', depth);
-        for (let index = first; index < first + count; index++) {
-          if (seen[index]!++) refuse('the bundle is damaged: its folders form a cycle or share entries');
-          const at = tree + index * step;
-          const name = names + view.getUint32(at) + 6;
-          const units = name > length ? 0 : view.getUint16(name - 6);
-          if (name + 2 * units > length) this.#need(name + 2 * units);
-          pathsLength += pathLength + 1 + units;
-          const flags = view.getUint16(at + 4);
-          allFlags |= flags;
-          if (flags & FLAG_DIRECTORY) {
-            below.push([at, pathLength + 1 + units]);
-            continue;
-          }
-          const size = this.#sizeOf(at, flags);
-          // A file that is past its own limit is never decompressed, and so spoils no other.
-          if (!flags || size <= limits.maxFileSize) totalSize += Math.max(size, 0);
-          const locale = view.getUint32(at + 6);
-          if (locale > LANGUAGE_C) locales.add(locale);
-        }
-      }
-      level = below;
+        for (let index = first; index < first + count; index++) visit(index, pathLength);
+      });
     }
     if (allFlags > 7) refuse('the bundle has flags of a newer format', 'ENOTSUP');
     checkLimit(limits, 'maxPathsLength', pathsLength);
