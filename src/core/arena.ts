@@ -3,43 +3,40 @@ import type { Contents } from './workspace.js';
 
 const MAX_SLAB = 256 << 10;
 
-/** Full-size slabs that nothing points into any more. Touching new memory can take longer than all the rest of a write. */
+/** Full-size slabs that nothing points into any more. New memory is far slower to fill than memory that was used. */
 const spare: WeakRef<Uint8Array>[] = [];
-
-class Slab {
-  readonly bytes: Uint8Array;
-  used = 0;
-  /** The extents that point into it, and the arena while it fills it. */
-  holders = 1;
-
-  constructor(size: number) {
-    this.bytes = (size === MAX_SLAB && spare.pop()?.deref()) || new Uint8Array(size);
-  }
-
-  release(): void {
-    if (!--this.holders && this.bytes.length === MAX_SLAB) spare.push(new WeakRef(this.bytes));
-  }
-}
 
 /**
  * Copies what callers write, since they may change their buffer afterwards. Small writes go side by side in one slab:
  * a buffer for each costs more than the write, and neighbours can be joined into one extent.
  */
 export class Arena {
-  #slab = new Slab(0);
+  #slab: Uint8Array = new Uint8Array();
+  #used = 0;
+  #hold = countHolders(this.#slab);
 
   copy(bytes: Uint8Array, contents?: Contents): Extent[] {
     const { length } = bytes;
     if (!length || length > MAX_SLAB / 8) return copyToExtents(bytes, contents);
-    let slab = this.#slab;
-    if (slab.used + length > slab.bytes.length) {
-      slab.release();
-      slab = this.#slab = new Slab(Math.min(Math.max(slab.bytes.length * 4, length), MAX_SLAB));
+    if (this.#used + length > this.#slab.length) {
+      const size = Math.max(this.#slab.length * 4, length);
+      this.#hold(-1);
+      this.#slab = size < MAX_SLAB ? new Uint8Array(size) : (spare.pop()?.deref() ?? new Uint8Array(MAX_SLAB));
+      this.#hold = countHolders(this.#slab);
+      this.#used = 0;
     }
-    slab.holders++;
-    slab.bytes.set(bytes, slab.used);
-    return [unstored(slab.bytes.subarray(slab.used, (slab.used += length)), slab)];
+    this.#hold(1);
+    this.#slab.set(bytes, this.#used);
+    return [unstored(this.#slab.subarray(this.#used, (this.#used += length)), this.#hold)];
   }
+}
+
+/** A slab is held by its arena while that fills it, and by each extent in it until that is stored. */
+function countHolders(slab: Uint8Array): (change: number) => void {
+  let holders = 1;
+  return (change) => {
+    if (!(holders += change) && slab.length === MAX_SLAB) spare.push(new WeakRef(slab));
+  };
 }
 
 export function copyToExtents(bytes: Uint8Array, contents?: Contents): Extent[] {

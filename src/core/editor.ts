@@ -83,7 +83,7 @@ export class Editor implements Tree {
     }
   }
 
-  perform<T>(step: Step, run: (tree: Editor) => T): T {
+  perform<T>(step: Step<T>, run = step.run): T {
     this.#step = step;
     this.#idsUsed = 0;
     this.now = step.now ??= Date.now();

@@ -8,8 +8,11 @@ export interface Extent {
   bytes: Uint8Array | undefined;
   /** Storage's own copy of them, which an extent that is not stored yet may have instead. `offset` counts within it. */
   source?: object | undefined;
-  /** The memory around `bytes`, to be released once they are stored. Dropping this keeps it from ever being reused. */
-  slab?: { release(): void } | undefined;
+  /**
+   * Counts who holds the memory around `bytes`, which is reused once nobody does. Storing the extent lets go.
+   * An extent that is cut or joined forgets this instead, as the new view of its bytes may never be stored.
+   */
+  hold?: ((change: number) => void) | undefined;
 }
 
 /** Zeros, which take no space. */
@@ -23,8 +26,8 @@ export const PACK_SIZE = 4 << 20;
 
 export const NO_EXTENTS: readonly Extent[] = [];
 
-export function unstored(bytes: Uint8Array, slab?: Extent['slab']): Extent {
-  return { pack: UNSTORED, offset: 0, length: bytes.length, bytes, slab };
+export function unstored(bytes: Uint8Array, hold?: Extent['hold']): Extent {
+  return { pack: UNSTORED, offset: 0, length: bytes.length, bytes, hold };
 }
 
 export function totalLength(extents: readonly Pick<Extent, 'length'>[]): number {
@@ -45,7 +48,7 @@ export function sliceExtents(extents: readonly Extent[], start: number, end: num
     if (to - from === extent.length) parts.push(extent);
     else if (from < to) {
       const bytes = extent.bytes?.subarray(from, to);
-      extent.slab &&= undefined;
+      extent.hold &&= undefined;
       parts.push({ ...extent, offset: extent.offset + from, length: to - from, bytes });
     }
   }
@@ -75,7 +78,7 @@ export function overwriteExtents(extents: readonly Extent[], position: number, w
 function join(first: Extent | undefined, second: Extent): Extent | undefined {
   const bytes = first?.pack === UNSTORED && second.pack === UNSTORED && adjoin(first.bytes, second.bytes);
   if (!bytes) return undefined;
-  second.slab = undefined;
+  second.hold = undefined;
   return unstored(bytes);
 }
 

@@ -67,7 +67,7 @@ export class View implements Scope, Origin {
     this.checkWritable(call);
     const run = (): T => this.#withinQuotas(0, call, operation);
     const step: Step<T> = { run, rescue: extras?.rescue, file: extras?.file, origin: this };
-    const result = call.tree.perform(step, run);
+    const result = call.tree.perform(step);
     const { group } = call.tree;
     if (group) group.push(step);
     else this.workspace.submit([step]);

@@ -25,7 +25,8 @@ export class CheckpointSchedule {
     const logBytes = this.logBytes + rows * BYTES_PER_ROW;
     if (position < this.#notBefore) return false;
     if (current.round || this.#asked || position - current.from > this.tuning.logRecords) return true;
-    return logBytes > LOG_BYTES && logBytes > LOG_BYTES + current.dirtyPages() * LOG_BYTES_PER_PAGE;
+    const pagesPaidFor = (logBytes - LOG_BYTES) / LOG_BYTES_PER_PAGE;
+    return pagesPaidFor > 0 && pagesPaidFor > current.segments.filter(({ state }) => state).length;
   }
 
   /** With nothing else to do, a smaller gain is worth having. */

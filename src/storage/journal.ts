@@ -80,7 +80,7 @@ export class Journal {
   /** Makes a change of the storage layer's own. */
   edit(run: (tree: Editor) => void): Promise<void> {
     const step = { run };
-    this.tree.perform(step, run);
+    this.tree.perform(step);
     return this.storeSteps([step]);
   }
 
@@ -212,8 +212,8 @@ export class Journal {
       extent.source &&= undefined;
       // A view that stayed would keep its whole slab alive.
       extent.bytes = preloaded.has(extent) ? extent.bytes?.slice() : undefined;
-      extent.slab?.release();
-      extent.slab = undefined;
+      extent.hold?.(-1);
+      extent.hold &&= undefined;
     }
     this.reclaimed -= sealed.reclaimed;
     this.wantsTurn &&= !head.wantsTurn;

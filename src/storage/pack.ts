@@ -11,6 +11,7 @@ type Range = Pick<Extent, 'offset' | 'length'>;
 export class Pack {
   /** The size of its data. */
   readonly size: number;
+  readonly blob: Blob | undefined;
   readonly #record: PackRecord;
   readonly #verified: Uint8Array;
   #bytes: Uint8Array | undefined;
@@ -21,15 +22,10 @@ export class Pack {
   constructor(record: PackRecord, trusted = false, expectedReads = 0) {
     const { data } = record;
     this.#record = record;
-    this.#bytes = ArrayBuffer.isView(data) ? data : undefined;
-    this.size = ArrayBuffer.isView(data) ? data.length : data.size;
+    if (ArrayBuffer.isView(data)) this.size = (this.#bytes = data).length;
+    else this.size = (this.blob = data).size;
     this.#verified = new Uint8Array(record.sums.length).fill(+trusted);
     this.#smallReads = expectedReads;
-  }
-
-  get blob(): Blob | undefined {
-    const { data } = this.#record;
-    return ArrayBuffer.isView(data) ? undefined : data;
   }
 
   /** Whether it is, or is about to be, in memory. */
@@ -40,9 +36,7 @@ export class Pack {
   /** Starts to bring it into memory. A failure shows in the next `read`. */
   load(): void {
     if (this.resident) return;
-    this.#loading = (this.#record.data as Blob)
-      .arrayBuffer()
-      .then((buffer) => void (this.#bytes = new Uint8Array(buffer)));
+    this.#loading = (this.blob as Blob).arrayBuffer().then((buffer) => void (this.#bytes = new Uint8Array(buffer)));
     this.#loading.catch(() => undefined);
   }
 
@@ -64,7 +58,7 @@ export class Pack {
    * If it `willStay` in the cache that is paid only once, and a second read is reason enough.
    */
   async read(range: Range, willStay: boolean): Promise<Uint8Array> {
-    const blob = this.#record.data as Blob;
+    const blob = this.blob as Blob;
     if (range.length < SLICE_COST && this.#smallReads++ >= (willStay ? 1 : this.size / SLICE_COST)) this.load();
     if (this.#loading) await this.#loading;
     const resident = this.readSync(range);

@@ -119,9 +119,8 @@ function decode(leaf: Leaf): Leaf {
   leaf.stored = leaf.logged = undefined;
   leaf.directories = new Map();
   const rows = typeof stored === 'string' ? decodeBlock(stored) : [];
-  let first = 0;
-  while (first < rows.length && compareKeys(rows[first] as Row, leaf) < 0) first++;
-  for (const { dir, name, entry } of rows.slice(first).concat(logged ?? [])) setRow(leaf, dir, name, entry);
+  while (compareKeys(rows[0] ?? leaf, leaf) < 0) rows.shift();
+  for (const { dir, name, entry } of rows.concat(logged ?? [])) setRow(leaf, dir, name, entry);
   return leaf;
 }
 

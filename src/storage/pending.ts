@@ -31,7 +31,7 @@ export function replay(tree: Editor, pending: Pending): boolean {
     return true;
   }
   try {
-    tree.atomically(() => steps.forEach((step) => tree.perform(step, step.run)));
+    tree.atomically(() => steps.forEach((step) => tree.perform(step)));
     return true;
   } catch (error) {
     abandon(tree, pending, error);
@@ -42,14 +42,14 @@ export function replay(tree: Editor, pending: Pending): boolean {
 /** Returns the step as it is to run from now on. */
 function replayAnswered(tree: Editor, step: Step): Step[] {
   try {
-    tree.perform(step, step.run);
+    tree.perform(step);
     return [step];
   } catch (cause) {
     const error = asFsError(cause);
     const rescue = (): string | boolean => step.rescue?.(tree, error) ?? false;
     let outcome: string | boolean = false;
     try {
-      outcome = tree.perform(step, rescue);
+      outcome = tree.perform(step as Step<string | boolean>, rescue);
     } catch {
       // Reported below, as a conflict with nothing saved.
     }

@@ -3,7 +3,7 @@ import { Editor } from '../core/editor.js';
 import type { Entry } from '../core/entry.js';
 import { type Extent, HOLE } from '../core/extents.js';
 import { Overlay } from '../core/overlay.js';
-import { findRoot, joinNames } from '../core/resolve.js';
+import { findRoot } from '../core/resolve.js';
 import { BACKLINK, isWithin, pathOf, type Tree, walk } from '../core/tree.js';
 import type { LogRecord } from './log-record.js';
 import type { PackReader } from './pack-reader.js';
@@ -18,9 +18,8 @@ export class Preloads {
     return this.#roots.size > 0;
   }
 
-  add(path: string): void {
-    const names = path.split('/').filter(Boolean);
-    this.#roots.set(joinNames(names), names);
+  add(realPath: string): void {
+    this.#roots.set(realPath, realPath.split('/').filter(Boolean));
   }
 
   covers(path: string): boolean {

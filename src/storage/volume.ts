@@ -133,8 +133,7 @@ class Volume implements Workspace, Backend, JournalListener {
       if (this.isNew) await this.#journal.edit(createLayout);
       this.#housekeeper.whenIdle();
     } else if (this.#frozen || this.isNew) {
-      const step = { run: (): void => adoptStrays(tree, state.tree) };
-      tree.perform(step, step.run);
+      tree.perform({ run: () => adoptStrays(tree, state.tree) });
       tree.takeChanges();
     }
   }
@@ -189,9 +188,11 @@ class Volume implements Workspace, Backend, JournalListener {
       for (const pack of own.commit.packs) this.#reader.remember(pack);
       this.#peers?.announce(head.position);
       this.#housekeeper.afterCommit(own);
-    } else if (head.wantsTurn) this.turns.standBack();
-    // Another tab has compacted, and a cached Blob would keep a deleted pack on disk.
-    if (!own && head.garbage < this.#garbage) this.#reader.clear();
+    } else {
+      if (head.wantsTurn) this.turns.standBack();
+      // Another tab has compacted, and a cached Blob would keep a deleted pack on disk.
+      if (head.garbage < this.#garbage) this.#reader.clear();
+    }
     this.#garbage = head.garbage;
   }
 

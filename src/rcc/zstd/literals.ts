@@ -41,6 +41,7 @@ export function decodeLiterals(input: Input, output: Uint8Array, filled: number,
       const isLast = stream === others;
       const stop = isLast ? end : start + take(input, 16) * 8;
       check(start < stop && stop <= end && at <= limit);
+      // RFC 8878 calls a stream faulty unless it is used up exactly. libzstd's fast path lets many such through.
       check(decodeStream(streamTop(stop), output, at, isLast ? limit : (at += share)) === start);
       start = stop;
     }
