@@ -6,6 +6,7 @@ import { Dir, listFolder, type Dirent, type Listing } from './directories.js';
 import { toContents, toData, toName } from './encodings.js';
 import { attempt, refusal, SystemError, translate } from './errors.js';
 import { toOpenRequest, toWriteOptions, type OpenRequest } from './flags.js';
+import { lookUp } from './look-up.js';
 import { OpenFile, type Descriptors } from './open-file.js';
 import { checkAccess, keepOwner } from './permissions.js';
 import { toStats, type StatsFor } from './stats.js';
@@ -87,24 +88,6 @@ function temporaryName(fs: FileSystem, prefix: string): string {
   return fs.tryLstat(path) ? temporaryName(fs, prefix) : path;
 }
 
-export function lookUp(fs: FileSystem, syscall: 'stat' | 'lstat', path: string): Stat {
-  try {
-    return syscall === 'stat' ? fs.stat(path) : fs.lstat(path);
-  } catch (error) {
-    throw translate(error, syscall, path);
-  }
-}
-
-/** Like `lookUp`, but an error with one of the `harmless` codes gives `undefined`. */
-function lookUpUnless(harmless: string[], ...request: Parameters<typeof lookUp>): Stat | undefined {
-  try {
-    return lookUp(...request);
-  } catch (error) {
-    if (error instanceof SystemError && harmless.includes(error.code)) return undefined;
-    throw error;
-  }
-}
-
 function isEmpty(data: FileData): boolean {
   return typeof data === 'string' ? data === '' : data.byteLength === 0;
 }
@@ -142,12 +125,7 @@ export function createPathCalls(fs: FileSystem, files: Descriptors): PathCalls {
     path: PathLike,
     options?: O,
   ): MaybeStats<O> {
-    const stat = lookUpUnless(
-      options?.throwIfNoEntry === false ? ['ENOENT', 'ENOTDIR'] : [],
-      fs,
-      syscall,
-      toPath(path),
-    );
+    const stat = lookUp(fs, syscall, toPath(path), options?.throwIfNoEntry === false ? ['ENOENT', 'ENOTDIR'] : []);
     return (stat && toStats(stat, options)) as MaybeStats<O>;
   }
 
@@ -216,7 +194,7 @@ export function createPathCalls(fs: FileSystem, files: Descriptors): PathCalls {
       }),
     rmSync: (given, { recursive, force } = {}) =>
       onPath('rm', given, (path) => {
-        const found = lookUpUnless(force ? ['ENOENT'] : [], fs, 'lstat', path);
+        const found = lookUp(fs, 'lstat', path, force ? ['ENOENT'] : []);
         if (found?.type === 'directory' && !recursive) {
           throw refusal('ERR_FS_EISDIR', `Path is a directory: '${path}' is not removed without \`recursive\``, path);
         }

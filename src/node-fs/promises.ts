@@ -5,10 +5,11 @@ import { store, type Context } from './context.js';
 import { copyTree, type CopySteps } from './copy-tree.js';
 import type { Listing } from './directories.js';
 import { toContents } from './encodings.js';
-import { throwIfAborted, translate } from './errors.js';
+import { SystemError, throwIfAborted, translate } from './errors.js';
 import { FileHandle, openHandle } from './file-handle.js';
 import { toWriteOptions } from './flags.js';
-import { appending, lookUp, type PathCalls } from './path-calls.js';
+import { isMissing, lookUp } from './look-up.js';
+import { appending, type PathCalls } from './path-calls.js';
 import { isAtHand, toSource } from './sources.js';
 import { toStats, type StatsFor } from './stats.js';
 import type * as Types from './types.js';
@@ -132,6 +133,7 @@ export function createPromises(context: Context): NodeFsPromises {
     throwIfAborted(signal);
     if (flag && flag !== 'r') return withHandle(openHandle(context, path, flag), (handle) => handle.readFile(options));
     try {
+      if (isMissing(fs, path)) throw new SystemError('ENOENT', 'open', path);
       const bytes = await fs.readFile(path);
       throwIfAborted(signal);
       return toContents(bytes, encoding) as Contents<O>;
