@@ -1,10 +1,10 @@
-import type { FileSystem, Stat } from '../index.js';
+import type { FileSystem } from '../index.js';
 import { toInteger, toLength, toMode, toOptions, toPath, toTimes } from './arguments.js';
 import { constants } from './constants.js';
 import { copyTree } from './copy-tree.js';
 import { Dir, listFolder, type Dirent, type Listing } from './directories.js';
 import { toContents, toData, toName } from './encodings.js';
-import { attempt, refusal, SystemError, translate } from './errors.js';
+import { attempt, refusal, SystemError } from './errors.js';
 import { toOpenRequest, toWriteOptions, type OpenRequest } from './flags.js';
 import { lookUp } from './look-up.js';
 import { OpenFile, type Descriptors } from './open-file.js';

@@ -132,7 +132,7 @@ export class Bundle {
     this.#need(tree + step);
     if (!(view.getUint16(tree + 4) & FLAG_DIRECTORY)) refuse('the bundle is damaged: its root is no folder');
     seen[0] = 1;
-    let below: Folder[] = [[tree, 0]];
+    const below: Folder[] = [[tree, 0]];
     const visit = (index: number, pathLength: number): void => {
       if (seen[index]!++) refuse('the bundle is damaged: its folders form a cycle or share entries');
       const at = tree + index * step;
