@@ -59,28 +59,27 @@ class IndexedDbStore implements Store {
   }
 
   async load(): Promise<Image> {
-    const [identity, reserve, checkpoint, ids, log, ...pages] = (await this.#connection.run(
-      [META, CHECKPOINT, PAGES, LOG],
-      'readonly',
-      (transaction) => {
-        const [meta, pages] = [transaction.objectStore(META), transaction.objectStore(PAGES)];
-        const first = [meta.get(IDENTITY), meta.getKey(RESERVE)];
-        const checkpoint = transaction.objectStore(CHECKPOINT).get(after(0));
-        const ids = pages.getAllKeys();
-        let results: Promise<unknown[]> | undefined;
-        ids.onsuccess = (): void => {
-          const from = Number((checkpoint.result as CheckpointRecord | undefined)?.from) || 0;
-          const log = transaction.objectStore(LOG).getAll(after(from));
-          // Chromium takes five times as long to deliver megabytes through one `getAll`.
-          const eachPage = ids.result.map((id) => pages.get(id));
-          results = finishReading(transaction, [...first, checkpoint, ids, log, ...eachPage]);
-        };
-        return () => results;
-      },
-    )) as [unknown, unknown, CheckpointRecord | undefined, number[], unknown[], ...unknown[]];
-    this.#connection.identity = identity;
-    this.#reserveMissing = !reserve;
-    return { ...toTail([checkpoint, log]), pages: new Map(ids.map((id, index) => [id, pages[index]])) };
+    return (await this.#connection.run([META, CHECKPOINT, PAGES, LOG], 'readonly', (transaction) => {
+      const meta = transaction.objectStore(META);
+      const pages = transaction.objectStore(PAGES);
+      const identity = meta.get(IDENTITY);
+      const reserve = meta.getKey(RESERVE);
+      const checkpoint = transaction.objectStore(CHECKPOINT).get(after(0));
+      const ids = pages.getAllKeys() as IDBRequest<number[]>;
+      let results: Promise<unknown[]>;
+      ids.onsuccess = (): void => {
+        const from = Number((checkpoint.result as CheckpointRecord | undefined)?.from) || 0;
+        const log = transaction.objectStore(LOG).getAll(after(from));
+        // Chromium takes five times as long to deliver megabytes through one `getAll`.
+        results = finishReading(transaction, [log, ...ids.result.map((id) => pages.get(id))]);
+      };
+      return async () => {
+        const [log, ...values] = await results;
+        this.#connection.identity = identity.result;
+        this.#reserveMissing = !reserve.result;
+        return { ...toTail([checkpoint.result, log]), pages: new Map(ids.result.map((id, at) => [id, values[at]])) };
+      };
+    })) as Image;
   }
 
   async readAfter(position: number): Promise<Tail> {
@@ -238,16 +237,11 @@ function packKeys(id: number): IDBKeyRange {
 }
 
 /**
- * Commits, and waits for the last answer, which comes after all others.
+ * Commits, and takes each answer as it comes, so that the page unpacks one while storage reads the next.
  * In Chromium a large value may still be on its way when the transaction has completed.
  */
 function finishReading(transaction: IDBTransaction, requests: IDBRequest[]): Promise<unknown[]> {
-  const results = promisifyRequest(requests.at(-1) as IDBRequest).then(() =>
-    requests.map(({ error, result }): unknown => {
-      if (error) throw error;
-      return result;
-    }),
-  );
+  const results = Promise.all(requests.map(promisifyRequest));
   // If the transaction aborts, that is the failure to report.
   results.catch(() => undefined);
   transaction.commit();
