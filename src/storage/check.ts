@@ -7,7 +7,7 @@ import type { Store } from './store.js';
 
 /** Reads everything afresh from the store, past every cache, and verifies it. */
 export async function checkStore(store: Store): Promise<Problem[]> {
-  const { tree, head, damage } = openImage(await store.load());
+  const { tree, head, damage } = await store.load(openImage);
   const problems = damage.map((message) => ({ path: '', message }));
   const rows = [...tree.scan()].flat();
   const reachable = new Set([TOP, STAGING, ROOT]);
@@ -31,7 +31,7 @@ export async function checkStore(store: Store): Promise<Problem[]> {
 
   const unreadable = await findUnreadable(store, rows);
   // Another tab may have replaced and compacted a file while it was being read.
-  const now: Tree = unreadable.length ? openImage(await store.load()).tree : tree;
+  const now: Tree = unreadable.length ? (await store.load(openImage)).tree : tree;
   for (const row of unreadable) {
     const { pack } = row;
     if (now.get(row.dir, row.name)?.extents.some((extent) => extent.pack === pack))

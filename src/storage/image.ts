@@ -17,28 +17,32 @@ export interface State {
   readonly damage: string[];
 }
 
-export function openImage(image: Image): State {
+export async function openImage(image: Image): Promise<State> {
+  const records = (await image.log).map(decodeRecord);
+  const pages = new Map<number, Uint8Array>();
+  for (const [id, arriving] of image.pages) {
+    const bytes = await arriving;
+    if (isSoundFrame(bytes)) pages.set(id, bytes);
+  }
   const damage: string[] = [];
   const stored = Checkpoint.decode(image.checkpoint);
   const checkpoint = stored ?? new Checkpoint();
   const tree = new PagedTree(
     checkpoint.segments.map(({ dir, name, page }) => {
-      const bytes = image.pages.get(page);
-      if (isSoundFrame(bytes)) return { dir, name, bytes };
-      if (page) damage.push(`page ${page} is missing or damaged`);
-      return { dir, name, bytes: undefined };
+      const bytes = pages.get(page);
+      if (page && !bytes) damage.push(`page ${page} is missing or damaged`);
+      return { dir, name, bytes };
     }),
   );
   if (!stored && (image.checkpoint !== undefined || image.pages.size)) {
     damage.push('the checkpoint is missing or damaged');
-    const blocks = [...image.pages.values()].filter(isSoundFrame).flatMap(blocksOf);
+    const blocks = [...pages.values()].flatMap(blocksOf);
     for (const row of blocks.flatMap(({ text }) => decodeBlock(text))) tree.putLater(row);
   }
   let { head } = checkpoint;
   let logBytes = 0;
   let expected = checkpoint.from + 1;
-  for (const frame of image.log) {
-    const record = decodeRecord(frame);
+  for (const record of records) {
     if (record?.head.position !== expected) damage.push(`log record ${expected} is missing or damaged`);
     expected = (record?.head.position ?? expected) + 1;
     if (!record) continue;

@@ -58,7 +58,7 @@ class IndexedDbStore implements Store {
     connection.onLost = (reason): void => this.onLost?.(reason);
   }
 
-  async load(): Promise<Image> {
+  async load<T>(open: (image: Image) => Promise<T>): Promise<T> {
     return (await this.#connection.run([META, CHECKPOINT, PAGES, LOG], 'readonly', (transaction) => {
       const meta = transaction.objectStore(META);
       const pages = transaction.objectStore(PAGES);
@@ -66,20 +66,21 @@ class IndexedDbStore implements Store {
       const reserve = meta.getKey(RESERVE);
       const checkpoint = transaction.objectStore(CHECKPOINT).get(after(0));
       const ids = pages.getAllKeys() as IDBRequest<number[]>;
-      let results: Promise<unknown[]>;
+      let opened: Promise<T>;
       ids.onsuccess = (): void => {
-        const from = Number((checkpoint.result as CheckpointRecord | undefined)?.from) || 0;
-        const log = transaction.objectStore(LOG).getAll(after(from));
+        const record = checkpoint.result as CheckpointRecord | undefined;
+        const log = promisifyRequest(transaction.objectStore(LOG).getAll(after(Number(record?.from) || 0)));
         // Chromium takes five times as long to deliver megabytes through one `getAll`.
-        results = finishReading(transaction, [log, ...ids.result.map((id) => pages.get(id))]);
+        const values = new Map(ids.result.map((id) => [id, promisifyRequest(pages.get(id))]));
+        opened = open({ checkpoint: bytesOf(record), log, pages: values });
+        void commitReading(transaction, [opened, ...values.values()]);
       };
-      return async () => {
-        const [log, ...values] = await results;
+      return () => {
         this.#connection.identity = identity.result;
         this.#reserveMissing = !reserve.result;
-        return { ...toTail([checkpoint.result, log]), pages: new Map(ids.result.map((id, at) => [id, values[at]])) };
+        return opened;
       };
-    })) as Image;
+    })) as T;
   }
 
   async readAfter(position: number): Promise<Tail> {
@@ -187,7 +188,7 @@ class IndexedDbStore implements Store {
 
   #read(stores: string[], request: (transaction: IDBTransaction) => IDBRequest[]): Promise<unknown[]> {
     return this.#connection.run(stores, 'readonly', (transaction) => {
-      const results = finishReading(transaction, request(transaction));
+      const results = commitReading(transaction, request(transaction).map(promisifyRequest));
       return () => results;
     }) as Promise<unknown[]>;
   }
@@ -236,12 +237,9 @@ function packKeys(id: number): IDBKeyRange {
   return IDBKeyRange.bound([id], [id, Infinity]);
 }
 
-/**
- * Commits, and takes each answer as it comes, so that the page unpacks one while storage reads the next.
- * In Chromium a large value may still be on its way when the transaction has completed.
- */
-function finishReading(transaction: IDBTransaction, requests: IDBRequest[]): Promise<unknown[]> {
-  const results = Promise.all(requests.map(promisifyRequest));
+/** Waits for the answers too: in Chromium a large value may still be on its way when the transaction has completed. */
+function commitReading(transaction: IDBTransaction, answers: Promise<unknown>[]): Promise<unknown[]> {
+  const results = Promise.all(answers);
   // If the transaction aborts, that is the failure to report.
   results.catch(() => undefined);
   transaction.commit();
@@ -256,9 +254,12 @@ function requestTail(transaction: IDBTransaction, position: number): [IDBRequest
 }
 
 function toTail([record, log]: unknown[]): Tail {
-  const bytes = record && typeof record === 'object' && 'bytes' in record ? record.bytes : undefined;
-  // A record that is there but malformed is damage, not absence.
-  return { checkpoint: record === undefined ? undefined : (bytes ?? null), log: log as unknown[] };
+  return { checkpoint: bytesOf(record), log: log as unknown[] };
+}
+
+/** A checkpoint record that is there but malformed is damage, not absence. */
+function bytesOf(record: unknown): unknown {
+  return record === undefined ? undefined : ((Object(record) as Partial<CheckpointRecord>).bytes ?? null);
 }
 
 /** Missing outside secure contexts. */

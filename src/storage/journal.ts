@@ -253,7 +253,7 @@ export class Journal {
   }
 
   async #reload(): Promise<void> {
-    const state = openImage(await this.store.load());
+    const state = await this.store.load(openImage);
     checkSound(state);
     await this.preloads.load(this.preloads.wanted(state.tree));
     this.#rebase(() => {

@@ -8,9 +8,9 @@ export class MemoryStore implements Store {
   readonly packs = new Map<number, PackRecord<Uint8Array>>();
   checkpoint: { position: number; from: number; bytes: Uint8Array } | undefined;
 
-  async load(): Promise<Image> {
+  async load<T>(open: (image: Image) => Promise<T>): Promise<T> {
     const { log } = this.#tail(this.checkpoint?.from ?? 0);
-    return { checkpoint: this.checkpoint?.bytes, log, pages: new Map(this.pages) };
+    return open({ checkpoint: this.checkpoint?.bytes, log, pages: new Map(this.pages) });
   }
 
   async readAfter(position: number): Promise<Tail> {

@@ -44,7 +44,11 @@ export interface Tail {
   readonly log: unknown[];
 }
 
-export interface Image extends Tail {
+/** All metadata, not yet verified. The log, and then each page, may still be on its way. */
+export interface Image {
+  readonly checkpoint: unknown;
+  readonly log: unknown[] | Promise<unknown[]>;
+  /** Values, or promises of them. */
   readonly pages: Map<number, unknown>;
 }
 
@@ -54,8 +58,8 @@ export interface Store {
   onLost?: (reason: FsError) => void;
   /** Whether a new pack may come as a Blob alone. */
   readonly takesBlobs?: boolean;
-  /** All metadata: the checkpoint, its pages and the log after its `from`. */
-  load(): Promise<Image>;
+  /** Hands `open` the checkpoint, its pages and the log after its `from`, to work on while storage reads on. */
+  load<T>(open: (image: Image) => Promise<T>): Promise<T>;
   /** The log after a position, and the checkpoint if that was written after it. */
   readAfter(position: number): Promise<Tail>;
   /** Resolves to false, with no effect that any reader heeds, if the position is taken or already truncated. */

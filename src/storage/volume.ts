@@ -36,7 +36,7 @@ export async function openVolume(options: VolumeOptions): Promise<FileSystem> {
   const { store, recover } = options;
   let peers: Peers | undefined;
   try {
-    const state = openImage(await store.load());
+    const state = await store.load(openImage);
     if (!recover) checkSound(state);
     // Only now, so that their answers tell of whatever they stored during the load.
     peers = options.meetPeers?.();

@@ -42,8 +42,8 @@ export async function losingCommit(name: string) {
     });
   const stored = [await append(1, 0, 10), await append(2, undefined, 11)];
   stored.push(await append(2, undefined, 12), await append(2, 1, 13), await append(3, 0, 14));
-  const { log, pages } = await store.load();
-  return [stored, log.length, [...pages.keys()], (await store.listPacks()).map(([id]) => id)];
+  const { log, pages } = await store.load(async (image) => image);
+  return [stored, (await log).length, [...pages.keys()], (await store.listPacks()).map(([id]) => id)];
 }
 
 export async function abortedTransactions(name: string) {
