@@ -133,13 +133,15 @@ export class Bundle {
     if (!(view.getUint16(tree + 4) & FLAG_DIRECTORY)) refuse('the bundle is damaged: its root is no folder');
     seen[0] = 1;
     const below: Folder[] = [[tree, 0]];
-    const visit = (index: number, pathLength: number): void => {
+    // On its own, since the engine compiles a small function sooner than a long loop.
+    const visit = (index: number, folderLength: number): void => {
       if (seen[index]!++) refuse('the bundle is damaged: its folders form a cycle or share entries');
       const at = tree + index * step;
       const name = names + view.getUint32(at) + 6;
       const units = name > length ? 0 : view.getUint16(name - 6);
       if (name + 2 * units > length) this.#need(name + 2 * units);
-      pathsLength += pathLength += 1 + units;
+      const pathLength = folderLength + 1 + units;
+      pathsLength += pathLength;
       const flags = view.getUint16(at + 4);
       allFlags |= flags;
       if (flags & FLAG_DIRECTORY) return void below.push([at, pathLength]);

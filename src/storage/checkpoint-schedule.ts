@@ -25,8 +25,7 @@ export class CheckpointSchedule {
     const logBytes = this.logBytes + rows * BYTES_PER_ROW;
     if (position < this.#notBefore) return false;
     if (current.round || this.#asked || position - current.from > this.tuning.logRecords) return true;
-    const pagesPaidFor = (logBytes - LOG_BYTES) / LOG_BYTES_PER_PAGE;
-    return pagesPaidFor > 0 && pagesPaidFor > current.segments.filter(({ state }) => state).length;
+    return logBytes > LOG_BYTES && logBytes > LOG_BYTES + current.dirtyPages() * LOG_BYTES_PER_PAGE;
   }
 
   /** With nothing else to do, a smaller gain is worth having. */

@@ -56,6 +56,10 @@ export class Checkpoint {
     return new Checkpoint({ ...EMPTY_HEAD, position, used, garbage }, from, floor, round, segments);
   }
 
+  dirtyPages(): number {
+    return this.segments.filter(({ state }) => state).length;
+  }
+
   markChanged(rows: readonly Place[]): void {
     for (const { dir, name } of rows) (this.segments[rangeIndex(this.segments, dir, name)] as Segment).state ||= DIRTY;
   }

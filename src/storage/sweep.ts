@@ -49,15 +49,19 @@ export async function sweep(
     await store.rewritePacks(ids, []);
     for (const id of ids) reader.forget(id);
   }
-  for (const sparse = free.filter(({ spans }) => spans.length); sparse.length;) {
-    const shrunk: NewPack[] = [];
-    for (let bytes = 0, next; bytes < PACK_SIZE && (next = sparse.shift());) {
-      const pack = await shrink(reader, next.id, next.spans);
-      if (pack) shrunk.push(pack);
-      bytes += next.size;
+  let shrunk: NewPack[] = [];
+  let bytes = 0;
+  for (const [index, { id, size, spans }] of free.entries()) {
+    const pack = spans.length ? await shrink(reader, id, spans) : undefined;
+    if (pack) {
+      shrunk.push(pack);
+      bytes += size;
     }
-    await store.rewritePacks([], shrunk);
-    for (const { id } of shrunk) reader.forget(id);
+    if (shrunk.length && (bytes >= PACK_SIZE || index === free.length - 1)) {
+      await store.rewritePacks([], shrunk);
+      for (const done of shrunk) reader.forget(done.id);
+      [shrunk, bytes] = [[], 0];
+    }
   }
   return allWaste - wasteIn(free);
 }

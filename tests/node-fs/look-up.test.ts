@@ -1,15 +1,7 @@
 import { expect, test } from 'vitest';
 import { createNodeFs } from '../../src/node-fs/index.js';
 import { memory } from '../core/helpers.js';
-
-const codeOf = async (call: () => unknown) => {
-  try {
-    await call();
-    return 'ok';
-  } catch (error) {
-    return (error as { code: string }).code;
-  }
-};
+import { outcome } from '../storage/helpers.js';
 
 test('every way to miss a file gives the code that the core gives', async () => {
   const fs = await memory();
@@ -25,10 +17,10 @@ test('every way to miss a file gives the code that the core gives', async () => 
   const codes = new Set<string>();
   for (const path of folders.flatMap((folder) => names.map((name) => folder + name))) {
     for (const call of ['stat', 'lstat', 'readFile'] as const) {
-      expect(await codeOf(() => promises[call](path)), `${call} ${path}`).toBe(await codeOf(() => fs[call](path)));
+      expect(await outcome(() => promises[call](path)), `${call} ${path}`).toBe(await outcome(() => fs[call](path)));
     }
-    const code = await codeOf(() => fs.stat(path));
-    const quiet = await codeOf(() => statSync(path, { throwIfNoEntry: false }));
+    const code = await outcome(() => fs.stat(path));
+    const quiet = await outcome(() => statSync(path, { throwIfNoEntry: false }));
     expect(quiet, path).toBe(code === 'ENOENT' || code === 'ENOTDIR' ? 'ok' : code);
     codes.add(code);
   }
