@@ -41,7 +41,7 @@ function lightestRun(extents: readonly Extent[], width: number): number {
   let lightest = weight;
   let best = 0;
   for (let start = 1; start + width <= extents.length; start++) {
-    weight += (extents[start + width - 1]?.length ?? 0) - (extents[start - 1]?.length ?? 0);
+    weight += (extents[start + width - 1] as Extent).length - (extents[start - 1] as Extent).length;
     if (weight < lightest) [lightest, best] = [weight, start];
   }
   return best;

@@ -1,15 +1,17 @@
 import type { Editor } from '../core/editor.js';
-import { newEntry } from '../core/entry.js';
+import { type Entry, newEntry } from '../core/entry.js';
 import { keepLost } from '../core/lost-and-found.js';
 import { attach } from '../core/operations/names.js';
 import { BACKLINK, ROOT, ROOT_NAME, STAGING, TOP, walk } from '../core/tree.js';
 import type { PagedTree } from './paged-tree.js';
 
+const newFolder = (tree: Editor, id: number): Entry => newEntry('directory', id, 0o755, tree.now);
+
 /** Makes the folders of a new file system, unless another tab has. */
 export function createLayout(tree: Editor): void {
   if (tree.get(TOP, ROOT_NAME)) return;
   const folder = (dir: number, name: string, id = tree.newId()): number => {
-    attach(tree, { dir, name }, newEntry('directory', id, 0o755, tree.now));
+    attach(tree, { dir, name }, newFolder(tree, id));
     return id;
   };
   folder(TOP, ROOT_NAME, ROOT);
@@ -19,7 +21,7 @@ export function createLayout(tree: Editor): void {
 
 /** Makes a damaged tree whole enough to read: folders that have lost their place go to `/lost+found`. */
 export function adoptStrays(tree: Editor, rows: PagedTree): void {
-  if (!tree.get(TOP, ROOT_NAME)) tree.put(TOP, ROOT_NAME, newEntry('directory', ROOT, 0o755, tree.now));
+  if (!tree.get(TOP, ROOT_NAME)) tree.put(TOP, ROOT_NAME, newFolder(tree, ROOT));
   const reached = new Set([TOP, STAGING, ROOT]);
   const reach = (top: number): void =>
     walk(tree, top, (entry, dir, name) => {
@@ -37,7 +39,7 @@ export function adoptStrays(tree: Editor, rows: PagedTree): void {
   for (const dir of [...holders.filter((id) => !named.has(id)), ...holders]) {
     if (reached.has(dir)) continue;
     reached.add(dir);
-    keepLost(tree, tree.get(dir, BACKLINK)?.target ?? String(dir), newEntry('directory', dir, 0o755, tree.now));
+    keepLost(tree, tree.get(dir, BACKLINK)?.target ?? String(dir), newFolder(tree, dir));
     reach(dir);
   }
 }

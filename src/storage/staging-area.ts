@@ -58,18 +58,18 @@ export class StagingArea {
 
   /** Removes what dead tabs and failed writes have left. */
   async removeAbandoned(): Promise<void> {
-    const rows: { name: string; tab: number; observable: boolean }[] = [];
+    const rows: [name: string, tab: number, observable: number][] = [];
     const recent = new Set<number>();
     this.journal.tree.each(STAGING, ({ mode, ctime }, name) => {
       const tab = parseInt(name, 10);
       if (ctime > Date.now() - PATIENCE_MS) recent.add(tab);
-      if (!this.#inUse.has(name)) rows.push({ name, tab, observable: !!mode });
+      if (!this.#inUse.has(name)) rows.push([name, tab, mode]);
     });
     const living = rows.length ? (await this.presence.others())?.tabs : undefined;
     const dead = rows.filter(
-      ({ tab, observable }) => tab === this.presence.tab || !(observable && living ? living : recent).has(tab),
+      ([, tab, observable]) => tab === this.presence.tab || !(observable && living ? living : recent).has(tab),
     );
-    await this.#remove(dead.map(({ name }) => name));
+    await this.#remove(dead.map(([name]) => name));
   }
 
   async #remove(names: readonly string[]): Promise<void> {

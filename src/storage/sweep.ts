@@ -52,7 +52,7 @@ export async function sweep(
   let shrunk: NewPack[] = [];
   let bytes = 0;
   for (const [index, { id, size, spans }] of free.entries()) {
-    const pack = spans.length ? await shrink(reader, id, spans) : undefined;
+    const pack = spans.length && (await shrink(reader, id, spans));
     if (pack) {
       shrunk.push(pack);
       bytes += size;
@@ -60,7 +60,8 @@ export async function sweep(
     if (shrunk.length && (bytes >= PACK_SIZE || index === free.length - 1)) {
       await store.rewritePacks([], shrunk);
       for (const done of shrunk) reader.forget(done.id);
-      [shrunk, bytes] = [[], 0];
+      shrunk = [];
+      bytes = 0;
     }
   }
   return allWaste - wasteIn(free);
