@@ -1,6 +1,7 @@
 import type { FileSystem } from './core/file-system.js';
 import { FsError, restate } from './core/fs-error.js';
 import { rememberMounted } from './core/mounted.js';
+import { retireBrowserLog } from './storage/browser-log.js';
 import { BrowserPeers } from './storage/browser-peers.js';
 import { deleteDatabase } from './storage/database.js';
 import { openIndexedDbStore } from './storage/indexeddb-store.js';
@@ -34,11 +35,13 @@ export async function mount(name: string, options: MountOptions = {}): Promise<F
     const inMemory = storage === 'memory';
     const deferred = durability === 'deferred';
     const create = !readOnly && !recover;
-    const store = inMemory
+    const opening = inMemory
       ? new MemoryStore()
-      : await openIndexedDbStore(name, { durability: deferred ? 'relaxed' : durability, create, timeout });
+      : openIndexedDbStore(name, { durability: deferred ? 'relaxed' : durability, create, timeout });
+    const retiring = inMemory || retireBrowserLog();
     const meetPeers = inMemory ? undefined : (): BrowserPeers => new BrowserPeers(name);
-    const fs = await openVolume({ name, store, meetPeers, deferred, readOnly, recover });
+    const fs = await openVolume({ name, store: await opening, meetPeers, deferred, readOnly, recover });
+    await retiring;
     rememberMounted(fs);
     return fs;
   });

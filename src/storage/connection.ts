@@ -1,6 +1,7 @@
 import { promisifyRequest } from 'idb-keyval';
 import { FsError } from '../core/fs-error.js';
 import { sleep } from '../core/turns.js';
+import { retireBrowserLog } from './browser-log.js';
 import { checkVersion, DELETED, IDENTITY, META, openDatabase, storageError } from './database.js';
 
 const RETRY_DELAYS_MS = [0, 50, 250];
@@ -79,6 +80,7 @@ export class Connection {
   }
 
   async #reopen(): Promise<IDBDatabase> {
+    await retireBrowserLog();
     const database = await openDatabase(this.name, false, this.timeout);
     try {
       const identity: unknown =

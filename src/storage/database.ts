@@ -41,7 +41,7 @@ function createStores(database: IDBDatabase): void {
 }
 
 /** Waits for an open or delete request, for a limited time. */
-function answerOf(start: () => IDBOpenDBRequest, timeout: number): Promise<IDBDatabase | undefined> {
+export function answerOf(start: () => IDBOpenDBRequest, timeout: number): Promise<IDBDatabase | undefined> {
   let timer: ReturnType<typeof setTimeout> | undefined;
   return new Promise<IDBDatabase | undefined>((resolve, reject) => {
     const request = start();

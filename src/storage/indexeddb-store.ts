@@ -15,7 +15,7 @@ import {
   PAGES,
   storageError,
 } from './database.js';
-import { blobsAreSafe, commitIsAtomic } from './engine-quirks.js';
+import { BLOBS_ARE_SAFE, COMMIT_IS_ATOMIC } from './engine-quirks.js';
 import { loadParts, toRecord } from './pack-format.js';
 import type { Commit, Image, NewPack, PackRecord, Store, Tail } from './store.js';
 
@@ -47,7 +47,7 @@ export async function openIndexedDbStore(name: string, options: IndexedDbOptions
  */
 class IndexedDbStore implements Store {
   onLost?: (reason: FsError) => void;
-  takesBlobs = blobsAreSafe();
+  takesBlobs = BLOBS_ARE_SAFE;
   readonly #connection: Connection;
   #reserveMissing = false;
   /** The Blob packs that were read, with their sizes then. */
@@ -135,7 +135,7 @@ class IndexedDbStore implements Store {
       for (const id of [...deleted, ...shrunk.map((pack) => pack.id)])
         transaction.objectStore(PACKS).delete(packKeys(id));
       this.#addPacks(transaction, shrunk, isRetry);
-      if (commitIsAtomic()) transaction.commit();
+      if (COMMIT_IS_ATOMIC) transaction.commit();
       return () => true;
     });
   }
@@ -210,7 +210,7 @@ class IndexedDbStore implements Store {
       for (const id of checkpoint.freedPages) pages.delete(id);
       log.delete(IDBKeyRange.upperBound(checkpoint.floor));
     }
-    if (commitIsAtomic()) transaction.commit();
+    if (COMMIT_IS_ATOMIC) transaction.commit();
   }
 
   #addPacks(transaction: IDBTransaction, packs: readonly NewPack[], isRetry: boolean): void {

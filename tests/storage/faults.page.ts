@@ -4,6 +4,7 @@ import { openIndexedDbStore } from '../../src/storage/indexeddb-store.js';
 import { newPack } from '../../src/storage/pack-format.js';
 import { dump, hash, noise, outcome } from './helpers.js';
 import { patched, storedBytes, withStore } from './raw-database.js';
+import { mounted } from './tabs.page.js';
 
 export * from './tabs.page.js';
 export * from './format-fixture.js';
@@ -72,6 +73,29 @@ export async function droppedConnection(name: string) {
   return [reopened, hopeless, await (await mount(name)).readText('/f')];
 }
 
+/** Has the mounted file system find its connection closed. */
+export function reconnect() {
+  const closed = (transaction: IDBDatabase['transaction']) => () => {
+    IDBDatabase.prototype.transaction = transaction;
+    throw new DOMException('The database connection is closing', 'InvalidStateError');
+  };
+  return patched(IDBDatabase.prototype, 'transaction', closed, () => mounted().refresh());
+}
+
+export async function databasesAfterMount(name: string) {
+  await mount(name);
+  return (await indexedDB.databases()).map((database) => database.name);
+}
+
+/** Keeps every connection that mounting opens, as a tab does that freezes just then. */
+export function mountWithoutClosing(name: string) {
+  const keep = () =>
+    function (this: IDBDatabase) {
+      addEventListener('pagehide', () => this.close());
+    };
+  return patched(IDBDatabase.prototype, 'close', keep, async () => void (await mount(name)));
+}
+
 export async function replacedWhileDisconnected(name: string) {
   const [fs, database] = await mountExposed(name);
   database.close();
@@ -126,11 +150,11 @@ export async function openThatFails(name: string) {
   const refuse = () => {
     throw new DOMException('private window', 'SecurityError');
   };
-  const attempt = (open: unknown) =>
+  const attempt = (open: () => unknown) =>
     patched(
       IDBFactory.prototype,
       'open',
-      () => open,
+      (real) => (database: string) => (database === name ? open() : real.call(indexedDB, database)),
       () => outcome(mount(name, { timeout: 50 })),
     );
   const answers = [await attempt(refuse), await attempt(() => silent)];

@@ -27,7 +27,8 @@ test(`${KILLS} SIGKILLs during writing lose no acknowledged write`, { timeout: K
   const random = seededRandom(1);
   let acknowledged = 0;
   for (let kills = 0; ; kills++) {
-    const { call, page } = await openTab('killed');
+    const { call, page } = await browser.open<typeof Page>(site);
+    expect(await call.open('killed'), `the database is new after ${kills} kills`).toBe(kills === 0);
     const { last, wrong } = await call.inspect();
     expect(wrong, `after ${kills} kills`).toEqual([]);
     expect(last, `after ${kills} kills`).toBeGreaterThanOrEqual(acknowledged);

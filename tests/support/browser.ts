@@ -85,9 +85,10 @@ export class Browser {
   }
 
   /** Quits, or with `kill` is killed without warning, and starts again on the same profile. Open tabs are gone. */
-  async restart({ kill = false } = {}): Promise<void> {
+  async restart({ kill = false, meanwhile = async (): Promise<void> => {} } = {}): Promise<void> {
     if (kill) await this.kill();
     await this.context.close();
+    await meanwhile();
     this.context = await startContext(this.profile, this.options);
   }
 
