@@ -1,8 +1,9 @@
 import { answerOf } from './database.js';
 import { LOG_IS_REUSED } from './engine-quirks.js';
 
-const SCRATCH = 'qvfs\0scratch';
-/** A tab that froze with the scratch database open must not hold up the others. */
+/** Three, because LevelDB now and then drops the request for a new log when it meets another write. */
+const SCRATCH_DATABASES = ['qvfs\0a', 'qvfs\0b', 'qvfs\0c'];
+/** A tab that froze with a scratch database open must not hold up the others. */
 const PATIENCE_MS = 500;
 
 /**
@@ -11,8 +12,10 @@ const PATIENCE_MS = 500;
  */
 export async function retireBrowserLog(): Promise<void> {
   if (!LOG_IS_REUSED) return;
-  await Promise.allSettled([
-    answerOf(() => indexedDB.open(SCRATCH), PATIENCE_MS).then((database) => database?.close()),
-    answerOf(() => indexedDB.deleteDatabase(SCRATCH), PATIENCE_MS),
-  ]);
+  await Promise.allSettled(
+    SCRATCH_DATABASES.flatMap((name) => [
+      answerOf(() => indexedDB.open(name), PATIENCE_MS).then((database) => database?.close()),
+      answerOf(() => indexedDB.deleteDatabase(name), PATIENCE_MS),
+    ]),
+  );
 }

@@ -84,7 +84,7 @@ export function reconnect() {
 
 export async function databasesAfterMount(name: string) {
   await mount(name);
-  return (await indexedDB.databases()).map((database) => database.name);
+  return (await indexedDB.databases()).map((database) => database.name).sort();
 }
 
 /** Keeps every connection that mounting opens, as a tab does that freezes just then. */
