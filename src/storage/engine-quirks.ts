@@ -13,5 +13,5 @@ export const COMMIT_IS_ATOMIC: boolean = IS_CHROMIUM;
 /** WebKit's private contexts refuse a Blob, and its transaction then never ends and blocks the database for good. */
 export const BLOBS_ARE_SAFE: boolean = !IS_WEBKIT;
 
-/** Chromium goes on writing to the log that it left behind, even if that ends in the middle of a record. */
+/** Some Chromium builds go on writing to the log they left behind, even if it ends in the middle of a record. */
 export const LOG_IS_REUSED: boolean = IS_CHROMIUM;
