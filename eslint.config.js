@@ -34,7 +34,7 @@ export default defineConfig(
   },
   {
     files: ['src/**/*.ts'],
-    ignores: ['src/cli/**', 'src/vite/**', 'src/rcc/node/**'],
+    ignores: ['src/tools/cli/**', 'src/tools/vite/**', 'src/rcc/node/**'],
     rules: { 'no-restricted-globals': ['error', 'Buffer', 'process', 'global', 'require', 'setImmediate'] },
   },
 );

@@ -3,23 +3,27 @@ import { Converter } from 'typedoc';
 
 const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
 
-/** The name that users import, by the folder below src that TypeDoc would name the module after. */
+/** The name that users import, by the source file behind it. */
 const importNames = new Map(
   Object.entries(exports)
     .filter(([, files]) => files.default)
-    .map(([path, files]) => [files.default.split('/')[2].replace('.js', ''), path.replace('.', 'qvfs')]),
+    .map(([path, files]) => [
+      files.default.replace('./dist/', 'src/').replace('.js', '.ts'),
+      path.replace('.', 'qvfs'),
+    ]),
 );
 
 function nameModulesAsImported(app) {
   app.converter.on(Converter.EVENT_RESOLVE_BEGIN, ({ project }) => {
-    for (const module of project.children) module.name = importNames.get(module.name);
+    // TypeDoc names a module after its path below src, without a final "/index".
+    for (const module of project.children) {
+      module.name = importNames.get(`src/${module.name}.ts`) ?? importNames.get(`src/${module.name}/index.ts`);
+    }
   });
 }
 
 export default {
-  entryPoints: [...importNames.keys()].map((folder) =>
-    folder === 'index' ? 'src/index.ts' : `src/${folder}/index.ts`,
-  ),
+  entryPoints: [...importNames.keys()],
   plugin: [nameModulesAsImported],
   out: 'docs/api',
   readme: 'none',

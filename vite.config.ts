@@ -12,7 +12,11 @@ const withBrowser = { globalSetup: ['tests/support/find-chromium.ts'], testTimeo
 const clientTypes: Plugin = {
   name: 'client-types',
   generateBundle() {
-    this.emitFile({ type: 'asset', fileName: 'vite/client.d.ts', source: readFileSync('src/vite/client.d.ts') });
+    this.emitFile({
+      type: 'asset',
+      fileName: 'tools/vite/client.d.ts',
+      source: readFileSync('src/tools/vite/client.d.ts'),
+    });
   },
 };
 
@@ -25,7 +29,7 @@ export default defineConfig({
     // A build for the client would turn `new URL(…, import.meta.url)` into an inlined asset.
     ssr: true,
     emitAssets: true,
-    lib: { entry: [...Object.values(entries), 'src/cli/main.ts'], formats: ['es'] },
+    lib: { entry: [...Object.values(entries), 'src/tools/cli/main.ts'], formats: ['es'] },
     rolldownOptions: {
       external: (id) => !id.startsWith('.') && !id.startsWith('src/') && !isAbsolute(id),
       // A file for each module lets an app's bundler drop whole modules that it does not use.

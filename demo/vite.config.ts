@@ -1,7 +1,7 @@
 import { defineConfig } from 'vite';
 // In your own app, import the plugin from 'qvfs/vite' and leave out the aliases, which point at this checkout.
 import { sourceAliases } from '../scripts/entries.js';
-import { qvfs } from '../src/vite/index.js';
+import { qvfs } from '../src/tools/vite/index.js';
 import { serviceWorker } from './service-worker-plugin.js';
 
 export default defineConfig({

@@ -6,13 +6,13 @@ export const projectRoot = fileURLToPath(new URL('..', import.meta.url));
 /** What users can import, and the source file behind each name. */
 export const entries: Record<string, string> = {
   qvfs: 'src/index.ts',
-  'qvfs/fs': 'src/node-fs/index.ts',
-  'qvfs/zip': 'src/zip/index.ts',
+  'qvfs/fs': 'src/adapters/node-fs/index.ts',
+  'qvfs/zip': 'src/adapters/zip/index.ts',
   'qvfs/rcc': 'src/rcc/index.ts',
-  'qvfs/service-worker': 'src/service-worker/index.ts',
-  'qvfs/web': 'src/web/index.ts',
-  'qvfs/vite': 'src/vite/index.ts',
-  'qvfs/legacy': 'src/legacy/index.ts',
+  'qvfs/service-worker': 'src/adapters/service-worker/index.ts',
+  'qvfs/web': 'src/adapters/web/index.ts',
+  'qvfs/vite': 'src/tools/vite/index.ts',
+  'qvfs/legacy': 'src/adapters/legacy/index.ts',
 };
 
 /** Vite aliases that let tests, the demo and the benchmark import the sources by their public names. */

@@ -1,10 +1,10 @@
 import type { FileSystem } from './core/file-system.js';
 import { FsError, restate } from './core/fs-error.js';
 import { rememberMounted } from './core/mounted.js';
-import { retireBrowserLog } from './storage/browser-log.js';
-import { BrowserPeers } from './storage/browser-peers.js';
-import { deleteDatabase } from './storage/database.js';
-import { openIndexedDbStore } from './storage/indexeddb-store.js';
+import { retireBrowserLog } from './storage/indexeddb/browser-log.js';
+import { BrowserPeers } from './storage/tabs/browser-peers.js';
+import { deleteDatabase } from './storage/indexeddb/database.js';
+import { openIndexedDbStore } from './storage/indexeddb/indexeddb-store.js';
 import { MemoryStore } from './storage/memory-store.js';
 import { openVolume } from './storage/volume.js';
 

@@ -1,5 +1,5 @@
-import type { Call } from './call.js';
-import type { Attributes } from './entry.js';
+import type { Call } from './views/call.js';
+import type { Attributes } from './tree/entry.js';
 import { MAX_FILE_SIZE, MAX_TIME } from './limits.js';
 import type { ByteRange, Data, OpenFlags, OpenOptions, Times } from './types.js';
 

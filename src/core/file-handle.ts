@@ -1,16 +1,16 @@
-import { Arena } from './arena.js';
+import { Arena } from './contents/arena.js';
 import { checkMode, checkOffset, checkRange, checkSize, checkTimes, toBytes } from './arguments.js';
-import type { Call } from './call.js';
-import type { Step } from './editor.js';
-import { type Entry, toStat, withAttributes, withContents } from './entry.js';
-import { overwriteExtents, resizeExtents } from './extents.js';
-import { keepLostBytes } from './lost-and-found.js';
-import { isLinked, type OpenFile } from './open-file.js';
+import type { Call } from './views/call.js';
+import type { Step } from './tree/editor.js';
+import { type Entry, toStat, withAttributes, withContents } from './tree/entry.js';
+import { overwriteExtents, resizeExtents } from './contents/extents.js';
+import { keepLostBytes } from './operations/lost-and-found.js';
+import { isLinked, type OpenFile } from './tree/open-file.js';
 import { openFile } from './operations/files.js';
-import { readPreloaded, readRange } from './reading.js';
-import { pathOf } from './tree.js';
+import { readPreloaded, readRange } from './contents/reading.js';
+import { pathOf } from './tree/tree.js';
 import type { Data, OpenOptions, Stat, Times } from './types.js';
-import type { View } from './view.js';
+import type { View } from './views/view.js';
 
 /** An open file. It has no cursor, follows the file through renames, and stays usable after the file is removed. */
 export class FileHandle implements Disposable {

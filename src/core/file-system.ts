@@ -1,18 +1,18 @@
 import { checkMode, checkRange, checkSize, checkTimes, isData, parseFlags } from './arguments.js';
-import type { Call } from './call.js';
-import { type Entry, READ, toStat } from './entry.js';
+import type { Call } from './views/call.js';
+import { type Entry, READ, toStat } from './tree/entry.js';
 import { FileHandle } from './file-handle.js';
 import { copyFile, copyTree } from './operations/copy.js';
 import { makeDirectories, makeDirectory, makeLink } from './operations/create.js';
 import { openFile, setAttributes, truncate } from './operations/files.js';
 import { remove, removeDirectory, unlink } from './operations/remove.js';
 import { rename } from './operations/rename.js';
-import { Quota } from './quota.js';
-import { readPreloaded, readRange, streamRange } from './reading.js';
-import { type Follow, joinNames, lookUp, namesOf } from './resolve.js';
-import { takeSnapshot } from './snapshot.js';
-import { runTransaction } from './transaction.js';
-import { sizeBelow } from './tree.js';
+import { Quota } from './views/quota.js';
+import { readPreloaded, readRange, streamRange } from './contents/reading.js';
+import { type Follow, joinNames, lookUp, namesOf } from './tree/resolve.js';
+import { takeSnapshot } from './views/snapshot.js';
+import { runTransaction } from './views/transaction.js';
+import { sizeBelow } from './tree/tree.js';
 import type {
   ByteRange,
   Data,
@@ -30,8 +30,8 @@ import type {
   WatchEvent,
   WriteOptions,
 } from './types.js';
-import { settledBy, type View } from './view.js';
-import { Spool, writeData, writeSource } from './writing.js';
+import { settledBy, type View } from './views/view.js';
+import { Spool, writeData, writeSource } from './contents/writing.js';
 
 const FOR_READING: OpenOptions = { read: true };
 const DEFAULT_ATTEMPTS = 64;

@@ -1,9 +1,9 @@
-import type { Editor, Step } from './editor.js';
-import type { Extent } from './extents.js';
+import type { Editor, Step } from './tree/editor.js';
+import type { Extent } from './contents/extents.js';
 import type { FsError } from './fs-error.js';
-import type { Turns } from './turns.js';
+import type { Turns } from './views/turns.js';
 import type { Problem } from './types.js';
-import type { Watches } from './watches.js';
+import type { Watches } from './watch/watches.js';
 
 /** Where changes go: to storage, or into a transaction. */
 export interface Workspace {

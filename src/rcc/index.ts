@@ -1,10 +1,10 @@
-export type { RccOptions } from './bundle.js';
-export type { CompressionAlgorithm, CompressionOptions } from './compression-options.js';
-export type { ZstdEncoder } from './compressor.js';
-export type { RccLimits } from './limits.js';
+export type { RccOptions } from './read/bundle.js';
+export type { CompressionAlgorithm, CompressionOptions } from './write/compression-options.js';
+export type { ZstdEncoder } from './write/compressor.js';
+export type { RccLimits } from './read/limits.js';
 export type { LocaleNumbering } from './locales.js';
-export { parseQrc, type ParseQrcOptions, type QrcFile } from './parse-qrc.js';
-export type { RccInput } from './rcc-input.js';
+export { parseQrc, type ParseQrcOptions, type QrcFile } from './qrc/parse-qrc.js';
+export type { RccInput } from './write/rcc-input.js';
 export {
   readRcc,
   type RccContents,
@@ -12,5 +12,5 @@ export {
   type RccEntry,
   type RccFile,
   type ReadRccOptions,
-} from './read-rcc.js';
-export { writeRcc, type WriteRccOptions } from './write-rcc.js';
+} from './read/read-rcc.js';
+export { writeRcc, type WriteRccOptions } from './write/write-rcc.js';

@@ -1,5 +1,5 @@
 import { FsError } from '../core/fs-error.js';
-import { checkLimit, limitsOf, refuse, type RccLimits } from '../rcc/limits.js';
+import { checkLimit, limitsOf, refuse, type RccLimits } from '../rcc/read/limits.js';
 
 /** How far a download has come, in bytes. */
 export interface ResourceProgress {

@@ -1,4 +1,4 @@
-import { Bundle, type RccOptions } from '../rcc/bundle.js';
+import { Bundle, type RccOptions } from '../rcc/read/bundle.js';
 import { cacheKey, readCache, writeCache } from './cache.js';
 import { download, type DownloadOptions } from './download.js';
 import { checkIntegrity } from './integrity.js';

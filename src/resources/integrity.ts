@@ -1,4 +1,4 @@
-import { refuse } from '../rcc/limits.js';
+import { refuse } from '../rcc/read/limits.js';
 
 /** Checks bytes as Subresource Integrity does, except that a value with no usable hash is an error and not a pass. */
 export async function checkIntegrity(bytes: Uint8Array, integrity: string | undefined): Promise<void> {

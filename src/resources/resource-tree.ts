@@ -1,7 +1,7 @@
 import { FsError, restate } from '../core/fs-error.js';
 import type { DirectoryEntry } from '../core/types.js';
-import { isReachable, type Bundle, type BundleNode } from '../rcc/bundle.js';
-import { refuse } from '../rcc/limits.js';
+import { isReachable, type Bundle, type BundleNode } from '../rcc/read/bundle.js';
+import { refuse } from '../rcc/read/limits.js';
 import { completeLocale, systemLocale, type LocaleNumbering } from '../rcc/locales.js';
 
 /** What a resource has of a `Stat`. */

@@ -1,4 +1,4 @@
-import { toRecord } from './pack-format.js';
+import { toRecord } from './format/pack-format.js';
 import type { Commit, Image, NewPack, PackRecord, Store, Tail } from './store.js';
 
 /** Keeps everything in maps, for as long as the object lives. */

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Arena } from '../../src/core/arena.js';
+import { Arena } from '../../src/core/contents/arena.js';
 import type { FileSystem } from '../../src/index.js';
 import { hash, noise } from '../storage/helpers.js';
 import { open, twoTabs } from '../storage/stores.js';

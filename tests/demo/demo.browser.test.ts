@@ -4,8 +4,8 @@ import { unzipSync } from 'fflate';
 import { readRcc, writeRcc } from 'qvfs/rcc';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { type Browser, launch } from '../support/browser.js';
-import { drop } from '../web/drop.js';
-import { makeZip } from '../zip/archives.js';
+import { drop } from '../adapters/web/drop.js';
+import { makeZip } from '../adapters/zip/archives.js';
 import { App, eventually, serveDemo } from './app.js';
 
 let demo: Awaited<ReturnType<typeof serveDemo>>;

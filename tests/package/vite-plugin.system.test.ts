@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { mkdtempSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, inject, onTestFinished, test } from 'vitest';
-import { filesOn, qrc, writeFiles } from '../cli/support.js';
+import { filesOn, qrc, writeFiles } from '../tools/cli/support.js';
 import { launch, serve, type Browser, type Tab } from '../support/browser.js';
 import { run } from './install.js';
 

@@ -9,7 +9,7 @@ const manual = readdirSync(join(projectRoot, 'docs')).map((name) => `docs/${name
 const samples = [...readdirSync(projectRoot), ...manual].filter((name) => name.endsWith('.md')).flatMap(samplesOf);
 
 /** `paths` does not apply to a reference to types, and the checkout may not be built. */
-const CLIENT_TYPES = ['types="qvfs/vite/client"', `path="${projectRoot}src/vite/client.d.ts"`] as const;
+const CLIENT_TYPES = ['types="qvfs/vite/client"', `path="${projectRoot}src/tools/vite/client.d.ts"`] as const;
 
 /** Checks each sample as a module of its own, with the project's strictness, and lists the errors by page and line. */
 function typeErrors(samples: Sample[], lib: string[]): string[] {

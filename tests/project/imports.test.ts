@@ -18,15 +18,18 @@ const LAYERS: Record<string, string[]> = {
 /** Every other folder is a leaf, which imports only these files from outside itself. */
 const PUBLIC_PARTS = Object.values(entries).map((file) => file.replace('src/', ''));
 /** Code that some leaves have in common. */
-const SHARED_BY: Record<string, string[]> = { transfer: ['zip', 'web'], 'rcc/node': ['cli', 'vite'] };
+const SHARED_BY: Record<string, string[]> = {
+  'adapters/transfer': ['adapters/zip', 'adapters/web'],
+  'rcc/node': ['tools/cli', 'tools/vite'],
+};
 const OPEN_TO_ALL = ['core/fs-error.ts', 'core/types.ts'];
-const NODE_ONLY = ['cli', 'vite', 'rcc/node'];
+const NODE_ONLY = ['tools/cli', 'tools/vite', 'rcc/node'];
 
 const src = join(projectRoot, 'src');
 const files = readdirSync(src, { recursive: true, encoding: 'utf8' })
   .filter((file) => file.endsWith('.ts'))
   .map((file) => file.replaceAll('\\', '/'));
-const areaOf = (file: string) => (file.startsWith('rcc/node/') ? 'rcc/node' : file.split('/')[0]!);
+const areaOf = (file: string) => /^(rcc\/node|(adapters|tools)\/[^/]+|[^/]+)/.exec(file)![0];
 
 /** Every import of every file, with `to` as a path below src or the name of a package. */
 const imports = files.flatMap((from) => {
@@ -90,6 +93,6 @@ test('the packages imported are exactly the declared ones', () => {
 });
 
 test('every module is an entry or is imported', () => {
-  const used = new Set([...PUBLIC_PARTS, 'cli/main.ts', ...imports.map(({ to }) => to)]);
+  const used = new Set([...PUBLIC_PARTS, 'tools/cli/main.ts', ...imports.map(({ to }) => to)]);
   expect(files.filter((file) => !used.has(file) && !file.endsWith('.d.ts'))).toEqual([]);
 });

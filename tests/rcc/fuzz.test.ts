@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { FsError } from '../../src/index.js';
-import { readRcc } from '../../src/rcc/read-rcc.js';
+import { readRcc } from '../../src/rcc/read/read-rcc.js';
 import { bundle, freshQt } from '../resources/fixtures.js';
 
 const runs = {

@@ -1,6 +1,6 @@
 import { describe, expect, test, vi } from 'vitest';
 import { completeLocale, localeName, localeNumbers } from '../../src/rcc/locales.js';
-import { readRcc } from '../../src/rcc/read-rcc.js';
+import { readRcc } from '../../src/rcc/read/read-rcc.js';
 import recorded from '../fixtures/rcc/locales.json';
 import { flat } from '../resources/craft.js';
 import { bundle } from '../resources/fixtures.js';

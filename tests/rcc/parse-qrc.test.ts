@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { FsError } from '../../src/core/fs-error.js';
 import { parseQrc, writeRcc } from '../../src/rcc/index.js';
-import { qrc } from '../cli/support.js';
+import { qrc } from '../tools/cli/support.js';
 
 function parse(source: string | Uint8Array) {
   const warnings: string[] = [];

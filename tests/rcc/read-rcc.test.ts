@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test, vi } from 'vitest';
 import { nameHash } from '../../src/rcc/format.js';
-import { readRcc } from '../../src/rcc/read-rcc.js';
+import { readRcc } from '../../src/rcc/read/read-rcc.js';
 import { craft, failureOf, flat, zlibFile } from '../resources/craft.js';
 import { bundle, text } from '../resources/fixtures.js';
 

@@ -4,7 +4,7 @@ import { utimesSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test, vi } from 'vitest';
 import { writeRcc } from '../../src/rcc/index.js';
-import { qvfs, scratch } from '../cli/support.js';
+import { qvfs, scratch } from '../tools/cli/support.js';
 
 type Files = Record<string, { hex: string; compression: string; time: number | null }>;
 

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { FsError } from '../../src/core/fs-error.js';
 import { readRcc, writeRcc, type RccFile, type RccInput, type WriteRccOptions } from '../../src/rcc/index.js';
-import { filesIn } from '../cli/support.js';
+import { filesIn } from '../tools/cli/support.js';
 
 const TEXT = 'compressible '.repeat(200);
 const filesOf = (bundle: Uint8Array) => readRcc(bundle).entries.filter((entry) => entry.type === 'file');

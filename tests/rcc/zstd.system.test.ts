@@ -1,7 +1,7 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { readRcc } from '../../src/rcc/read-rcc.js';
+import { readRcc } from '../../src/rcc/read/read-rcc.js';
 import { flat } from '../resources/craft.js';
 
 const source = readFileSync(new URL('../../node_modules/typescript/lib/lib.dom.d.ts', import.meta.url));

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { qCompress, QResource, qUncompress } from '../../src/index.js';
-import { readRcc } from '../../src/rcc/read-rcc.js';
+import { readRcc } from '../../src/rcc/read/read-rcc.js';
 import { bundle, text } from './fixtures.js';
 
 const hex = (bytes: Uint8Array) => Buffer.from(bytes).toString('hex');

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { BLOCK, isSoundBlock, newPack, toRecord } from '../../src/storage/pack-format.js';
+import { BLOCK, isSoundBlock, newPack, toRecord } from '../../src/storage/format/pack-format.js';
 import { hash, noise } from './helpers.js';
 
 test('a pack is the same however its contents were cut up', () => {

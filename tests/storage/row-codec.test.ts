@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { newEntry } from '../../src/core/entry.js';
-import { totalLength } from '../../src/core/extents.js';
+import { newEntry } from '../../src/core/tree/entry.js';
+import { totalLength } from '../../src/core/contents/extents.js';
 import { MAX_TIME } from '../../src/core/limits.js';
-import { fromFrame, toFrame } from '../../src/storage/frame.js';
-import { type Cells, decodeRows, encodeRows } from '../../src/storage/row-codec.js';
+import { fromFrame, toFrame } from '../../src/storage/format/frame.js';
+import { type Cells, decodeRows, encodeRows } from '../../src/storage/format/row-codec.js';
 
 // Small values repeat, which is what the encoding leaves out; large ones test that differences stay exact.
 const upTo = (max: number, min = 0) => fc.oneof(fc.nat(2), fc.constantFrom(min, max), fc.integer({ min, max }));

@@ -1,6 +1,6 @@
-import type { Call } from '../call.js';
-import { READ, withContents } from '../entry.js';
-import { exists } from '../resolve.js';
+import type { Call } from '../views/call.js';
+import { READ, withContents } from '../tree/entry.js';
+import { exists } from '../tree/resolve.js';
 import { makeDirectory, makeLink } from './create.js';
 import { openFile, setAttributes } from './files.js';
 import { unlink } from './remove.js';

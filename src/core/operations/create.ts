@@ -1,8 +1,8 @@
 import { checkMode } from '../arguments.js';
-import type { Call } from '../call.js';
-import { type Entry, newEntry, UMASK } from '../entry.js';
+import type { Call } from '../views/call.js';
+import { type Entry, newEntry, UMASK } from '../tree/entry.js';
 import { longerThan, MAX_PATH_BYTES } from '../limits.js';
-import { resolve, whyMissing } from '../resolve.js';
+import { resolve, whyMissing } from '../tree/resolve.js';
 import { create } from './names.js';
 
 export function makeDirectory(call: Call, mode: number, path = call.path): Entry {

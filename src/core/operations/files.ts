@@ -1,8 +1,17 @@
 import { checkMode } from '../arguments.js';
-import type { Call } from '../call.js';
-import { type Attributes, type Entry, newEntry, READ, UMASK, withAttributes, withContents, WRITE } from '../entry.js';
-import { type Extent, NO_EXTENTS, overwriteExtents, resizeExtents } from '../extents.js';
-import { exists, type Follow, type Found } from '../resolve.js';
+import type { Call } from '../views/call.js';
+import {
+  type Attributes,
+  type Entry,
+  newEntry,
+  READ,
+  UMASK,
+  withAttributes,
+  withContents,
+  WRITE,
+} from '../tree/entry.js';
+import { type Extent, NO_EXTENTS, overwriteExtents, resizeExtents } from '../contents/extents.js';
+import { exists, type Follow, type Found } from '../tree/resolve.js';
 import type { OpenOptions, WriteOptions } from '../types.js';
 import { create } from './names.js';
 

@@ -1,8 +1,8 @@
-import type { Call } from '../call.js';
-import type { Editor } from '../editor.js';
-import { type Entry, modifiedAt, nextTime, WRITE } from '../entry.js';
-import { type Location, whyMissing } from '../resolve.js';
-import { BACKLINK, backlink, type Place } from '../tree.js';
+import type { Call } from '../views/call.js';
+import type { Editor } from '../tree/editor.js';
+import { type Entry, modifiedAt, nextTime, WRITE } from '../tree/entry.js';
+import { type Location, whyMissing } from '../tree/resolve.js';
+import { BACKLINK, backlink, type Place } from '../tree/tree.js';
 
 /** Sets a row, and a directory's way back to it. */
 export function attach(tree: Editor, place: Place, entry: Entry): void {

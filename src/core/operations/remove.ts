@@ -1,7 +1,7 @@
-import type { Call } from '../call.js';
-import { type Entry, READ, SEARCH, WRITE } from '../entry.js';
-import { exists, lookUp, whyMissing } from '../resolve.js';
-import { walk } from '../tree.js';
+import type { Call } from '../views/call.js';
+import { type Entry, READ, SEARCH, WRITE } from '../tree/entry.js';
+import { exists, lookUp, whyMissing } from '../tree/resolve.js';
+import { walk } from '../tree/tree.js';
 import { changeFolderOf, detach, isEmpty, isNameless } from './names.js';
 
 export function unlink(call: Call, path = call.path): void {

@@ -1,6 +1,6 @@
-import type { Call } from '../call.js';
-import { withAttributes, WRITE } from '../entry.js';
-import { exists, type Found, type Location, whyMissing } from '../resolve.js';
+import type { Call } from '../views/call.js';
+import { withAttributes, WRITE } from '../tree/entry.js';
+import { exists, type Found, type Location, whyMissing } from '../tree/resolve.js';
 import { attach, changeFolderOf, checkName, detach, isEmpty, isNameless } from './names.js';
 
 export function isBelow(location: Location, folder: Found): boolean {

@@ -1,8 +1,8 @@
 import { readFileSync, type Stats } from 'node:fs';
 import { dirname, isAbsolute, posix } from 'node:path';
 import { FsError, type ErrorCode } from '../../core/fs-error.js';
-import { parseQrc, type QrcFile } from '../parse-qrc.js';
-import type { RccInput } from '../rcc-input.js';
+import { parseQrc, type QrcFile } from '../qrc/parse-qrc.js';
+import type { RccInput } from '../write/rcc-input.js';
 import { splitPath } from '../split-path.js';
 import { scanFolder, tryStat, type ScanOptions } from './scan-folder.js';
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { FsError } from '../../core/fs-error.js';
-import { checkLimit, limitsOf } from '../limits.js';
-import { readRcc, type RccContents, type ReadRccOptions } from '../read-rcc.js';
+import { checkLimit, limitsOf } from '../read/limits.js';
+import { readRcc, type RccContents, type ReadRccOptions } from '../read/read-rcc.js';
 import { tryStat } from './scan-folder.js';
 
 /** `readRcc` for a file on disk. One that is too large is refused before it is read. */

@@ -1,0 +1,142 @@
+import type { Data, FileHandle, FileSystem, Stat, Times } from '../../../index.js';
+import { toInteger, toRange } from '../values/arguments.js';
+import { toData, viewOf } from '../values/encodings.js';
+import { attempt, SystemError, translate } from '../errors.js';
+import type { OpenRequest } from '../values/flags.js';
+import type { RangeArguments, WriteArguments } from '../types.js';
+
+/** What a descriptor needs of the thing it has open. */
+type Target = Pick<FileHandle, 'stat' | 'read' | 'readSync' | 'write' | 'truncate' | 'chmod' | 'setTimes' | 'close'>;
+
+/** The core opens no folders, but programs do, to `fstat` or `fsync` them. This stand-in goes by the path. */
+function openFolder(fs: FileSystem, path: string, opened: Stat): Target {
+  if (!(opened.mode & 0o400)) throw new SystemError('EACCES', 'open', path);
+  const real = fs.realpath(path);
+  const current = (): Stat | undefined => [fs.tryStat(real)].find((stat) => stat?.id === opened.id);
+  const pathNow = (syscall: string): string => (current() ? real : fail('ESTALE', syscall));
+  return {
+    stat: () => current() ?? opened,
+    read: () => fail('EISDIR', 'read'),
+    readSync: () => fail('EISDIR', 'read'),
+    write: () => fail('EBADF', 'write'),
+    truncate: () => fail('EINVAL', 'ftruncate'),
+    chmod: (mode) => fs.chmod(pathNow('fchmod'), mode),
+    setTimes: (times) => fs.setTimes(pathNow('futime'), times),
+    close: () => undefined,
+  };
+}
+
+function fail(code: SystemError['code'], syscall: string, path?: string): never {
+  throw new SystemError(code, syscall, path);
+}
+
+function openTarget(fs: FileSystem, path: string, request: OpenRequest): Target {
+  const { create, directory, exclusive, noFollow, truncate, write } = request;
+  if (directory && create) fail('EINVAL', 'open', path);
+  const found = noFollow ? fs.tryLstat(path) : fs.tryStat(path);
+  if (directory && (found ?? fs.stat(path)).type !== 'directory') fail('ENOTDIR', 'open', path);
+  if (found?.type === 'symlink' && !exclusive) fail('ELOOP', 'open', path);
+  if (found?.type === 'directory' && !create && !truncate && !write) return openFolder(fs, path, found);
+  return fs.open(path, request);
+}
+
+/** An open file and its cursor: what a descriptor number or a `FileHandle` stands for. */
+export class OpenFile {
+  readonly #target: Target;
+  readonly #request: OpenRequest;
+  #cursor = 0;
+
+  constructor(fs: FileSystem, path: string, request: OpenRequest) {
+    this.#target = attempt(() => openTarget(fs, path, request), 'open', path);
+    this.#request = request;
+  }
+
+  stat(): Stat {
+    return attempt(() => this.#target.stat(), 'fstat');
+  }
+
+  /** Moves the cursor before the bytes arrive, so that reads started together get consecutive parts. */
+  async read(position?: number, length = Infinity): Promise<Uint8Array> {
+    try {
+      const start = position ?? this.#cursor;
+      const available = Math.max(0, this.stat().size - start);
+      const bytes = this.#target.read(start, length);
+      if (position === undefined && this.#request.read) this.#cursor += Math.min(length, available);
+      return await bytes;
+    } catch (error) {
+      throw translate(error, 'read');
+    }
+  }
+
+  readSync(position?: number, length = Infinity): Uint8Array {
+    const bytes = attempt(() => this.#target.readSync(position ?? this.#cursor, length), 'read');
+    if (position === undefined) this.#cursor += bytes.length;
+    return bytes;
+  }
+
+  /** As on Linux, a file opened to append takes every write at its end, whatever the position. */
+  write(data: Data, position?: number): number {
+    const written = attempt(() => this.#target.write(data, position ?? this.#cursor), 'write');
+    if (position === undefined && written > 0) {
+      this.#cursor = this.#request.append ? this.stat().size : this.#cursor + written;
+    }
+    return written;
+  }
+
+  truncate(size: number): void {
+    if (!this.#request.write) fail('EINVAL', 'ftruncate');
+    attempt(() => this.#target.truncate(size), 'ftruncate');
+  }
+
+  chmod(mode: number): void {
+    attempt(() => this.#target.chmod(mode), 'fchmod');
+  }
+
+  setTimes(times: Times): void {
+    attempt(() => this.#target.setTimes(times), 'futime');
+  }
+
+  close(): void {
+    this.#target.close();
+  }
+}
+
+/** Sorts out the overloads of `write`. */
+export function toWrite(data: unknown, rest: WriteArguments): [Data, number | undefined] {
+  if (typeof data !== 'string') return toRange(data, rest as RangeArguments);
+  const [position, encoding] = rest;
+  const placed = typeof position === 'number' && position >= 0;
+  return [toData(data, typeof encoding === 'string' ? encoding : null), placed ? position : undefined];
+}
+
+/** Spreads `bytes` over `buffers`, and gives their count. */
+export function scatter(bytes: Uint8Array, buffers: readonly ArrayBufferView[]): number {
+  let start = 0;
+  for (const buffer of buffers) viewOf(buffer).set(bytes.subarray(start, (start += buffer.byteLength)));
+  return bytes.length;
+}
+
+export function totalLength(buffers: readonly ArrayBufferView[]): number {
+  return buffers.reduce((sum, buffer) => sum + viewOf(buffer).length, 0);
+}
+
+/** The descriptor numbers of one `createNodeFs`. None is used twice, so a stale one cannot reach another file. */
+export class Descriptors {
+  readonly #files = new Map<number, OpenFile>();
+  /** 0 to 2 mean the standard streams to every program. */
+  #next = 3;
+
+  add(file: OpenFile): number {
+    this.#files.set(this.#next, file);
+    return this.#next++;
+  }
+
+  get(fd: number, syscall: string): OpenFile {
+    return this.#files.get(toInteger(fd, 'fd', -1)) ?? fail('EBADF', syscall);
+  }
+
+  close(fd: number): void {
+    this.get(fd, 'close').close();
+    this.#files.delete(fd);
+  }
+}

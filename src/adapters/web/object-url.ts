@@ -1,0 +1,25 @@
+import { FsError, QFile } from '../../index.js';
+import { mimeType } from './mime-type.js';
+
+/** The options of {@link createObjectUrl}. */
+export interface ObjectUrlOptions {
+  /** The result of `bindQt`, to look the path up in its file system and resources. */
+  qt?: { QFile: typeof QFile };
+  /** The MIME type. By default it follows from the extension. */
+  type?: string;
+}
+
+/**
+ * An object URL for the present contents of any path that `QFile` can open, `:/` resources included.
+ * Pass it to `URL.revokeObjectURL` when done.
+ */
+export async function createObjectUrl(path: string, options: ObjectUrlOptions = {}): Promise<string> {
+  const file = new (options.qt?.QFile ?? QFile)(path);
+  if (!file.open(QFile.ReadOnly)) throw file.lastError() ?? new FsError('EIO', 'createObjectUrl', path);
+  try {
+    const bytes = (await file.readAll()) as Uint8Array<ArrayBuffer>;
+    return URL.createObjectURL(new Blob([bytes], { type: options.type ?? mimeType(path) }));
+  } finally {
+    file.close();
+  }
+}

@@ -1,0 +1,87 @@
+import { FileSystem } from '../../core/file-system.js';
+import { FsError } from '../../core/fs-error.js';
+import { classIn, createContext, type QtClass, type QtContext } from './context.js';
+import { copyResource } from '../resources/copy-resource.js';
+import { loadResource } from '../resources/load-resource.js';
+import { qCompress, qUncompress } from '../resources/qcompress.js';
+import { QDir, QFileInfo } from '../dir/qdir-qfileinfo.js';
+import { QDirIterator } from '../dir/qdiriterator.js';
+import { QFile } from '../file/qfile.js';
+import { QFileDevice } from '../file/qfiledevice.js';
+import { QFileSystemWatcher } from '../dir/qfilesystemwatcher.js';
+import { QIODevice } from '../file/qiodevice.js';
+import { QLocale } from '../resources/qlocale.js';
+import { QLockFile } from '../lock/qlockfile.js';
+import { QResource } from '../resources/qresource.js';
+import { QSaveFile } from '../file/qsavefile.js';
+import { QStorageInfo } from '../dir/qstorageinfo.js';
+import { QTemporaryDir } from '../dir/qtemporarydir.js';
+import { QTemporaryFile } from '../file/qtemporaryfile.js';
+
+/** What `bindQt` returns: the Qt classes and functions under their usual names. */
+export interface BoundQt {
+  readonly QDir: typeof QDir;
+  readonly QDirIterator: typeof QDirIterator;
+  readonly QFile: typeof QFile;
+  readonly QFileDevice: typeof QFileDevice;
+  readonly QFileInfo: typeof QFileInfo;
+  readonly QFileSystemWatcher: typeof QFileSystemWatcher;
+  readonly QIODevice: typeof QIODevice;
+  readonly QLocale: typeof QLocale;
+  readonly QLockFile: typeof QLockFile;
+  readonly QResource: typeof QResource;
+  readonly QSaveFile: typeof QSaveFile;
+  readonly QStorageInfo: typeof QStorageInfo;
+  readonly QTemporaryDir: typeof QTemporaryDir;
+  readonly QTemporaryFile: typeof QTemporaryFile;
+  readonly copyResource: typeof copyResource;
+  readonly loadResource: typeof loadResource;
+  readonly qCompress: typeof qCompress;
+  readonly qUncompress: typeof qUncompress;
+}
+
+/**
+ * The Qt classes for one file system, sandbox, snapshot or transaction. Each call gives a binding with its own
+ * current directory, search paths, locale and resources. Its objects are instances of the ordinary classes.
+ */
+export function bindQt(fs: FileSystem): BoundQt {
+  if (!(fs instanceof FileSystem)) {
+    throw new FsError('EINVAL', 'bindQt', '', { reason: 'it takes a FileSystem, which `await mount()` gives' });
+  }
+  const context = createContext(fs);
+  const bind = <T extends QtClass>(base: T): T => bindStatics(context, base);
+  // The functions find their context on `this`, as statics do.
+  const owner = bind(QResource);
+  return {
+    QDir: bind(QDir),
+    QDirIterator: bind(QDirIterator),
+    QFile: bind(QFile),
+    QFileDevice: bind(QFileDevice),
+    QFileInfo: bind(QFileInfo),
+    QFileSystemWatcher: bind(QFileSystemWatcher),
+    QIODevice: bind(QIODevice),
+    QLocale: bind(QLocale),
+    QLockFile: bind(QLockFile),
+    QResource: owner,
+    QSaveFile: bind(QSaveFile),
+    QStorageInfo: bind(QStorageInfo),
+    QTemporaryDir: bind(QTemporaryDir),
+    QTemporaryFile: bind(QTemporaryFile),
+    copyResource: copyResource.bind(owner),
+    loadResource: loadResource.bind(owner),
+    qCompress,
+    qUncompress: qUncompress.bind(owner),
+  };
+}
+
+/** Without this, a static passed as a callback, as in `paths.forEach(QFile.remove)`, would work on other files. */
+function bindStatics<T extends QtClass>(context: QtContext, base: T): T {
+  const bound = classIn(context, base);
+  for (let owner: unknown = base; owner !== Function.prototype; owner = Object.getPrototypeOf(owner)) {
+    for (const name of Object.getOwnPropertyNames(owner)) {
+      const member: unknown = Reflect.get(base, name);
+      if (typeof member === 'function') Reflect.set(bound, name, member.bind(bound));
+    }
+  }
+  return Object.defineProperty(bound, 'name', { value: base.name });
+}

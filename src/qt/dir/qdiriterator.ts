@@ -1,0 +1,143 @@
+import { contextOf, type QtContext } from '../binding/context.js';
+import { DirBase } from './dir-base.js';
+import { Filter } from './dir-flags.js';
+import { Entry } from '../paths/entry.js';
+import { entryFilter, readEntries } from './listing.js';
+import { canonicalPathOf } from '../paths/lookup.js';
+import { isDotName } from '../paths/paths.js';
+import { QFileInfo, type QDir } from './qdir-qfileinfo.js';
+import { resolveSearchPath } from '../paths/search-paths.js';
+import { splitNameFilters } from './wildcard.js';
+import { Root, withConstants } from '../binding/with-constants.js';
+
+/** Set in every iterator flag and in no `QDir.Filter`. It stands in for the types that tell them apart in C++. */
+const TAG = 0x100000;
+const FOLLOW_SYMLINKS = 1;
+const SUBDIRECTORIES = 2;
+
+/** How far an iterator goes. These are Qt's values with a tag bit added. */
+const IteratorFlag = {
+  /** Stays in the folder. */
+  NoIteratorFlags: 0x100000,
+  /** With `Subdirectories`, enters linked folders too, each real folder once. */
+  FollowSymlinks: 0x100001,
+  /** Enters the folders below, except hidden ones unless the filter has `Hidden` or `AllDirs`. */
+  Subdirectories: 0x100002,
+} as const;
+
+const Base: typeof Root & typeof IteratorFlag = /* @__PURE__ */ withConstants(Root, IteratorFlag);
+
+/** Goes through a folder, and if asked those below it, in no promised order. */
+export class QDirIterator extends Base {
+  /** How far an iterator goes. Each member is also on the class itself. */
+  static readonly IteratorFlag = IteratorFlag;
+
+  readonly #path: string;
+  readonly #entries: Iterator<Entry, undefined>;
+  #current: Entry;
+  #upcoming: Entry | undefined;
+
+  /** Uses the path, name filters and filter of a QDir, but not its order. */
+  constructor(dir: QDir, flags?: number);
+  /** A single number is a `QDir.Filter`, unless it is made of this class's own flags. */
+  constructor(path: string, filtersOrFlags?: number, flags?: number);
+  /** Yields only names that match one of the wildcards. They do not limit which folders are entered. */
+  constructor(path: string, nameFilters: string | readonly string[], filters?: number, flags?: number);
+  constructor(source: QDir | string, second?: number | string | readonly string[], third?: number, fourth?: number) {
+    super();
+    const isDir = source instanceof DirBase;
+    const context = isDir ? source.context : contextOf(new.target);
+    const [nameFilters, first = Filter.NoFilter, last = 0] = isDir
+      ? [source.nameFilters(), source.filter(), second as number | undefined]
+      : typeof second === 'number' || second === undefined
+        ? [[], second, third]
+        : [typeof second === 'string' ? splitNameFilters(second) : second, third, fourth];
+    const firstIsFlags = first !== Filter.NoFilter && first & TAG;
+    const filters = firstIsFlags || first === Filter.NoFilter ? Filter.AllEntries : first;
+    this.#path = isDir ? source.path() : source;
+    this.#entries = walk(
+      context,
+      resolveSearchPath(context, this.#path),
+      nameFilters,
+      filters,
+      firstIsFlags ? first : last,
+    );
+    this.#current = new Entry(context, '');
+    this.#upcoming = this.#entries.next().value;
+  }
+
+  /** The folder that it started in. */
+  path(): string {
+    return this.#path;
+  }
+
+  /** Whether `next` has another entry. */
+  hasNext(): boolean {
+    return !!this.#upcoming;
+  }
+
+  /** Moves on, and returns the new entry's path; empty past the end. */
+  next(): string {
+    this.#current = this.#upcoming ?? new Entry(this.#current.context, '');
+    this.#upcoming = this.#entries.next().value;
+    return this.filePath();
+  }
+
+  /** Moves on, and describes the new entry. */
+  nextFileInfo(): QFileInfo {
+    this.next();
+    return this.fileInfo();
+  }
+
+  /** The current entry's path, which starts with `path`. */
+  filePath(): string {
+    return this.#current.path;
+  }
+
+  /** The current entry's name. */
+  fileName(): string {
+    return this.#current.name;
+  }
+
+  /** Describes the current entry. */
+  fileInfo(): QFileInfo {
+    return new QFileInfo(this.#current);
+  }
+
+  /** Goes through the remaining paths. */
+  *[Symbol.iterator](): Generator<string, void> {
+    while (this.hasNext()) yield this.next();
+  }
+}
+
+/** Depth first, each folder before what is in it. A folder is read when the walk reaches it. */
+function* walk(
+  context: QtContext,
+  start: string,
+  nameFilters: readonly string[],
+  filters: number,
+  flags: number,
+): Generator<Entry, undefined> {
+  const wanted = entryFilter(nameFilters, filters);
+  const visited = new Set<string>();
+  const pending: Entry[] = [];
+  const enter = (path: string): void => {
+    if (flags & FOLLOW_SYMLINKS) {
+      const real = canonicalPathOf(context, path);
+      if (visited.has(real)) return;
+      visited.add(real);
+    }
+    for (const entry of readEntries(context, path).reverse()) pending.push(entry);
+  };
+  const leadsFurther = (entry: Entry): boolean =>
+    entry.isDir() &&
+    !isDotName(entry.name) &&
+    !!(flags & FOLLOW_SYMLINKS || !entry.isSymLink()) &&
+    !!(filters & (Filter.AllDirs | Filter.Hidden) || !entry.isHidden());
+
+  enter(start);
+  for (let entry; (entry = pending.pop());) {
+    if (flags & SUBDIRECTORIES && leadsFurther(entry)) enter(entry.path);
+    if (wanted(entry)) yield entry;
+  }
+}

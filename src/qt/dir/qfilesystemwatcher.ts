@@ -1,0 +1,91 @@
+import { FsError } from '../../core/fs-error.js';
+import type { Watcher, WatchEvent } from '../../core/types.js';
+import { attempt } from '../binding/attempt.js';
+import { contextOf, fileSystemOf, type QtContext } from '../binding/context.js';
+import { nativePath } from '../paths/lookup.js';
+import { PathSignal } from './signal.js';
+
+/** Tells of changes to files and folders, from this tab and others, once they are stored. */
+export class QFileSystemWatcher implements Disposable {
+  /** A watched file was written, replaced, renamed or removed, or its permissions or times changed. */
+  readonly fileChanged = new PathSignal();
+  /** A watched folder, or an entry directly in it, changed. */
+  readonly directoryChanged = new PathSignal();
+
+  readonly #context: QtContext;
+  readonly #watched = new Map<string, { isDir: boolean; watcher: Watcher }>();
+  #lastError: FsError | undefined;
+
+  /** Starts watching the paths, if any. */
+  constructor(paths: readonly string[] = []) {
+    this.#context = contextOf(new.target);
+    this.addPaths(paths);
+  }
+
+  /** Watches a path until nothing is there any more. False if it is missing, a resource, or watched already. */
+  addPath(path: string): boolean {
+    const added = attempt(this.#context, () => this.#watch(path));
+    this.#lastError = this.#context.lastError;
+    return added;
+  }
+
+  /** Watches several paths, and returns those that it could not. */
+  addPaths(paths: readonly string[]): string[] {
+    return paths.filter((path) => !this.addPath(path));
+  }
+
+  /** Stops watching a path, spelled as it was added. False if it was not watched. */
+  removePath(path: string): boolean {
+    this.#watched.get(path)?.watcher.close();
+    return this.#watched.delete(path);
+  }
+
+  /** Stops watching several paths, and returns those that were not watched. */
+  removePaths(paths: readonly string[]): string[] {
+    return paths.filter((path) => !this.removePath(path));
+  }
+
+  /** The files being watched. */
+  files(): string[] {
+    return this.#paths(false);
+  }
+
+  /** The folders being watched. */
+  directories(): string[] {
+    return this.#paths(true);
+  }
+
+  /** Why the latest `addPath` returned false; null if it succeeded. */
+  lastError(): FsError | null {
+    return this.#lastError ?? null;
+  }
+
+  /** Stops all watching. */
+  close(): void {
+    this.removePaths([...this.#watched.keys()]);
+  }
+
+  /** Stops all watching at the end of a `using` block. */
+  [Symbol.dispose](): void {
+    this.close();
+  }
+
+  #watch(path: string): void {
+    if (this.#watched.has(path)) throw new FsError('EEXIST', 'watch', path, { reason: 'it is watched already' });
+    const absolute = nativePath(this.#context, path, 'watch');
+    const fs = fileSystemOf(this.#context);
+    const real = fs.realpath(absolute);
+    const { type } = fs.stat(real);
+    const isDir = type === 'directory';
+    const report = (events: WatchEvent[]): void => {
+      const concernsItself = events.some((event) => event.path === real || event.oldPath === real);
+      if (concernsItself && fs.tryLstat(real)?.type !== type) this.removePath(path);
+      (isDir ? this.directoryChanged : this.fileChanged).emit(path);
+    };
+    this.#watched.set(path, { isDir, watcher: fs.watch(real, report) });
+  }
+
+  #paths(isDir: boolean): string[] {
+    return [...this.#watched].filter(([, watched]) => watched.isDir === isDir).map(([path]) => path);
+  }
+}

@@ -1,0 +1,79 @@
+import { isData } from '../../core/arguments.js';
+import { FsError } from '../../core/fs-error.js';
+import type { Data, Times } from '../../core/types.js';
+import type { Status } from '../paths/status.js';
+
+/** What an open file stands on: a FileHandle, a resource, or what a QSaveFile has gathered. */
+export interface Contents {
+  /** Undefined once the file is removed. */
+  readonly path: string | undefined;
+  stat(): Status;
+  read(position: number, length: number): Promise<Uint8Array>;
+  write(bytes: Uint8Array, position: number): number;
+  truncate(size: number): void;
+  chmod(mode: number): void;
+  setTimes(times: Times): void;
+  flush(): Promise<void>;
+  /** Absent where nothing has to be let go. */
+  close?(): void;
+}
+
+/** Text as UTF-8, or a view of the caller's bytes. */
+export function bytesOf(data: Data): Uint8Array {
+  if (typeof data === 'string') return new TextEncoder().encode(data);
+  if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+  if (isData(data)) return new Uint8Array(data);
+  throw new FsError('EINVAL', 'write', '', { reason: 'contents must be a string or bytes' });
+}
+
+/** A resource's bytes as a file that refuses every change. */
+export class ResourceContents implements Contents {
+  readonly #status: Status;
+  readonly #load: () => Uint8Array;
+  #bytes: Uint8Array | undefined;
+  /** Bytes that were decompressed for this file alone go to the first read of them all, which saves a copy. */
+  #mayGiveAway: boolean;
+
+  constructor(
+    readonly path: string,
+    status: Status,
+    load: () => Uint8Array,
+  ) {
+    const bytes = (this.#bytes = load());
+    // A bundle may state a larger size than its payload unpacks to.
+    this.#status = status.size === bytes.length ? status : { ...status, size: bytes.length };
+    this.#load = load;
+    // In a bundle, a header comes first.
+    this.#mayGiveAway = !bytes.byteOffset;
+  }
+
+  stat(): Status {
+    return this.#status;
+  }
+
+  async read(position: number, length: number): Promise<Uint8Array> {
+    const bytes = (this.#bytes ??= this.#load());
+    if (!this.#mayGiveAway || position || length < bytes.length) return bytes.slice(position, position + length);
+    this.#mayGiveAway = false;
+    this.#bytes = undefined;
+    return bytes;
+  }
+
+  write(): never {
+    throw new FsError('EROFS', 'write', this.path);
+  }
+
+  truncate(): void {
+    this.write();
+  }
+
+  chmod(): void {
+    this.write();
+  }
+
+  setTimes(): void {
+    this.write();
+  }
+
+  async flush(): Promise<void> {}
+}

@@ -1,0 +1,116 @@
+import { FsError, type ErrorCode } from '../../core/fs-error.js';
+import type { Data } from '../../core/types.js';
+import type { Contents } from './contents.js';
+import { fileSystemOf } from '../binding/context.js';
+import { DraftContents } from './draft-contents.js';
+import { FileError, OpenModeFlag } from './file-flags.js';
+import { nativePath, statusOf } from '../paths/lookup.js';
+import { openContents } from './open-contents.js';
+import { joinPath, nameOf, parentOf } from '../paths/paths.js';
+import { QFileDevice } from './qfiledevice.js';
+import { resolveSearchPath } from '../paths/search-paths.js';
+import { WRITE } from '../paths/status.js';
+
+const NEW_FILE_MODE = 0o644;
+
+/** Writes a file whole or not at all: nothing changes until `commit`. */
+export class QSaveFile extends QFileDevice {
+  #name: string;
+  #directWriteFallback = false;
+  /** Once set, nothing more is written and `commit` fails. */
+  #abandoned: FsError | null = null;
+
+  /** Names the file to write, which need not exist. */
+  constructor(name = '') {
+    super();
+    this.#name = name;
+  }
+
+  /** The name as it was given. */
+  fileName(): string {
+    return this.#name;
+  }
+
+  /** Names the file that the next `open` is for. */
+  setFileName(name: string): void {
+    this.#name = name;
+  }
+
+  /** Whether a file in a folder that may not be changed is written in place instead. */
+  directWriteFallback(): boolean {
+    return this.#directWriteFallback;
+  }
+
+  /** Allows writing in place where the folder may not be changed. That is not atomic, and cannot be cancelled. */
+  setDirectWriteFallback(enabled: boolean): void {
+    this.#directWriteFallback = enabled;
+  }
+
+  /** Begins a new version. The mode must be `WriteOnly`, with `Text` or `Truncate` if you like. */
+  open(mode: number = OpenModeFlag.WriteOnly): boolean {
+    if (this.cursor) return this.refuse('EBUSY', 'open', 'the file is open already');
+    this.unsetError();
+    this.#abandoned = null;
+    const optional = OpenModeFlag.Text | OpenModeFlag.Truncate | OpenModeFlag.Unbuffered;
+    if ((mode & ~optional) !== OpenModeFlag.WriteOnly)
+      return this.refuse('EINVAL', 'open', 'the mode must be WriteOnly');
+    const path = resolveSearchPath(this.context, this.#name);
+    const old = statusOf(this.context, path);
+    if (old?.type === 'directory') return this.refuse('EISDIR', 'open', 'is a directory', FileError.WriteError);
+    if (old && !(old.mode & WRITE)) return this.refuse('EACCES', 'open', 'the file is read-only', FileError.WriteError);
+    return this.attempt(FileError.OpenError, () => this.attach(this.#begin(path, old?.mode ?? NEW_FILE_MODE), mode));
+  }
+
+  /** Adds to the new version. After one failed write, all later ones and `commit` fail too. */
+  override write(data: Data, maxSize?: number): number {
+    const count = this.#abandoned ? -1 : super.write(data, maxSize);
+    if (count < 0 && this.cursor) this.#abandoned ??= this.lastError();
+    return count;
+  }
+
+  /** Makes `commit` fail and leave the old file as it is. */
+  cancelWriting(): void {
+    if (!this.cursor) return;
+    this.refuse('ECANCELED', 'write', 'writing was cancelled', FileError.WriteError);
+    this.#abandoned = this.lastError();
+  }
+
+  /** Puts the new version in place and closes. True means that it is stored; false that the old one is still there. */
+  async commit(): Promise<boolean> {
+    const contents = this.cursor?.contents;
+    if (!contents) return this.refuse('EBADF', 'commit', 'the file is not open');
+    const abandoned = this.#abandoned;
+    const stored = abandoned ? undefined : contents instanceof DraftContents ? contents.store() : contents.flush();
+    this.close();
+    if (abandoned) return this.fail(FileError.WriteError, abandoned);
+    try {
+      await stored;
+      return true;
+    } catch (error) {
+      const isRename = error instanceof FsError && error.operation === 'rename';
+      return this.fail(isRename ? FileError.RenameError : FileError.WriteError, error);
+    }
+  }
+
+  /** Fails now for whatever would stop `commit` from creating a file beside the target. */
+  #begin(path: string, mode: number): Contents {
+    let target = nativePath(this.context, path, 'open');
+    const fs = fileSystemOf(this.context);
+    const failure = (code: ErrorCode): FsError => new FsError(code, 'open', path);
+    if (fs.readOnly) throw failure('EROFS');
+    try {
+      fs.stat(target);
+    } catch (error) {
+      if (!(error instanceof FsError) || error.code !== 'ENOENT' || !nameOf(target)) throw error;
+    }
+    // That lookup has ruled out a loop.
+    while (fs.tryLstat(target)?.type === 'symlink') {
+      const link = fs.readlink(target);
+      target = link[0] === '/' ? link : joinPath(parentOf(target), link);
+    }
+    const folder = fs.realpath(parentOf(target));
+    if (fs.stat(folder).mode & WRITE) return new DraftContents(fs, joinPath(folder, nameOf(target)), mode);
+    if (this.#directWriteFallback) return openContents(this.context, target, OpenModeFlag.WriteOnly);
+    throw failure('EACCES');
+  }
+}

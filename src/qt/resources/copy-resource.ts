@@ -1,0 +1,42 @@
+import { FsError } from '../../core/fs-error.js';
+import { contextOf, fileSystemOf } from '../binding/context.js';
+import { childrenOf, nativePath, requireStatus, resourceBytes } from '../paths/lookup.js';
+import { isResourcePath, joinPath, parentOf } from '../paths/paths.js';
+import { resolveSearchPath } from '../paths/search-paths.js';
+
+/** How `copyResource` treats what is there already. */
+export interface CopyResourceOptions {
+  /** With `false`, a file that exists gives `EEXIST`, and nothing is copied. Default `true`. */
+  overwrite?: boolean;
+}
+
+/**
+ * Copies a resource folder or file, as the default locale sees it, to a path in the file system. All of it is stored
+ * as one change, or none. Folders are made or merged, and the copies are writable.
+ */
+export async function copyResource(
+  this: unknown,
+  from: string,
+  to: string,
+  { overwrite = true }: CopyResourceOptions = {},
+): Promise<void> {
+  const context = contextOf(this);
+  const fs = fileSystemOf(context);
+  const source = resolveSearchPath(context, from);
+  if (!isResourcePath(source)) {
+    throw new FsError('EINVAL', 'copyResource', from, { reason: "a resource's path starts with ':'" });
+  }
+  const target = nativePath(context, resolveSearchPath(context, to), 'copyResource');
+  const steps = [{ source, target, type: requireStatus(context, source).type }];
+  await fs.atomic(() => {
+    fs.mkdir(parentOf(target), { recursive: true });
+    for (const step of steps) {
+      if (step.type === 'file')
+        fs.writeFileSync(step.target, resourceBytes(context, step.source), { exclusive: !overwrite });
+      else fs.mkdir(step.target, { recursive: true });
+      for (const { name, type } of childrenOf(context, step.source)) {
+        steps.push({ source: joinPath(step.source, name), target: joinPath(step.target, name), type });
+      }
+    }
+  });
+}

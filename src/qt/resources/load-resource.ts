@@ -1,0 +1,44 @@
+import { FsError, restate } from '../../core/fs-error.js';
+import { refuse } from '../../rcc/read/limits.js';
+import { fetchBundle, openBundle, type LoadResourceOptions } from '../../resources/fetch-bundle.js';
+import { cleanMapRoot, ResourceTree } from '../../resources/resource-tree.js';
+import { contextOf, type QtContext } from '../binding/context.js';
+import { isResourcePath } from '../paths/paths.js';
+import { readNamedFile } from '../file/read-named-file.js';
+
+export function resourcesOf(context: QtContext): ResourceTree {
+  return (context.resources ??= new ResourceTree(context.resourceSearchPaths));
+}
+
+/**
+ * Registers a bundle below `:/`, or below `mapRoot` there, and rejects with an `FsError` that says why if it cannot.
+ * A string that names an existing file is read; any other string, or a URL, is fetched.
+ */
+export async function loadResource(
+  this: unknown,
+  source: string | URL,
+  mapRoot = '',
+  options: LoadResourceOptions = {},
+): Promise<void> {
+  const context = contextOf(this);
+  const resources = resourcesOf(context);
+  const turn = resources.takeTurn();
+  const name = String(source);
+  const { signal } = options;
+  try {
+    const isName = typeof source === 'string';
+    if (!isName && !(source instanceof URL)) {
+      refuse('give a file name or a URL; bytes go to QResource.registerResourceData', 'EINVAL');
+    }
+    const root = cleanMapRoot(mapRoot);
+    const file = isName && readNamedFile(context, name);
+    if (!file && (!name || isResourcePath(name))) throw new FsError('ENOENT', 'open');
+    const [bundle, total] = await (file ? openBundle(await file, options) : fetchBundle(name, options));
+    options.onProgress?.({ loaded: total, total });
+    signal?.throwIfAborted();
+    resources.add(bundle, name, root, turn);
+  } catch (error) {
+    if (signal?.aborted) throw new FsError('ECANCELED', 'loadResource', name, { cause: signal.reason });
+    throw restate(error, 'loadResource', name.slice(0, 500));
+  }
+}

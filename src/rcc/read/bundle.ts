@@ -1,0 +1,236 @@
+import { FLAG_DIRECTORY, FLAG_ZLIB, FLAG_ZSTD, LANGUAGE_C, MAGIC, NEWEST_VERSION, nodeSize } from '../format.js';
+import { gunzipIfNeeded, inflate, viewOf } from './inflate.js';
+import { checkLimit, limitsOf, refuse, type Limits, type RccLimits } from './limits.js';
+import { guessNumbering, localeName, type LocaleNumbering } from '../locales.js';
+import { describeWrongFile } from './wrong-file.js';
+import { unzstd, zstdSize } from '../zstd/frame.js';
+
+/** The latest time that a Date can hold. */
+const MAX_TIME = 864e13;
+
+/** How to read a bundle. */
+export interface RccOptions {
+  /** Whose locale numbers the bundle uses. `auto`, the default, goes by the evidence, and else warns and takes `qt6`. */
+  localeNumbering?: LocaleNumbering | 'auto';
+  /** Raises or lowers the limits on what a bundle may ask for. */
+  limits?: RccLimits;
+}
+
+/** A folder, or one locale variant of a file. */
+export interface BundleNode {
+  readonly bundle: Bundle;
+  readonly name: string;
+  readonly type: 'file' | 'directory';
+  /** `de_CH`, `de` for any territory, or `C`. Empty if the numbers are no locale's. */
+  readonly locale: string;
+  readonly mtimeMs: number | undefined;
+  /** Qt's numbers: 0 for none, 1 for zlib, 2 for zstd. */
+  readonly compression: number;
+  /** Uncompressed, as declared; -1 if the declaration is unreadable. */
+  readonly size: number;
+  /** Where the node's record is. */
+  readonly at: number;
+  /** Only of a folder that is not in the bundle, but leads to where it is mounted. */
+  readonly children?: BundleNode[];
+}
+
+type Folder = [at: number, pathLength: number];
+
+/** Whether a path can lead to this name. rcc itself writes some that none can, and a hostile bundle may hold any. */
+export function isReachable(name: string): boolean {
+  return !/^\.{0,2}$|[/\0]/.test(name);
+}
+
+/** A bundle whose structure has been checked. It keeps the caller's bytes, and decodes a folder when it is asked to. */
+export class Bundle {
+  readonly version: number;
+  readonly numbering: LocaleNumbering;
+  /** Set if `auto` had nothing to go by. */
+  readonly warning: string | undefined;
+  readonly root: BundleNode;
+  readonly #bytes: Uint8Array;
+  readonly #view: DataView;
+  readonly #limits: Limits;
+  readonly #tree: number;
+  readonly #payloads: number;
+  readonly #names: number;
+  /** By position. rcc stores a name once, however many folders have it. */
+  readonly #decodedNames = new Map<number, string>();
+
+  constructor(data: Uint8Array, { localeNumbering = 'auto', limits }: RccOptions = {}) {
+    if (!/^(auto|qt5|qt6)$/.test(localeNumbering)) refuse("localeNumbering must be 'auto', 'qt5' or 'qt6'", 'EINVAL');
+    const bytes = (this.#bytes = gunzipIfNeeded(data, (this.#limits = limitsOf(limits))));
+    const view = (this.#view = viewOf(bytes));
+    if (bytes.length < 4 || view.getUint32(0) !== MAGIC) refuse(describeWrongFile(bytes));
+    this.#need(24);
+    const version = (this.version = view.getUint32(4));
+    if (!version) refuse('the bundle is damaged: its format version is 0');
+    if (version > NEWEST_VERSION) refuse(`format version ${version} is newer than the supported 1 to 3`, 'ENOTSUP');
+    if (version > 2 && view.getUint32(20) & ~(FLAG_ZLIB | FLAG_ZSTD)) {
+      refuse('the bundle has flags of a newer format', 'ENOTSUP');
+    }
+    this.#tree = view.getUint32(8);
+    this.#payloads = view.getUint32(12);
+    this.#names = view.getUint32(16);
+
+    const [locales, flags] = this.#validate();
+    const numbering =
+      localeNumbering === 'auto'
+        ? (markedNumbering(bytes) ?? guessNumbering(locales, version, flags))
+        : localeNumbering;
+    this.numbering = numbering ?? 'qt6';
+    this.warning = numbering
+      ? undefined
+      : "the locale numbers could be Qt 5's or Qt 6's; assuming Qt 6. Set localeNumbering to 'qt5' or 'qt6'";
+    this.root = this.#node(this.#tree, '');
+  }
+
+  /** A folder's nodes in stored order, locale variants and unreachable names included. None for a file. */
+  childrenOf(node: BundleNode): BundleNode[] {
+    return node.children ?? (node.type === 'file' ? [] : this.#decodeFolder(node.at));
+  }
+
+  /** A view of a file's payload. */
+  stored(file: BundleNode): Uint8Array {
+    const start = this.#payloadOf(file.at);
+    return this.#bytes.subarray(start, start + this.#view.getUint32(start - 4));
+  }
+
+  /** A file's contents: a view of the bundle, unless they were compressed. */
+  read(file: BundleNode): Uint8Array {
+    const stored = this.stored(file);
+    if (!file.compression) return stored;
+    checkLimit(this.#limits, 'maxFileSize', file.size);
+    try {
+      return file.compression === 1 ? inflate(stored.subarray(4), file.size) : unzstd(stored, file.size);
+    } catch (error) {
+      return refuse(`the compressed data is damaged (${(error as Error).message})`);
+    }
+  }
+
+  /** The checks for each node compare first and call this only to fail, which makes registering a quarter faster. */
+  #need(end: number): void {
+    const { length } = this.#bytes;
+    if (end > length) refuse(`the bundle is cut off or damaged: it has ${length} bytes and needs at least ${end}`);
+  }
+
+  /** Visits each node once, so that nothing later can leave the bytes or go round in a circle. */
+  #validate(): [locales: number[], flags: number] {
+    const view = this.#view;
+    const limits = this.#limits;
+    const tree = this.#tree;
+    const names = this.#names;
+    const length = view.byteLength;
+    const step = nodeSize(this.version);
+    const locales = new Set<number>();
+    const seen = new Uint8Array(length / step);
+    let nodes = 0;
+    let pathsLength = 0;
+    let totalSize = 0;
+    let allFlags = 0;
+
+    this.#need(tree + step);
+    if (!(view.getUint16(tree + 4) & FLAG_DIRECTORY)) refuse('the bundle is damaged: its root is no folder');
+    seen[0] = 1;
+    const below: Folder[] = [[tree, 0]];
+    // On its own, since the engine compiles a small function sooner than a long loop.
+    const visit = (index: number, folderLength: number): void => {
+      if (seen[index]!++) refuse('the bundle is damaged: its folders form a cycle or share entries');
+      const at = tree + index * step;
+      const name = names + view.getUint32(at) + 6;
+      const units = name > length ? 0 : view.getUint16(name - 6);
+      if (name + 2 * units > length) this.#need(name + 2 * units);
+      const pathLength = folderLength + 1 + units;
+      pathsLength += pathLength;
+      const flags = view.getUint16(at + 4);
+      allFlags |= flags;
+      if (flags & FLAG_DIRECTORY) return void below.push([at, pathLength]);
+      const size = this.#sizeOf(at, flags);
+      // A file that is past its own limit is never decompressed, and so spoils no other.
+      if (size > 0 && (size <= limits.maxFileSize || !flags)) totalSize += size;
+      const locale = view.getUint32(at + 6);
+      if (locale > LANGUAGE_C) locales.add(locale);
+    };
+    for (let depth = 1; below.length; depth++) {
+      below.splice(0).forEach(([folder, pathLength]) => {
+        const count = view.getUint32(folder + 6);
+        const first = view.getUint32(folder + 10);
+        if (!count) return;
+        this.#need(tree + (first + count) * step);
+        checkLimit(limits, 'maxNodes', (nodes += count));
+        checkLimit(limits, 'maxDepth', depth);
+        for (let index = first; index < first + count; index++) visit(index, pathLength);
+      });
+    }
+    if (allFlags > 7) refuse('the bundle has flags of a newer format', 'ENOTSUP');
+    checkLimit(limits, 'maxPathsLength', pathsLength);
+    checkLimit(limits, 'maxTotalSize', totalSize);
+    return [[...locales], allFlags];
+  }
+
+  #payloadOf(at: number): number {
+    return this.#payloads + this.#view.getUint32(at + 10) + 4;
+  }
+
+  #sizeOf(at: number, flags: number): number {
+    const view = this.#view;
+    const end = this.#bytes.length;
+    const start = this.#payloadOf(at);
+    const length = start > end ? 0 : view.getUint32(start - 4);
+    if (start + length > end) this.#need(start + length);
+    if (flags & FLAG_ZLIB) return length < 4 ? -1 : view.getUint32(start);
+    return flags & FLAG_ZSTD ? zstdSize(view, start, length) : length;
+  }
+
+  #decodeFolder(folder: number): BundleNode[] {
+    const view = this.#view;
+    const step = nodeSize(this.version);
+    const nodes: BundleNode[] = [];
+    let at = this.#tree + view.getUint32(folder + 10) * step;
+    for (let left = view.getUint32(folder + 6); left--; at += step) {
+      const name = this.#names + view.getUint32(at);
+      nodes.push(this.#node(at, this.#decodedNames.get(name) ?? this.#decodeName(name)));
+    }
+    return nodes;
+  }
+
+  /** Not with TextDecoder, which would replace a lone surrogate. */
+  #decodeName(at: number): string {
+    const view = this.#view;
+    const units = new Array<number>(view.getUint16(at));
+    for (let unit = 0; unit < units.length; unit++) units[unit] = view.getUint16(at + 6 + 2 * unit);
+    const name = String.fromCharCode(...units);
+    this.#decodedNames.set(at, name);
+    return name;
+  }
+
+  #node(at: number, name: string): BundleNode {
+    const view = this.#view;
+    const flags = view.getUint16(at + 4);
+    const isFile = !(flags & FLAG_DIRECTORY);
+    const time = this.version > 1 ? view.getInt32(at + 14) * 2 ** 32 + view.getUint32(at + 18) : 0;
+    return {
+      bundle: this,
+      name,
+      type: isFile ? 'file' : 'directory',
+      locale: isFile ? localeName(view.getUint32(at + 6), this.numbering) : 'C',
+      mtimeMs: time && Math.abs(time) <= MAX_TIME ? time : undefined,
+      compression: isFile ? flags & FLAG_ZLIB || (flags & FLAG_ZSTD) / 2 : 0,
+      size: isFile ? this.#sizeOf(at, flags) : 0,
+      at,
+    };
+  }
+}
+
+/** `writeRcc` states the numbering after the tree, where Qt does not look. */
+function markedNumbering(bytes: Uint8Array): LocaleNumbering | undefined {
+  return /^qvfs:(qt[56])$/.exec(String.fromCharCode(...bytes.subarray(-8)))?.[1] as LocaleNumbering | undefined;
+}
+
+/** A plain view of any bytes, since a subclass such as Node's Buffer changes what `slice` means. */
+export function bundleBytes(data: ArrayBuffer | ArrayBufferView): Uint8Array {
+  if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+  return typeof data?.byteLength === 'number'
+    ? new Uint8Array(data)
+    : refuse('a bundle must be given as bytes', 'EINVAL');
+}

@@ -1,0 +1,142 @@
+import { FsError } from '../../core/fs-error.js';
+import { Bundle } from '../read/bundle.js';
+import { compressionProblem, type CompressionOptions } from './compression-options.js';
+import { Compressor, type ZstdEncoder } from './compressor.js';
+import { FLAG_DIRECTORY, headerSize, LANGUAGE_C, MAGIC, NEWEST_VERSION, nodeSize } from '../format.js';
+import { sourceDate, warnOnConsole } from '../host.js';
+import type { LocaleNumbering } from '../locales.js';
+import { planTree, sortedChildren, type PlannedDirectory, type PlannedNode } from './plan-tree.js';
+import { pathOf, type RccInput } from './rcc-input.js';
+import { NameSection, PayloadSection } from './sections.js';
+
+/** Options of {@link writeRcc}. */
+export interface WriteRccOptions extends CompressionOptions {
+  /** 3, the default, needs Qt 5.13 and 2 needs Qt 5.8. 1 stores no times. */
+  formatVersion?: 1 | 2 | 3;
+  /** The Qt that will read the files that have a locale. The default is `qt6`. */
+  localeNumbering?: LocaleNumbering;
+  /** Replaces every time, as a date or in milliseconds. In Node the default comes from `SOURCE_DATE_EPOCH`. */
+  lastModified?: Date | number;
+  /** The zstd encoder, or `false` for none. The default is Node's, which it has from 22.15. */
+  zstd?: ZstdEncoder | false;
+  /** Hears of duplicates, unknown languages and the like. The default is `console.warn`. */
+  onWarning?: (message: string) => void;
+  /** Called before each file is read and compressed. */
+  onProgress?: (done: number, total: number, path: string) => void;
+}
+
+/** The fields of a node. The last two are a file's locale and payload, or a directory's child count and first child. */
+type NodeRecord = [time: number, name: number, flags: number, localeOrCount: number, payloadOrChild: number];
+
+/** Qt reads offsets as signed. */
+const MAX_BUNDLE_SIZE = 2 ** 31 - 1;
+
+/** Builds a binary bundle that Qt and qvfs can register. The same files give the same bytes, in whatever order. */
+export function writeRcc(inputs: Iterable<RccInput>, options: WriteRccOptions = {}): Uint8Array<ArrayBuffer> {
+  const { formatVersion = NEWEST_VERSION, localeNumbering = 'qt6' } = options;
+  const warn = options.onWarning ?? warnOnConsole;
+  const problem = optionsProblem(options);
+  if (problem) throw new FsError('EINVAL', 'writeRcc', '', { reason: problem });
+  const fixedTime = options.lastModified === undefined ? sourceDate(warn) : new Date(options.lastModified).getTime();
+
+  const { nodes, childRanges } = numberNodes(planTree(checked(inputs), localeNumbering, warn));
+  const files = nodes.filter((node) => 'input' in node);
+  const compressor = new Compressor({ ...options, formatVersion }, warn);
+  const names = new NameSection();
+  const payloads = new PayloadSection();
+  let done = 0;
+  const records = nodes.map((node, index): NodeRecord => {
+    const time = fixedTime ?? node.time;
+    const name = index === 0 ? 0 : names.add(node.name);
+    if (!('input' in node)) return [time, name, FLAG_DIRECTORY, ...childRanges.get(node)!];
+    options.onProgress?.(done++, files.length, pathOf(node.input));
+    const { bytes, flags } = compressor.payloadOf(node.input);
+    const payload = payloads.add(bytes);
+    checkSize(payloads.size);
+    return [time, name, flags, node.locale, payload];
+  });
+
+  // The format has no place for the numbering, but Qt ignores what follows the tree.
+  const trailer = files.some(({ locale }) => locale !== LANGUAGE_C) ? `qvfs:${localeNumbering}` : '';
+  const bundle = assemble(formatVersion, payloads, names, records, trailer);
+  warnOfLimits(bundle, localeNumbering, warn);
+  return bundle;
+}
+
+function optionsProblem(options: WriteRccOptions): string | undefined {
+  const { formatVersion = NEWEST_VERSION, localeNumbering = 'qt6', lastModified = 0 } = options;
+  if (![1, 2, 3].includes(formatVersion)) return 'the format version must be 1, 2 or 3';
+  if (!['qt5', 'qt6'].includes(localeNumbering)) return "localeNumbering must be 'qt5' or 'qt6'";
+  if (Number.isNaN(new Date(lastModified).getTime())) return 'lastModified is not a valid date';
+  if (options.compression === 'zstd' && formatVersion < 3) return 'zstd compression requires format version 3';
+  return compressionProblem(options);
+}
+
+function checked(inputs: Iterable<RccInput>): RccInput[] {
+  const list = Symbol.iterator in Object(inputs) ? [...inputs] : undefined;
+  if (list?.every((input) => typeof input?.path === 'string' || Array.isArray(input?.path))) return list;
+  throw new FsError('EINVAL', 'writeRcc', '', { reason: 'pass a list of files, each as { path, data }' });
+}
+
+/** Puts the nodes in their stored order, in which the children of a directory are neighbours. */
+function numberNodes(root: PlannedDirectory): {
+  nodes: PlannedNode[];
+  childRanges: Map<PlannedDirectory, [count: number, first: number]>;
+} {
+  const nodes: PlannedNode[] = [root];
+  const childRanges = new Map<PlannedDirectory, [number, number]>();
+  for (const node of nodes) {
+    if ('input' in node) continue;
+    const children = sortedChildren(node);
+    childRanges.set(node, [children.length, nodes.length]);
+    for (const child of children) nodes.push(child);
+  }
+  return { nodes, childRanges };
+}
+
+function assemble(
+  version: number,
+  payloads: PayloadSection,
+  names: NameSection,
+  records: NodeRecord[],
+  trailer: string,
+): Uint8Array<ArrayBuffer> {
+  const payloadsAt = headerSize(version);
+  const namesAt = payloadsAt + payloads.size;
+  const treeAt = namesAt + names.size;
+  const end = treeAt + records.length * nodeSize(version);
+  checkSize(end + trailer.length);
+
+  const bundle = new Uint8Array(end + trailer.length);
+  const view = new DataView(bundle.buffer);
+  const allFlags = records.reduce((all, [, , flags]) => all | flags, 0) & ~FLAG_DIRECTORY;
+  const header = [MAGIC, version, treeAt, payloadsAt, namesAt, allFlags].slice(0, payloadsAt / 4);
+  header.forEach((field, index) => view.setUint32(4 * index, field));
+  payloads.writeTo(bundle, payloadsAt);
+  names.writeTo(bundle, namesAt);
+  records.forEach(([time, name, flags, localeOrCount, payloadOrChild], index) => {
+    const at = treeAt + index * nodeSize(version);
+    view.setUint32(at, name);
+    view.setUint16(at + 4, flags);
+    view.setUint32(at + 6, localeOrCount);
+    view.setUint32(at + 10, payloadOrChild);
+    if (version > 1) view.setBigInt64(at + 14, BigInt(time));
+  });
+  bundle.set(new TextEncoder().encode(trailer), end);
+  return bundle;
+}
+
+function checkSize(size: number): void {
+  if (size <= MAX_BUNDLE_SIZE) return;
+  throw new FsError('EFBIG', 'writeRcc', '', { reason: 'a bundle must be smaller than 2 GiB; split it in two' });
+}
+
+/** Qt has no limits, so a bundle past ours is still written, but the build is the time to hear of it. */
+function warnOfLimits(bundle: Uint8Array, localeNumbering: LocaleNumbering, warn: (message: string) => void): void {
+  try {
+    new Bundle(bundle, { localeNumbering });
+  } catch (error) {
+    if (!(error instanceof FsError && error.code === 'EFBIG')) throw error;
+    warn(`qvfs will load this bundle only with raised limits: ${error.reason}`);
+  }
+}

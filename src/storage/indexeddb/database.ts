@@ -1,0 +1,111 @@
+import { promisifyRequest } from 'idb-keyval';
+import { type ErrorCode, FsError } from '../../core/fs-error.js';
+import { uniqueId } from '../../core/tree/ids.js';
+
+export const FORMAT_VERSION = 1;
+export const META = 'qvfs';
+export const CHECKPOINT = 'checkpoint';
+export const PAGES = 'pages';
+export const LOG = 'log';
+export const PACKS = 'packs';
+/** The key of a random number that tells this database from a later one of the same name. */
+export const IDENTITY = 'identity';
+
+/** The key of filler that is deleted when the quota is full, so that a removal can still be logged. */
+export const RESERVE = 'reserve';
+const RESERVE_BYTES = 256 << 10;
+const MAX_RANDOM_BYTES = 65536;
+
+export const DELETED = 'the database was deleted or cleared; mount it again';
+
+export function storageError(code: ErrorCode, reason: string, cause?: unknown): FsError {
+  return new FsError(code, 'storage', '', { reason, cause });
+}
+
+/** Random, because browsers compress what they store. */
+export function newReserve(): Uint8Array {
+  const bytes = new Uint8Array(RESERVE_BYTES);
+  for (let at = 0; at < RESERVE_BYTES; at += MAX_RANDOM_BYTES) {
+    crypto.getRandomValues(bytes.subarray(at, at + MAX_RANDOM_BYTES));
+  }
+  return bytes;
+}
+
+function createStores(database: IDBDatabase): void {
+  const meta = database.createObjectStore(META);
+  meta.add(uniqueId(), IDENTITY);
+  meta.add(newReserve(), RESERVE);
+  // The index allows one checkpoint only, so replacing it fails for a tab that does not know the current one.
+  database.createObjectStore(CHECKPOINT).createIndex('only', 'only', { unique: true });
+  for (const name of [PAGES, LOG, PACKS]) database.createObjectStore(name);
+}
+
+/** Waits for an open or delete request, for a limited time. */
+export function answerOf(start: () => IDBOpenDBRequest, timeout: number): Promise<IDBDatabase | undefined> {
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  return new Promise<IDBDatabase | undefined>((resolve, reject) => {
+    const request = start();
+    let late = false;
+    let blocked = false;
+    request.onblocked = (): boolean => (blocked = true);
+    timer = setTimeout(() => {
+      late = true;
+      reject(
+        blocked
+          ? storageError(
+              'EBUSY',
+              'blocked by a connection that another page keeps open; it goes ahead when that closes',
+            )
+          : storageError('ETIMEDOUT', 'IndexedDB did not answer; another page may be blocking an upgrade or deletion'),
+      );
+    }, timeout);
+    promisifyRequest(request as IDBRequest<IDBDatabase | undefined>).then(
+      (result) => (late ? result?.close() : resolve(result)),
+      reject,
+    );
+  })
+    .catch((cause: unknown) => {
+      if (cause instanceof FsError) throw cause;
+      const code = (cause as Error | null)?.name === 'QuotaExceededError' ? 'ENOSPC' : 'ENODEV';
+      throw storageError(
+        code,
+        `IndexedDB is not available (${String(cause)}); { storage: 'memory' } needs none`,
+        cause,
+      );
+    })
+    .finally(() => clearTimeout(timer));
+}
+
+/** Opens without a version, so that nobody else's database is ever upgraded. Undefined if absent and not to be made. */
+export async function openDatabase(name: string, create: boolean, timeout: number): Promise<IDBDatabase | undefined> {
+  let absent = false as boolean;
+  const start = (): IDBOpenDBRequest => {
+    const request = indexedDB.open(name);
+    request.onupgradeneeded = (): void => {
+      absent = !create;
+      if (create) createStores(request.result);
+      else request.transaction?.abort();
+    };
+    return request;
+  };
+  const database = await answerOf(start, timeout).catch((error: unknown) => {
+    if (!absent) throw error;
+  });
+  if (!database) return undefined;
+  if (database.objectStoreNames.contains(META)) return database;
+  database.close();
+  throw storageError('EINVAL', 'a database of this name exists and is not a qvfs file system; choose another name');
+}
+
+export function checkVersion(database: IDBDatabase): IDBDatabase {
+  if (database.version === FORMAT_VERSION) return database;
+  database.close();
+  throw storageError('ENOTSUP', `it is in the newer format ${database.version}; update qvfs or reload the page`);
+}
+
+export async function deleteDatabase(name: string, timeout: number): Promise<void> {
+  const database = await openDatabase(name, false, timeout);
+  if (!database) return;
+  database.close();
+  await answerOf(() => indexedDB.deleteDatabase(name), timeout);
+}

@@ -1,0 +1,45 @@
+import type { Editor } from '../../core/tree/editor.js';
+import { type Entry, newEntry } from '../../core/tree/entry.js';
+import { keepLost } from '../../core/operations/lost-and-found.js';
+import { attach } from '../../core/operations/names.js';
+import { BACKLINK, ROOT, ROOT_NAME, STAGING, TOP, walk } from '../../core/tree/tree.js';
+import type { PagedTree } from '../table/paged-tree.js';
+
+const newFolder = (tree: Editor, id: number): Entry => newEntry('directory', id, 0o755, tree.now);
+
+/** Makes the folders of a new file system, unless another tab has. */
+export function createLayout(tree: Editor): void {
+  if (tree.get(TOP, ROOT_NAME)) return;
+  const folder = (dir: number, name: string, id = tree.newId()): number => {
+    attach(tree, { dir, name }, newFolder(tree, id));
+    return id;
+  };
+  folder(TOP, ROOT_NAME, ROOT);
+  folder(folder(ROOT, 'home'), 'user');
+  folder(ROOT, 'tmp');
+}
+
+/** Makes a damaged tree whole enough to read: folders that have lost their place go to `/lost+found`. */
+export function adoptStrays(tree: Editor, rows: PagedTree): void {
+  if (!tree.get(TOP, ROOT_NAME)) tree.put(TOP, ROOT_NAME, newFolder(tree, ROOT));
+  const reached = new Set([TOP, STAGING, ROOT]);
+  const reach = (top: number): void =>
+    walk(tree, top, (entry, dir, name) => {
+      if (entry.type !== 'directory') return;
+      // With a log record gone, a folder can show both where it was and where it went.
+      if (reached.has(entry.id)) tree.put(dir, name, undefined);
+      else attach(tree, { dir, name }, entry);
+      reached.add(entry.id);
+    });
+  reach(ROOT);
+  const all = [...rows.scan()].flat();
+  const named = new Set(all.flatMap(({ name, entry }) => (entry && name !== BACKLINK ? [entry.id] : [])));
+  const holders = [...new Set(all.map(({ dir }) => dir))];
+  // Folders that no other names come first, so that their subfolders stay inside them.
+  for (const dir of [...holders.filter((id) => !named.has(id)), ...holders]) {
+    if (reached.has(dir)) continue;
+    reached.add(dir);
+    keepLost(tree, tree.get(dir, BACKLINK)?.target ?? String(dir), newFolder(tree, dir));
+    reach(dir);
+  }
+}

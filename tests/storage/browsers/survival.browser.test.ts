@@ -1,0 +1,130 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { type Browser, launch, serve, type Site } from '../../support/browser.js';
+import { LONG_RUN, seededRandom } from '../helpers.js';
+import type * as Page from './survival.page.js';
+
+const KILLS = LONG_RUN ? 50 : 5;
+const MiB = 1 << 20;
+const POLL = { timeout: 30_000 };
+
+let site: Site;
+let browser: Browser;
+
+beforeAll(async () => {
+  site = await serve({ page: new URL('./survival.page.ts', import.meta.url), routes: { '/away.html': '<p>Away' } });
+  browser = await launch({ ignoreDefaultArgs: ['--disable-back-forward-cache'] });
+});
+afterAll(() => Promise.all([browser.close(), site.stop()]));
+
+async function openTab(name: string, options?: Parameters<typeof Page.open>[1], on = browser) {
+  const tab = await on.open<typeof Page>(site);
+  await tab.call.open(name, options);
+  return tab;
+}
+
+test(`${KILLS} SIGKILLs during writing lose no acknowledged write`, { timeout: KILLS * 30_000 }, async () => {
+  const random = seededRandom(1);
+  let acknowledged = 0;
+  for (let kills = 0; ; kills++) {
+    const { call, page } = await browser.open<typeof Page>(site);
+    expect(await call.open('killed'), `the database is new after ${kills} kills`).toBe(kills === 0);
+    const { last, wrong } = await call.inspect();
+    expect(wrong, `after ${kills} kills`).toEqual([]);
+    expect(last, `after ${kills} kills`).toBeGreaterThanOrEqual(acknowledged);
+    if (kills === KILLS) return page.close();
+    page.on(
+      'console',
+      (message) => (acknowledged = Number(/^acknowledged (\d+)/.exec(message.text())?.[1] ?? acknowledged)),
+    );
+    await call.writeUntilKilled(last + 1);
+    const target = last + 1 + random.below(150);
+    while (acknowledged < target) await sleep(5);
+    await browser.restart({ kill: true });
+  }
+});
+
+test.each([
+  ['that this page wrote', false],
+  ['that this page has read from disk', true],
+])('a full quota keeps the old contents, and deleting a file %s makes room', async (_, readFirst) => {
+  const own = await launch();
+  try {
+    const { call, page } = await own.open<typeof Page>(site);
+    const session = await own.context.newCDPSession(page);
+    await session.send('Storage.overrideQuotaForOrigin', { origin: site.url, quotaSize: 12 * MiB });
+    await call.open('full');
+    expect(await call.writeNoise('/kept', 5 * MiB)).toBe('ok');
+    if (readFirst) await call.open('full');
+    expect([await call.writeNoise('/kept', 9 * MiB), await call.hasNoise('/kept', 5 * MiB)]).toEqual(['ENOSPC', true]);
+    expect(await call.fillUp()).toEqual(['ENOSPC']);
+    expect([await call.remove('/kept'), await call.writeNoise('/again', 3 * MiB)]).toEqual(['ok', 'ok']);
+    expect(await call.fillUp()).toEqual(['ENOSPC']);
+    expect([await call.remove('/fill'), await call.writeNoise('/more', 3 * MiB)]).toEqual(['ok', 'ok']);
+    expect(await call.check()).toEqual([]);
+  } finally {
+    await own.close();
+  }
+});
+
+test('overwriting a 20 MiB tree 50 times leaves less than twice its size and 4 MiB', async () => {
+  const own = await launch();
+  try {
+    const { live, stored, intact } = await (await own.open<typeof Page>(site)).call.overwriteTree('overwritten', 50);
+    expect(intact).toBe(true);
+    expect(stored).toBeLessThan(2 * live + 4 * MiB);
+    // The browser's own count includes files that it lets go of only when their Blobs are collected.
+    await own.restart();
+    const session = await own.context.newCDPSession((await openTab('overwritten', {}, own)).page);
+    const { usage } = await session.send('Storage.getUsageAndQuota', { origin: site.url });
+    expect(usage).toBeGreaterThan(live);
+    expect(usage).toBeLessThan(2 * live + 4 * MiB);
+  } finally {
+    await own.close();
+  }
+}, 300_000);
+
+test('after the browser clears storage, an app can tell and restore its export', async () => {
+  const { call, page } = await openTab('evicted');
+  await call.write('/home/user/note', 'mine');
+  const zip = await call.backUp();
+  const session = await browser.context.newCDPSession(page);
+  await session.send('Storage.clearDataForOrigin', { origin: site.url, storageTypes: 'indexeddb' });
+  expect([await call.write('/late', ''), await call.open('evicted')]).toEqual(['ESTALE', true]);
+  await call.restore(zip);
+  expect([await call.read('/home/user/note'), await call.open('evicted')]).toEqual(['mine', false]);
+});
+
+test('a tab frozen as it starts a write holds nobody up, and catches up when it thaws', async () => {
+  const [frozen, other] = [await openTab('frozen'), await openTab('frozen', { isolated: true })];
+  const session = await browser.context.newCDPSession(frozen.page);
+  await session.send('Debugger.enable');
+  const paused = new Promise((resolve) => session.once('Debugger.paused', resolve));
+  // A pause stops the page without telling the browser, which could otherwise step in.
+  const thawed = frozen.page.evaluate(`pageModule.then(async (page) => {
+    page.writeWithoutWaiting('/first');
+    for (let turns = 0; turns < 20; turns++) await undefined;
+    debugger;
+  })`);
+  await paused;
+  expect([await other.call.write('/second', 'x'), await other.call.exists('/first')]).toEqual(['ok', true]);
+  await session.send('Debugger.resume');
+  await thawed;
+  await expect.poll(() => frozen.call.exists('/second'), POLL).toBe(true);
+});
+
+test('a page comes back from the back/forward cache up to date', async () => {
+  const [cached, other] = [await openTab('cached'), await openTab('cached')];
+  await cached.page.goto(`${site.url}/away.html`);
+  await other.call.write('/meanwhile', 'x');
+  const session = await browser.context.newCDPSession(cached.page);
+  await session.send('Runtime.evaluate', { expression: 'history.back()' });
+  const state = async () => {
+    const expression = `pageModule.then((page) => [page.cameFromCache(), page.exists('/meanwhile')])`;
+    const answer = await session
+      .send('Runtime.evaluate', { expression, awaitPromise: true, returnByValue: true })
+      .catch(() => {});
+    return answer?.result.value;
+  };
+  await expect.poll(state, POLL).toEqual([true, true]);
+});
