@@ -1,5 +1,5 @@
 import type { FileSystem } from './core/file-system.js';
-import { FsError, restate } from './core/fs-error.js';
+import { FsError, restate } from './common/fs-error.js';
 import { rememberMounted } from './core/mounted.js';
 import { retireBrowserLog } from './storage/indexeddb/browser-log.js';
 import { BrowserPeers } from './storage/tabs/browser-peers.js';

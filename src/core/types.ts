@@ -1,4 +1,4 @@
-import type { FsError } from './fs-error.js';
+import type { FsError } from '../common/fs-error.js';
 
 export type EntryType = 'file' | 'directory' | 'symlink';
 

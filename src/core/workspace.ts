@@ -1,6 +1,6 @@
 import type { Editor, Step } from './tree/editor.js';
 import type { Extent } from './contents/extents.js';
-import type { FsError } from './fs-error.js';
+import type { FsError } from '../common/fs-error.js';
 import type { Turns } from './views/turns.js';
 import type { Problem } from './types.js';
 import type { Watches } from './watch/watches.js';

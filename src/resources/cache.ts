@@ -1,5 +1,5 @@
 import { clear, del, get, promisifyRequest, set, type UseStore } from 'idb-keyval';
-import { restate } from '../core/fs-error.js';
+import { restate } from '../common/fs-error.js';
 import type { Download } from './download.js';
 
 const DATABASE = 'qvfs-resource-cache';

@@ -1,4 +1,4 @@
-import { FsError } from '../core/fs-error.js';
+import { FsError } from '../common/fs-error.js';
 import { checkLimit, limitsOf, refuse, type RccLimits } from '../rcc/read/limits.js';
 
 /** How far a download has come, in bytes. */

@@ -1,4 +1,4 @@
-import { FsError, restate } from '../core/fs-error.js';
+import { FsError, restate } from '../common/fs-error.js';
 import type { DirectoryEntry } from '../core/types.js';
 import { isReachable, type Bundle, type BundleNode } from '../rcc/read/bundle.js';
 import { refuse } from '../rcc/read/limits.js';

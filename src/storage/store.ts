@@ -1,4 +1,4 @@
-import type { FsError } from '../core/fs-error.js';
+import type { FsError } from '../common/fs-error.js';
 
 /** A pack as it is kept: the data, with what is needed to find and verify bytes in it. */
 export interface PackRecord<Data extends Uint8Array | Blob = Uint8Array | Blob> {

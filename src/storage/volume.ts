@@ -1,6 +1,6 @@
 import type { Editor, Step } from '../core/tree/editor.js';
 import { FileSystem } from '../core/file-system.js';
-import { FsError } from '../core/fs-error.js';
+import { FsError } from '../common/fs-error.js';
 import { Turns } from '../core/views/turns.js';
 import type { Problem } from '../core/types.js';
 import { View } from '../core/views/view.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { FsError } from '../../src/core/fs-error.js';
+import { FsError } from '../../src/common/fs-error.js';
 import { parseQrc, writeRcc } from '../../src/rcc/index.js';
 import { qrc } from '../tools/cli/support.js';
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { FsError } from '../../src/core/fs-error.js';
+import { FsError } from '../../src/common/fs-error.js';
 import { readRcc, writeRcc, type RccFile, type RccInput, type WriteRccOptions } from '../../src/rcc/index.js';
 import { filesIn } from '../tools/cli/support.js';
 

@@ -1,4 +1,4 @@
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import type { FileSystem } from '../../index.js';
 import type { DescriptorCalls } from './calls/descriptor-calls.js';
 import { translate } from './errors.js';

@@ -1,4 +1,4 @@
-import { FsError, type ErrorCode, type FsErrorOptions } from '../../core/fs-error.js';
+import { FsError, type ErrorCode, type FsErrorOptions } from '../../common/fs-error.js';
 
 const LINUX_NUMBERS: Record<ErrorCode, number> = {
   EPERM: 1,

@@ -1,4 +1,4 @@
-import { type ErrorCode, FsError } from '../../core/fs-error.js';
+import { type ErrorCode, FsError } from '../../common/fs-error.js';
 import type { FileSystem } from '../../index.js';
 import { mimeType } from '../web/index.js';
 import { fileResponse } from './file-response.js';

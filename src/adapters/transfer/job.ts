@@ -1,4 +1,4 @@
-import { type ErrorCode, FsError } from '../../core/fs-error.js';
+import { type ErrorCode, FsError } from '../../common/fs-error.js';
 
 /** How far an import or export has come. */
 export interface TransferProgress {

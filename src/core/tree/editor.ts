@@ -1,6 +1,6 @@
 import { type Change, ChangeSet } from './change-set.js';
 import type { Entry } from './entry.js';
-import type { FsError } from '../fs-error.js';
+import type { FsError } from '../../common/fs-error.js';
 import { uniqueId } from './ids.js';
 import { type OpenFile, OpenFiles } from './open-file.js';
 import type { Row, Tree } from './tree.js';

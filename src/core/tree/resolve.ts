@@ -1,5 +1,5 @@
 import { type Entry, SEARCH } from './entry.js';
-import type { ErrorCode } from '../fs-error.js';
+import type { ErrorCode } from '../../common/fs-error.js';
 import { longerThan, MAX_LINK_HOPS, MAX_NAME_BYTES, MAX_PATH_BYTES } from '../limits.js';
 import { type Place, ROOT_NAME, TOP, type Tree } from './tree.js';
 

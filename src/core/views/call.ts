@@ -1,6 +1,6 @@
 import { Editor } from '../tree/editor.js';
 import type { Entry } from '../tree/entry.js';
-import { type ErrorCode, FsError, restate } from '../fs-error.js';
+import { type ErrorCode, FsError, restate } from '../../common/fs-error.js';
 import { type Follow, type Found, type Location, lookUp, resolve } from '../tree/resolve.js';
 import type { Tree } from '../tree/tree.js';
 

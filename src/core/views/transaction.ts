@@ -1,7 +1,7 @@
 import type { Call } from './call.js';
 import { Editor } from '../tree/editor.js';
 import { type Extent, PACK_SIZE, totalLength, UNSTORED } from '../contents/extents.js';
-import { FsError } from '../fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import { Overlay } from '../tree/overlay.js';
 import type { View } from './view.js';
 import type { Backend, Staging, Workspace } from '../workspace.js';

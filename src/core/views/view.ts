@@ -1,6 +1,6 @@
 import { Call } from './call.js';
 import type { Editor, Origin, Step } from '../tree/editor.js';
-import { FsError } from '../fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import type { Quota } from './quota.js';
 import { type Found, joinNames, namesOf } from '../tree/resolve.js';
 import { isWithin } from '../tree/tree.js';

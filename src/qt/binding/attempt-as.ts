@@ -1,4 +1,4 @@
-import { restate } from '../../core/fs-error.js';
+import { restate } from '../../common/fs-error.js';
 import { attempt } from './attempt.js';
 import type { QtContext } from './context.js';
 

@@ -1,4 +1,4 @@
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import { tryFileSystem, type QtContext } from './context.js';
 
 /** Runs a throwing action for a call that answers with a boolean, and leaves the outcome in `context.lastError`. */

@@ -1,5 +1,5 @@
 import { FileSystem } from '../../core/file-system.js';
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import { classIn, createContext, type QtClass, type QtContext } from './context.js';
 import { copyResource } from '../resources/copy-resource.js';
 import { loadResource } from '../resources/load-resource.js';

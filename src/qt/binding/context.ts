@@ -1,5 +1,5 @@
 import type { FileSystem } from '../../core/file-system.js';
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import { firstMounted } from '../../core/mounted.js';
 import type { ResourceTree } from '../../resources/resource-tree.js';
 

@@ -1,4 +1,4 @@
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import { attempt } from '../binding/attempt.js';
 import { contextOf } from '../binding/context.js';
 import { currentPath, setCurrentPath } from '../paths/current-directory.js';

@@ -1,4 +1,4 @@
-import type { FsError } from '../../core/fs-error.js';
+import type { FsError } from '../../common/fs-error.js';
 import { attempt } from '../binding/attempt.js';
 import { contextOf, type QtContext } from '../binding/context.js';
 import { DirBase } from './dir-base.js';

@@ -1,4 +1,4 @@
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import type { Watcher, WatchEvent } from '../../core/types.js';
 import { attempt } from '../binding/attempt.js';
 import { contextOf, fileSystemOf, type QtContext } from '../binding/context.js';

@@ -1,5 +1,5 @@
 import { isData } from '../../core/arguments.js';
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import type { Data, Times } from '../../core/types.js';
 import type { Status } from '../paths/status.js';
 

@@ -1,5 +1,5 @@
 import type { FileSystem } from '../../core/file-system.js';
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import type { Times } from '../../core/types.js';
 import type { Contents } from './contents.js';
 import { joinPath, parentOf } from '../paths/paths.js';

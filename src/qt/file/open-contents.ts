@@ -1,4 +1,4 @@
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import { ResourceContents, type Contents } from './contents.js';
 import { fileSystemOf, type QtContext } from '../binding/context.js';
 import { OpenModeFlag } from './file-flags.js';

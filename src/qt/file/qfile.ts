@@ -1,4 +1,4 @@
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import { removeFile, renameEntry } from '../paths/changes.js';
 import { bytesOf } from './contents.js';
 import { classIn, contextOf, fileSystemOf } from '../binding/context.js';

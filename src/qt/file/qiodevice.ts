@@ -1,4 +1,4 @@
-import { FsError, type ErrorCode } from '../../core/fs-error.js';
+import { FsError, type ErrorCode } from '../../common/fs-error.js';
 import type { Data } from '../../core/types.js';
 import { asFailure } from '../binding/attempt.js';
 import { bytesOf, type Contents } from './contents.js';

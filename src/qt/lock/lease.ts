@@ -1,5 +1,5 @@
 import type { FileSystem } from '../../core/file-system.js';
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import { seesLifeSign, showLifeSign } from './life-sign.js';
 import { randomLetters } from '../paths/unique-name.js';
 

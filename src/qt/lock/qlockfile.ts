@@ -1,5 +1,5 @@
 import type { FileSystem } from '../../core/file-system.js';
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import { sleep } from '../../core/views/turns.js';
 import { asFailure } from '../binding/attempt.js';
 import { contextOf, fileSystemOf, type QtContext } from '../binding/context.js';

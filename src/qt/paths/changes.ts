@@ -1,6 +1,6 @@
 // The changes that QDir and QFile make, with Qt's rules on top of the file system's. All throw on failure.
 
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import { attempt } from '../binding/attempt.js';
 import { fileSystemOf, type QtContext } from '../binding/context.js';
 import { readEntries } from '../dir/listing.js';

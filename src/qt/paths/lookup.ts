@@ -1,7 +1,7 @@
 // The questions that the Qt classes put to a path. Each goes to the resource tree if the path starts with `:`,
 // and otherwise to the file system, from the current directory.
 
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import type { DirectoryEntry, EntryType } from '../../core/types.js';
 import { fileSystemOf, type QtContext } from '../binding/context.js';
 import { currentPath } from './current-directory.js';

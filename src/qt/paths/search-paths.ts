@@ -1,4 +1,4 @@
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import type { QtContext } from '../binding/context.js';
 import { statusOf } from './lookup.js';
 import { cleanPath, isAbsolutePath } from './paths.js';

@@ -1,4 +1,4 @@
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import { contextOf, fileSystemOf } from '../binding/context.js';
 import { childrenOf, nativePath, requireStatus, resourceBytes } from '../paths/lookup.js';
 import { isResourcePath, joinPath, parentOf } from '../paths/paths.js';

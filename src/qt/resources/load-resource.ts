@@ -1,4 +1,4 @@
-import { FsError, restate } from '../../core/fs-error.js';
+import { FsError, restate } from '../../common/fs-error.js';
 import { refuse } from '../../rcc/read/limits.js';
 import { fetchBundle, openBundle, type LoadResourceOptions } from '../../resources/fetch-bundle.js';
 import { cleanMapRoot, ResourceTree } from '../../resources/resource-tree.js';

@@ -1,4 +1,4 @@
-import type { FsError } from '../../core/fs-error.js';
+import type { FsError } from '../../common/fs-error.js';
 import { Bundle, bundleBytes, type BundleNode, type RccOptions } from '../../rcc/read/bundle.js';
 import { refuse } from '../../rcc/read/limits.js';
 import { completeLocale, systemLocale } from '../../rcc/locales.js';

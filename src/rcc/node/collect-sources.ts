@@ -1,6 +1,6 @@
 import { readFileSync, type Stats } from 'node:fs';
 import { dirname, isAbsolute, posix } from 'node:path';
-import { FsError, type ErrorCode } from '../../core/fs-error.js';
+import { FsError, type ErrorCode } from '../../common/fs-error.js';
 import { parseQrc, type QrcFile } from '../qrc/parse-qrc.js';
 import type { RccInput } from '../write/rcc-input.js';
 import { splitPath } from '../split-path.js';

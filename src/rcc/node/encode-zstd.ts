@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import { builtInZstd } from '../host.js';
 
 /** Compresses with Node's own zstd if it has one, or else with the `zstd` program if that is installed. */

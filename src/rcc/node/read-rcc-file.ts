@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import { checkLimit, limitsOf } from '../read/limits.js';
 import { readRcc, type RccContents, type ReadRccOptions } from '../read/read-rcc.js';
 import { tryStat } from './scan-folder.js';

@@ -1,4 +1,4 @@
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 
 /** How much a bundle may ask for. Past a limit it is refused with `EFBIG`; `Infinity` lifts one. */
 export interface RccLimits {

@@ -1,4 +1,4 @@
-import { restate } from '../../core/fs-error.js';
+import { restate } from '../../common/fs-error.js';
 import { Bundle, bundleBytes, isReachable, type BundleNode, type RccOptions } from './bundle.js';
 import type { LocaleNumbering } from '../locales.js';
 

@@ -1,4 +1,4 @@
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import { Bundle } from '../read/bundle.js';
 import { compressionProblem, type CompressionOptions } from './compression-options.js';
 import { Compressor, type ZstdEncoder } from './compressor.js';

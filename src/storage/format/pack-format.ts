@@ -1,5 +1,5 @@
 import { adjoin, type Extent, PACK_SIZE, STORING, totalLength, unstored } from '../../core/contents/extents.js';
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import { uniqueId } from '../../core/tree/ids.js';
 import type { Row } from '../../core/tree/tree.js';
 import { checksum } from './checksum.js';

@@ -1,5 +1,5 @@
 import { promisifyRequest } from 'idb-keyval';
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import { sleep } from '../../core/views/turns.js';
 import { retireBrowserLog } from './browser-log.js';
 import { checkVersion, DELETED, IDENTITY, META, openDatabase, storageError } from './database.js';

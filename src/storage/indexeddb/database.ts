@@ -1,5 +1,5 @@
 import { promisifyRequest } from 'idb-keyval';
-import { type ErrorCode, FsError } from '../../core/fs-error.js';
+import { type ErrorCode, FsError } from '../../common/fs-error.js';
 import { uniqueId } from '../../core/tree/ids.js';
 
 export const FORMAT_VERSION = 1;

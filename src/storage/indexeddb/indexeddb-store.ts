@@ -1,5 +1,5 @@
 import { promisifyRequest } from 'idb-keyval';
-import type { FsError } from '../../core/fs-error.js';
+import type { FsError } from '../../common/fs-error.js';
 import { sleep } from '../../core/views/turns.js';
 import { Connection, type Work } from './connection.js';
 import {

@@ -1,7 +1,7 @@
 import type { Change } from '../../core/tree/change-set.js';
 import { Editor, type Step } from '../../core/tree/editor.js';
 import type { Extent } from '../../core/contents/extents.js';
-import type { FsError } from '../../core/fs-error.js';
+import type { FsError } from '../../common/fs-error.js';
 import type { Watches } from '../../core/watch/watches.js';
 import { type Batch, buildBatch } from './batch.js';
 import { CheckpointSchedule } from '../table/checkpoint-schedule.js';

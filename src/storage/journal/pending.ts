@@ -1,5 +1,5 @@
 import type { Editor, Step } from '../../core/tree/editor.js';
-import { FsError, restate } from '../../core/fs-error.js';
+import { FsError, restate } from '../../common/fs-error.js';
 import { isLinked } from '../../core/tree/open-file.js';
 
 /** Steps that were applied together and are not stored yet. Without a waiter they have been answered already. */

@@ -1,7 +1,7 @@
 import type { Editor } from '../../core/tree/editor.js';
 import { newEntry, withContents } from '../../core/tree/entry.js';
 import type { Extent } from '../../core/contents/extents.js';
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import { uniqueId } from '../../core/tree/ids.js';
 import { STAGING } from '../../core/tree/tree.js';
 import type { Staging } from '../../core/workspace.js';

@@ -1,5 +1,5 @@
 import { type Extent, HOLE, totalLength } from '../../core/contents/extents.js';
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import { isLarge, readAsOneBlob } from './large-read.js';
 import { toRecord, unreadable } from '../format/pack-format.js';
 import { Pack, SLICE_COST } from './pack.js';

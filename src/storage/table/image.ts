@@ -1,4 +1,4 @@
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import { Checkpoint } from './checkpoint.js';
 import { isSoundFrame } from '../format/frame.js';
 import { decodeRecord, type Head } from '../format/log-record.js';

@@ -10,7 +10,7 @@ import {
 } from 'node:fs';
 import { join, posix } from 'node:path';
 import type { Command } from 'commander';
-import { FsError, type ErrorCode } from '../../core/fs-error.js';
+import { FsError, type ErrorCode } from '../../common/fs-error.js';
 import type { RccEntry, RccFile } from '../../rcc/index.js';
 import { tryStat } from '../../rcc/node/scan-folder.js';
 import { naming, openBundle, readingBundle, type ReadFlags } from './open-bundle.js';

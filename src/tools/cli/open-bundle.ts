@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import { type RccContents, type RccEntry, type RccLimits, type RccOptions } from '../../rcc/index.js';
 import { readRccFile } from '../../rcc/node/read-rcc-file.js';
 import type { Terminal } from './terminal.js';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import { addExtractCommand } from './extract-command.js';
 import { addLsCommand } from './ls-command.js';
 import { addRccCommand, withDoubleDashes } from './rcc-command.js';

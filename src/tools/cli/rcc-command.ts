@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync, realpathSync } from 'node:fs';
 import { normalize } from 'node:path';
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import { writeRcc, type CompressionAlgorithm, type WriteRccOptions } from '../../rcc/index.js';
 import { collectSources, toInput, type Source } from '../../rcc/node/collect-sources.js';
 import { encodeZstd } from '../../rcc/node/encode-zstd.js';

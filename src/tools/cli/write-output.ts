@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { mkdirSync, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import { tryStat } from '../../rcc/node/scan-folder.js';
 
 /** Replaces a file whole or not at all, making its folder if need be. */

@@ -1,6 +1,6 @@
 import { isAbsolute, join, resolve } from 'node:path';
 import type { Plugin, ResolvedConfig, ViteDevServer } from 'vite';
-import { FsError } from '../../core/fs-error.js';
+import { FsError } from '../../common/fs-error.js';
 import { ImportedBundle, shortHash, type QvfsPluginOptions } from './imported-bundle.js';
 import { BUNDLE_IMPORT, isWithin, resolveInput } from './resolve-input.js';
 
