@@ -1,24 +1,12 @@
+import { asBytes, isData } from '../common/bytes.js';
 import type { Call } from './views/call.js';
 import type { Attributes } from './tree/entry.js';
 import { MAX_FILE_SIZE, MAX_TIME } from './limits.js';
 import type { ByteRange, Data, OpenFlags, OpenOptions, Times } from './types.js';
 
-let encoder: TextEncoder | undefined;
-
-/** Goes by tag, so that buffers from another realm count. */
-export function isData(value: unknown): value is Data {
-  return (
-    typeof value === 'string' ||
-    ArrayBuffer.isView(value) ||
-    /ArrayBuffer]$/.test(Object.prototype.toString.call(value))
-  );
-}
-
 /** A view of the caller's bytes, not a copy. */
 export function toBytes(call: Call, data: Data): Uint8Array {
-  if (typeof data === 'string') return (encoder ??= new TextEncoder()).encode(data);
-  if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
-  if (isData(data)) return new Uint8Array(data);
+  if (isData(data)) return asBytes(data);
   throw call.error('EINVAL', 'contents must be a string or bytes');
 }
 

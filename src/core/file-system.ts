@@ -1,4 +1,6 @@
-import { checkMode, checkRange, checkSize, checkTimes, isData, parseFlags } from './arguments.js';
+import { isData } from '../common/bytes.js';
+import { decodeText, type TextOptions } from '../common/text.js';
+import { checkMode, checkRange, checkSize, checkTimes, parseFlags } from './arguments.js';
 import type { Call } from './views/call.js';
 import { type Entry, READ, toStat } from './tree/entry.js';
 import { FileHandle } from './file-handle.js';
@@ -203,9 +205,9 @@ export class FileSystem extends EventTarget {
     return readRange(this.#view, call, latest(), checkRange(call, range), latest);
   }
 
-  /** Reads a file as UTF-8. A byte order mark is kept, so that text reads back as it was written. */
-  async readText(path: string): Promise<string> {
-    return new TextDecoder('utf-8', { ignoreBOM: true }).decode(await this.readFile(path));
+  /** Reads a file as text: UTF-8, unless a byte order mark or `encoding` says otherwise. UTF-8's own mark is kept. */
+  async readText(path: string, options: TextOptions = {}): Promise<string> {
+    return decodeText(await this.readFile(path), options, { operation: 'readText', path, keepsUtf8Mark: true });
   }
 
   /** Reads a file below a path given to `preload`. */

@@ -1,4 +1,6 @@
+import type { Bytes, Data } from '../common/bytes.js';
 import type { FsError } from '../common/fs-error.js';
+import type { TextOptions } from '../common/text.js';
 
 export type EntryType = 'file' | 'directory' | 'symlink';
 
@@ -33,8 +35,7 @@ export interface Times {
   birthtime?: Date | number;
 }
 
-/** Contents that are at hand. Strings are stored as UTF-8, and bytes are copied at the call. */
-export type Data = string | ArrayBuffer | ArrayBufferView;
+export type { Bytes, Data, TextOptions };
 
 /** Contents that are at hand or still arriving. */
 export type Source = Data | Blob | ReadableStream<Data> | AsyncIterable<Data>;

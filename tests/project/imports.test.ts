@@ -4,8 +4,9 @@ import ts from 'typescript';
 import { expect, test } from 'vitest';
 import { entries, projectRoot } from '../../scripts/entries.js';
 
-/** The inner layers, and the layers that each may import from. */
+/** The layers that each may import from, besides `common`. */
 const LAYERS: Record<string, string[]> = {
+  common: [],
   core: [],
   storage: ['core'],
   'mount.ts': ['core', 'storage'],
@@ -15,14 +16,8 @@ const LAYERS: Record<string, string[]> = {
   qt: ['core', 'rcc', 'resources'],
   'index.ts': ['core', 'mount.ts', 'resources', 'qt'],
 };
-/** Every other folder is a leaf, which imports only these files from outside itself. */
-const PUBLIC_PARTS = Object.values(entries).map((file) => file.replace('src/', ''));
-/** Code that some leaves have in common. */
-const SHARED_BY: Record<string, string[]> = {
-  'adapters/transfer': ['adapters/zip', 'adapters/web'],
-  'rcc/node': ['tools/cli', 'tools/vite'],
-};
-const OPEN_TO_ALL = ['core/fs-error.ts', 'core/types.ts'];
+const ENTRY_FILES = Object.values(entries).map((file) => file.replace('src/', ''));
+const MAX_FILES_IN_FOLDER = 15;
 const NODE_ONLY = ['tools/cli', 'tools/vite', 'rcc/node'];
 
 const src = join(projectRoot, 'src');
@@ -45,10 +40,10 @@ const imports = files.flatMap((from) => {
 });
 const show = ({ from, to }: { from: string; to: string }) => `${from} -> ${to}`;
 
+/** Adapters and tools stand on top, and may use any layer and each other, as long as that makes no cycle. */
 function isAllowed(from: string, to: string): boolean {
-  if (areaOf(from) === areaOf(to) || OPEN_TO_ALL.includes(to)) return true;
-  if (SHARED_BY[areaOf(to)]?.includes(areaOf(from))) return true;
-  return LAYERS[areaOf(from)]?.includes(areaOf(to)) ?? PUBLIC_PARTS.includes(to);
+  if (areaOf(from) === areaOf(to) || areaOf(to) === 'common') return true;
+  return LAYERS[areaOf(from)]?.includes(areaOf(to)) ?? /^(adapters|tools)\//.test(from);
 }
 
 function cyclesIn(edges: { from: string; to: string }[]): string[] {
@@ -93,6 +88,12 @@ test('the packages imported are exactly the declared ones', () => {
 });
 
 test('every module is an entry or is imported', () => {
-  const used = new Set([...PUBLIC_PARTS, 'tools/cli/main.ts', ...imports.map(({ to }) => to)]);
+  const used = new Set([...ENTRY_FILES, 'tools/cli/main.ts', ...imports.map(({ to }) => to)]);
   expect(files.filter((file) => !used.has(file) && !file.endsWith('.d.ts'))).toEqual([]);
+});
+
+test('no folder holds more files than can be taken in at a glance', () => {
+  const folders = files.map((file) => posix.dirname(file));
+  const crowded = folders.filter((folder) => folders.filter((each) => each === folder).length > MAX_FILES_IN_FOLDER);
+  expect([...new Set(crowded)]).toEqual([]);
 });

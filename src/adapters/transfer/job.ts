@@ -1,3 +1,4 @@
+import { Pacer } from '../../common/pacing.js';
 import { type ErrorCode, FsError } from '../../common/fs-error.js';
 
 /** How far an import or export has come. */
@@ -19,27 +20,13 @@ export interface TransferOptions {
   signal?: AbortSignal;
 }
 
-const LONGEST_TURN_MS = 25;
-
-/** Timers would do, but a background tab gets one a second. */
-function nextTask(): Promise<void> {
-  const { port1, port2 } = new MessageChannel();
-  return new Promise((resolve) => {
-    port1.onmessage = (): void => {
-      port1.close();
-      resolve();
-    };
-    port2.postMessage(null);
-  });
-}
-
 /** One long call: its errors, its progress and its abort signal. */
 export class Job {
   readonly #operation: string;
   readonly #options: TransferOptions;
   #loaded = 0;
   #total = 0;
-  #turnStart = performance.now();
+  readonly #pacer = new Pacer();
 
   constructor(
     operation: string,
@@ -67,10 +54,7 @@ export class Job {
 
   /** Lets the page paint and take input now and then. Without this nobody could press Cancel. */
   async pause(): Promise<void> {
-    if (performance.now() - this.#turnStart > LONGEST_TURN_MS) {
-      await nextTask();
-      this.#turnStart = performance.now();
-    }
+    await this.#pacer.pauseIfDue();
     this.checkSignal();
   }
 

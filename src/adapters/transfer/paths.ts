@@ -5,10 +5,6 @@ export function foldersAbove(path: string): string[] {
   return folders;
 }
 
-export function join(folder: string, path: string): string {
-  return folder === '' || folder.endsWith('/') ? folder + path : `${folder}/${path}`;
-}
-
 /** Whether a filter takes a path and every folder above it. */
 export function passes(filter: ((path: string) => boolean) | undefined, path: string): boolean {
   return !filter || [...foldersAbove(path), path].every((each) => filter(each));

@@ -1,6 +1,6 @@
+import { joinPath } from '../../common/paths.js';
 import type { FileSystem } from '../../index.js';
 import type { Job, TransferOptions } from './job.js';
-import { join } from './paths.js';
 
 /** What every import takes. */
 export interface ImportOptions extends TransferOptions {
@@ -67,7 +67,7 @@ export class TreeWriter {
     }
     for (const { path, target } of links) {
       this.#clear(path, false);
-      this.#tx.symlink(target, join(this.root, path));
+      this.#tx.symlink(target, joinPath(this.root, path));
       await this.#job.pause();
     }
     for (const { path } of files) this.#clear(path, true);
@@ -78,12 +78,12 @@ export class TreeWriter {
     const bytes = files.reduce((sum, { size }) => sum + size, 0);
     this.#job.start(bytes);
     for (const file of files) {
-      await this.#tx.writeFile(join(this.root, file.path), this.#chunksOf(file));
+      await this.#tx.writeFile(joinPath(this.root, file.path), this.#chunksOf(file));
       await this.#job.pause();
     }
     // Folders come last and innermost first, since their modes may shut us out.
     for (const { path, mode, mtime } of [...files, ...links, ...[...folders].reverse()]) {
-      const place = join(this.root, path);
+      const place = joinPath(this.root, path);
       if (mtime !== undefined) this.#tx.setTimes(place, { mtime }, { followLinks: false });
       if (mode !== undefined) this.#tx.chmod(place, mode);
     }
@@ -100,8 +100,8 @@ export class TreeWriter {
   }
 
   #makeFolder(path: string): void {
-    const type = this.#tx.tryLstat(join(this.root, path))?.type;
-    if (!type) this.#tx.mkdir(join(this.root, path));
+    const type = this.#tx.tryLstat(joinPath(this.root, path))?.type;
+    if (!type) this.#tx.mkdir(joinPath(this.root, path));
     else if (type !== 'directory') {
       const what = type === 'file' ? 'file' : 'symbolic link';
       throw this.#job.error('ENOTDIR', `the folder '${path}' cannot replace the ${what} of that name`);
@@ -109,12 +109,12 @@ export class TreeWriter {
   }
 
   #clear(path: string, forFile: boolean): void {
-    const old = this.#tx.tryLstat(join(this.root, path));
+    const old = this.#tx.tryLstat(joinPath(this.root, path));
     if (!old) return;
     if (old.type === 'directory') throw this.#job.error('EISDIR', `'${path}' cannot replace the folder of that name`);
     if (!this.#overwrite) throw this.#job.error('EEXIST', `'${path}' already exists`);
     // A file that is written in place keeps its open handles, and is reported as changed.
     const inPlace = forFile && old.type === 'file' && old.mode & OWNER_WRITE;
-    if (!inPlace) this.#tx.unlink(join(this.root, path));
+    if (!inPlace) this.#tx.unlink(joinPath(this.root, path));
   }
 }

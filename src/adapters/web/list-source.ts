@@ -1,5 +1,6 @@
+import { joinPath } from '../../common/paths.js';
 import type { Job, TransferOptions } from '../transfer/job.js';
-import { foldersAbove, join, passes } from '../transfer/paths.js';
+import { foldersAbove, passes } from '../transfer/paths.js';
 
 /** What a drop, an `<input type="file">` or a file picker gives. */
 export type FolderSource = DataTransfer | FileList | File | FileSystemHandle | Iterable<File | FileSystemHandle>;
@@ -31,7 +32,7 @@ export async function listBelow(top: Node[], job: Job, { filter }: TransferOptio
   const found: Found[] = [];
   const visit = async (node: Node, parent: string): Promise<void> => {
     await job.pause();
-    const path = ('webkitRelativePath' in node && node.webkitRelativePath) || join(parent, node.name);
+    const path = ('webkitRelativePath' in node && node.webkitRelativePath) || joinPath(parent, node.name);
     // Only the root of the origin's private file system has no name.
     if (path && !passes(filter, path)) return;
     const opened = await open(node).catch((error: unknown) => {

@@ -1,8 +1,8 @@
 import { Inflate, inflateSync } from 'fflate';
+import { crc32 } from '../../common/crc32.js';
+import { dataViewOf } from '../../common/bytes.js';
 import type { Job } from '../transfer/job.js';
-import { Crc32 } from './crc32.js';
 import { LOCAL_LENGTH, LOCAL_SIGNATURE, type ZipRecord } from './directory.js';
-import { viewOf } from './format.js';
 import type { ArchiveReader } from './source.js';
 
 const STORED = 0;
@@ -41,13 +41,13 @@ export async function* readContents(
   job: Job,
 ): AsyncGenerator<Uint8Array> {
   const damaged = (why: string, cause?: unknown): Error => job.error('EBADMSG', `'${name}' is damaged: ${why}`, cause);
-  const header = viewOf(await archive.read(record.offset, LOCAL_LENGTH));
+  const header = dataViewOf(await archive.read(record.offset, LOCAL_LENGTH));
   let position = record.offset + LOCAL_LENGTH + header.getUint16(26, true) + header.getUint16(28, true);
   const end = position + record.compressedSize;
   if (header.getUint32(0, true) !== LOCAL_SIGNATURE || end > record.limit) throw damaged('its header is wrong');
 
   const inflate = record.method === DEFLATED ? newInflater(record) : undefined;
-  const crc = new Crc32();
+  let crc = 0;
   let size = 0;
   let lastOutputAt = position;
   do {
@@ -62,12 +62,12 @@ export async function* readContents(
     if (position - lastOutputAt > LONGEST_SILENCE) throw damaged('it cannot be decompressed');
     size += chunk.length;
     if (size > record.size) throw damaged('it is larger than the archive says');
-    crc.add(chunk);
+    crc = crc32(chunk, crc);
     yield chunk;
   } while (position < end);
 
   if (size < record.size) throw damaged('it is smaller than the archive says');
-  if (crc.finish() !== record.crc) throw damaged('its CRC does not match');
+  if (crc !== record.crc) throw damaged('its CRC does not match');
 }
 
 function newInflater({ compressedSize, size }: ZipRecord): (chunk: Uint8Array, isLast: boolean) => Uint8Array {

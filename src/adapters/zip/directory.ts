@@ -1,5 +1,6 @@
+import { dataViewOf } from '../../common/bytes.js';
 import type { Job } from '../transfer/job.js';
-import { EXTRA, getUint64, viewOf } from './format.js';
+import { EXTRA, getUint64 } from './format.js';
 import type { ArchiveReader } from './source.js';
 import { readTime } from './times.js';
 
@@ -59,7 +60,7 @@ export async function readDirectory(archive: ArchiveReader, job: Job, maxEntries
   const records: ZipRecord[] = [];
   for (let position = start; position < end;) {
     checkEntryCount(Math.max(count, records.length + 1), maxEntries, job);
-    const head = viewOf(await archive.read(position, RECORD_LENGTH));
+    const head = dataViewOf(await archive.read(position, RECORD_LENGTH));
     if (position + RECORD_LENGTH > end || head.getUint32(0, true) !== RECORD_SIGNATURE) throw damaged();
     const length = RECORD_LENGTH + head.getUint16(28, true) + head.getUint16(30, true) + head.getUint16(32, true);
     if (position + length > end) throw damaged();
@@ -89,7 +90,7 @@ async function findDirectory(archive: ArchiveReader, job: Job): Promise<Director
   const opening = String.fromCharCode(...(await archive.read(0, 64)));
   const opensWithEntry = opening.startsWith('PK\x03\x04');
   const tailStart = Math.max(archive.size - LONGEST_COMMENT - END_LENGTH - LOCATOR_LENGTH - END64_LENGTH, 0);
-  const tail = viewOf(await archive.read(tailStart, archive.size));
+  const tail = dataViewOf(await archive.read(tailStart, archive.size));
 
   // A comment can hold the signature too, so a candidate counts only if it points at a directory.
   for (let at = tail.byteLength - END_LENGTH; at >= 0; at--) {
@@ -100,7 +101,7 @@ async function findDirectory(archive: ArchiveReader, job: Job): Promise<Director
     const shift = start - offset;
     if (end === 0) return { start: 0, end, count, shift: 0 };
     if (start < 0 || length < RECORD_LENGTH) continue;
-    if (viewOf(await archive.read(start, 4)).getUint32(0, true) !== RECORD_SIGNATURE) continue;
+    if (dataViewOf(await archive.read(start, 4)).getUint32(0, true) !== RECORD_SIGNATURE) continue;
     if (disk) throw job.error('ENOTSUP', 'the archive is one part of a split archive; join the parts first');
     // A shifted directory after other entries is that of a zip stored inside a zip that was cut off.
     if (shift === 0 || (shift > 0 && !opensWithEntry)) return { start, end, count, shift };
@@ -129,12 +130,12 @@ function parseEnd(tail: DataView, at: number): Record<'count' | 'length' | 'offs
 }
 
 function parseRecord(bytes: Uint8Array, shift: number): ZipRecord {
-  const view = viewOf(bytes);
+  const view = dataViewOf(bytes);
   const nameEnd = RECORD_LENGTH + view.getUint16(28, true);
   const extra = parseExtra(bytes.subarray(nameEnd, nameEnd + view.getUint16(30, true)));
 
   // The zip64 field holds, in this order, only the values that did not fit.
-  const zip64 = viewOf(extra.get(EXTRA.zip64) ?? new Uint8Array());
+  const zip64 = dataViewOf(extra.get(EXTRA.zip64) ?? new Uint8Array());
   let used = 0;
   const widen = (at: number): number => {
     const value = view.getUint32(at, true);
@@ -157,7 +158,7 @@ function parseRecord(bytes: Uint8Array, shift: number): ZipRecord {
 }
 
 function parseExtra(bytes: Uint8Array): Map<number, Uint8Array> {
-  const view = viewOf(bytes);
+  const view = dataViewOf(bytes);
   const fields = new Map<number, Uint8Array>();
   for (let at = 0; at + 4 <= bytes.length;) {
     const end = at + 4 + view.getUint16(at + 2, true);

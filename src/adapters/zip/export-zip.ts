@@ -1,7 +1,7 @@
 import { Zip, ZipDeflate, ZipPassThrough } from 'fflate';
+import { joinPath } from '../../common/paths.js';
 import type { FileSystem, Stat } from '../../index.js';
 import { Job, type TransferOptions } from '../transfer/job.js';
-import { join } from '../transfer/paths.js';
 import { DOS_DIRECTORY, EXTRA, HOST_UNIX, TYPE_BITS } from './format.js';
 import { clampToDos, timeFields } from './times.js';
 
@@ -102,7 +102,7 @@ async function* writeArchive(
 
 /** The paths in a folder, last first, ready for a stack. */
 function namesIn(fs: FileSystem, folder: string): string[] {
-  const paths = fs.list(`/${folder}`).map(({ name }) => join(folder, name));
+  const paths = fs.list(`/${folder}`).map(({ name }) => joinPath(folder, name));
   return paths.sort().reverse();
 }
 

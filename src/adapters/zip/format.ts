@@ -19,10 +19,6 @@ export const EXTRA = {
   wideUnixOwner: 0x7875,
 } as const;
 
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-}
-
 /** Rounds past 2^53, which is beyond every limit anyway. */
 export function getUint64(view: DataView, offset: number): number {
   return Number(view.getBigUint64(offset, true));

@@ -1,6 +1,6 @@
+import { joinPath } from '../../common/paths.js';
 import type { FileSystem } from '../../index.js';
 import { Job } from '../transfer/job.js';
-import { join } from '../transfer/paths.js';
 import { type ImportOptions, type ImportResult, TreeWriter } from '../transfer/write-tree.js';
 import { leadsOutside } from './links.js';
 import { NameDecoder } from './names.js';
@@ -72,7 +72,7 @@ export async function importZip(
       }
       skipped.add(link);
     }
-    for (const link of skipped) tx.unlink(join(writer.root, link));
+    for (const link of skipped) tx.unlink(joinPath(writer.root, link));
     return writer.writeContents({ ...tree, links: tree.links.filter((link) => !skipped.has(link.path)) });
   });
   for (const link of skipped) onWarning(`The link '${link}' leads outside the destination and was left out.`);

@@ -1,5 +1,5 @@
+import { joinPath } from '../../common/paths.js';
 import type { FileSystem } from '../../index.js';
-import { join } from '../transfer/paths.js';
 
 const MOST_LINKS = 40;
 
@@ -15,7 +15,7 @@ export function leadsOutside(fs: FileSystem, root: string, path: string): boolea
     if (name === '..') {
       if (here.pop() === undefined) return true;
     } else if (name !== '' && name !== '.') {
-      const place = join(root, [...here, name].join('/'));
+      const place = joinPath(root, [...here, name].join('/'));
       if (fs.tryLstat(place)?.type !== 'symlink') here.push(name);
       else {
         // The file system gives up here too, so the link leads nowhere.

@@ -1,8 +1,9 @@
+import { crc32 } from '../../common/crc32.js';
+import { dataViewOf } from '../../common/bytes.js';
 import type { Job } from '../transfer/job.js';
-import { Crc32 } from './crc32.js';
 import type { ZipRecord } from './directory.js';
 import { type Decode, decoderFor } from './encodings.js';
-import { EXTRA, viewOf } from './format.js';
+import { EXTRA } from './format.js';
 
 const UTF8_FLAG = 1 << 11;
 const LONGEST_PATH = 4095;
@@ -30,8 +31,7 @@ export class NameDecoder {
   nameOf(record: ZipRecord): string {
     // The field carries the CRC of the name it stands for, in case a tool renamed the entry and left the field.
     const field = record.extra.get(EXTRA.unicodePath);
-    const isCurrent =
-      field && field.length > 5 && viewOf(field).getUint32(1, true) === new Crc32().add(record.rawName).finish();
+    const isCurrent = field && field.length > 5 && dataViewOf(field).getUint32(1, true) === crc32(record.rawName);
     return (isCurrent && this.#utf8(field.subarray(5))) || this.decode(record.rawName, record);
   }
 

@@ -1,4 +1,5 @@
-import { EXTRA, viewOf } from './format.js';
+import { dataViewOf } from '../../common/bytes.js';
+import { EXTRA } from './format.js';
 
 /** NTFS counts steps of 100 ns from 1601. */
 const NTFS_STEPS_PER_MS = 10_000n;
@@ -15,7 +16,7 @@ export function clampToDos(mtime: number): number {
 export function timeFields(mtime: number): Record<number, Uint8Array> {
   const ntfs = new Uint8Array(32);
   const steps = BigInt(Math.max(Math.round(mtime) - NTFS_EPOCH_MS, 0)) * NTFS_STEPS_PER_MS;
-  const view = viewOf(ntfs);
+  const view = dataViewOf(ntfs);
   view.setUint16(4, NTFS_TIMES_TAG, true);
   view.setUint16(6, 24, true);
   for (const offset of [8, 16, 24]) view.setBigUint64(offset, steps, true);
@@ -23,13 +24,13 @@ export function timeFields(mtime: number): Record<number, Uint8Array> {
   const seconds = Math.floor(mtime / 1000);
   if (seconds !== (seconds | 0)) return { [EXTRA.ntfsTimes]: ntfs };
   const unix = Uint8Array.of(HAS_MTIME, 0, 0, 0, 0);
-  viewOf(unix).setInt32(1, seconds, true);
+  dataViewOf(unix).setInt32(1, seconds, true);
   return { [EXTRA.ntfsTimes]: ntfs, [EXTRA.unixTime]: unix };
 }
 
 /** An entry's time from the most exact field it has, or undefined if it has none. */
 export function readTime(dosDate: number, dosTime: number, extra: Map<number, Uint8Array>): number | undefined {
-  const ntfs = viewOf(extra.get(EXTRA.ntfsTimes) ?? new Uint8Array());
+  const ntfs = dataViewOf(extra.get(EXTRA.ntfsTimes) ?? new Uint8Array());
   if (ntfs.byteLength >= 16 && ntfs.getUint16(4, true) === NTFS_TIMES_TAG && ntfs.getBigUint64(8, true)) {
     return Number(ntfs.getBigUint64(8, true) / NTFS_STEPS_PER_MS) + NTFS_EPOCH_MS;
   }
@@ -39,7 +40,7 @@ export function readTime(dosDate: number, dosTime: number, extra: Map<number, Ui
   const seconds = (unix?.[0] ?? 0) & HAS_MTIME ? unix?.subarray(1) : extra.get(EXTRA.oldUnix)?.subarray(4);
   if (seconds && seconds.length >= 4) {
     // Only the basic field can tell a time before 1970 from one after 2038.
-    return 1000 * (year < 2038 ? viewOf(seconds).getInt32(0, true) : viewOf(seconds).getUint32(0, true));
+    return 1000 * (year < 2038 ? dataViewOf(seconds).getInt32(0, true) : dataViewOf(seconds).getUint32(0, true));
   }
 
   if (!dosDate) return undefined;

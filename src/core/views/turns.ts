@@ -1,12 +1,10 @@
+import { sleep } from '../../common/pacing.js';
+
 /** How long first attempts stand back after another tab has asked for a turn. */
 const COURTESY_MS = 20;
 /** A slow transaction, or one that waits for another, holds up the line for no longer than this. */
 const PATIENCE_MS = 500;
 const ATTEMPTS_BEFORE_ASKING = 2;
-
-export function sleep(milliseconds: number): Promise<void> {
-  return new Promise((resolve) => setTimeout(resolve, milliseconds));
-}
 
 /** Keeps transactions that want the same files from starving each other. Correctness never rests on it. */
 export class Turns {

@@ -1,3 +1,4 @@
+import { joinPath } from '../../common/paths.js';
 import { FsError } from '../../common/fs-error.js';
 import { attempt } from '../binding/attempt.js';
 import {
@@ -14,7 +15,7 @@ import { DirStatics } from './dir-statics.js';
 import type { Entry } from '../paths/entry.js';
 import { entryFilter, readEntries, sortEntries } from './listing.js';
 import { absolutePathOf, canonicalPathOf, climb, isRootPath, requireStatus, statusOf } from '../paths/lookup.js';
-import { cleanPath, isAbsolutePath, isResourcePath, joinPath, nameOf, relativePath } from '../paths/paths.js';
+import { cleanPath, isAbsolutePath, isResourcePath, nameOf, relativePath } from '../paths/paths.js';
 import { resolveSearchPath, resolvesToAbsolute } from '../paths/search-paths.js';
 import { modeOf, READ } from '../paths/status.js';
 import { splitNameFilters } from './wildcard.js';

@@ -1,8 +1,9 @@
+import { joinPath } from '../../common/paths.js';
 import type { QtContext } from '../binding/context.js';
 import { Filter, SortFlag } from './dir-flags.js';
 import { Entry } from '../paths/entry.js';
 import { childrenOf } from '../paths/lookup.js';
-import { isDotName, joinPath, splitAtDot } from '../paths/paths.js';
+import { isDotName, splitAtDot } from '../paths/paths.js';
 import { EXECUTE, READ, WRITE } from '../paths/status.js';
 import { wildcardMatcher } from './wildcard.js';
 

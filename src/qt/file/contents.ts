@@ -1,4 +1,4 @@
-import { isData } from '../../core/arguments.js';
+import { asBytes, isData } from '../../common/bytes.js';
 import { FsError } from '../../common/fs-error.js';
 import type { Data, Times } from '../../core/types.js';
 import type { Status } from '../paths/status.js';
@@ -20,9 +20,7 @@ export interface Contents {
 
 /** Text as UTF-8, or a view of the caller's bytes. */
 export function bytesOf(data: Data): Uint8Array {
-  if (typeof data === 'string') return new TextEncoder().encode(data);
-  if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
-  if (isData(data)) return new Uint8Array(data);
+  if (isData(data)) return asBytes(data);
   throw new FsError('EINVAL', 'write', '', { reason: 'contents must be a string or bytes' });
 }
 

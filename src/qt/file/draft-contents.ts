@@ -1,8 +1,9 @@
+import { joinPath } from '../../common/paths.js';
 import type { FileSystem } from '../../core/file-system.js';
 import { FsError } from '../../common/fs-error.js';
 import type { Times } from '../../core/types.js';
 import type { Contents } from './contents.js';
-import { joinPath, parentOf } from '../paths/paths.js';
+import { parentOf } from '../paths/paths.js';
 import type { Status } from '../paths/status.js';
 import { randomLetters } from '../paths/unique-name.js';
 

@@ -1,3 +1,4 @@
+import { joinPath } from '../../common/paths.js';
 import { FsError, type ErrorCode } from '../../common/fs-error.js';
 import type { Data } from '../../core/types.js';
 import type { Contents } from './contents.js';
@@ -6,7 +7,7 @@ import { DraftContents } from './draft-contents.js';
 import { FileError, OpenModeFlag } from './file-flags.js';
 import { nativePath, statusOf } from '../paths/lookup.js';
 import { openContents } from './open-contents.js';
-import { joinPath, nameOf, parentOf } from '../paths/paths.js';
+import { nameOf, parentOf } from '../paths/paths.js';
 import { QFileDevice } from './qfiledevice.js';
 import { resolveSearchPath } from '../paths/search-paths.js';
 import { WRITE } from '../paths/status.js';

@@ -1,6 +1,6 @@
+import { sleep } from '../../common/pacing.js';
 import type { FileSystem } from '../../core/file-system.js';
 import { FsError } from '../../common/fs-error.js';
-import { sleep } from '../../core/views/turns.js';
 import { asFailure } from '../binding/attempt.js';
 import { contextOf, fileSystemOf, type QtContext } from '../binding/context.js';
 import { DEFAULT_STALE_TIME, isKnownAlive, Lease, readRecord, type LockInfo } from './lease.js';

@@ -1,6 +1,7 @@
+import { joinPath } from '../../common/paths.js';
 import type { FileSystem } from '../../core/file-system.js';
 import { fileSystemOf, tryFileSystem, type QtContext } from '../binding/context.js';
-import { HOME_PATH, joinPath } from './paths.js';
+import { HOME_PATH } from './paths.js';
 
 /** Empty while the folder is gone, as on Linux. */
 export function currentPath(context: QtContext): string {

@@ -1,11 +1,12 @@
 // The questions that the Qt classes put to a path. Each goes to the resource tree if the path starts with `:`,
 // and otherwise to the file system, from the current directory.
 
+import { joinPath } from '../../common/paths.js';
 import { FsError } from '../../common/fs-error.js';
 import type { DirectoryEntry, EntryType } from '../../core/types.js';
 import { fileSystemOf, type QtContext } from '../binding/context.js';
 import { currentPath } from './current-directory.js';
-import { cleanPath, isDotName, isResourcePath, joinPath, parentOf } from './paths.js';
+import { cleanPath, isDotName, isResourcePath, parentOf } from './paths.js';
 import { READ, type Status } from './status.js';
 
 /** The path to give the file system. It is empty, and so not found, if the current directory is gone. */

@@ -29,10 +29,6 @@ export function cleanPath(path: string): string {
   return (path[0] === '/' ? '/' : '') + kept.join('/') || (path && '.');
 }
 
-export function joinPath(directory: string, name: string): string {
-  return !directory || !name || directory.endsWith('/') ? directory + name : `${directory}/${name}`;
-}
-
 /** What comes before the last slash. */
 export function parentOf(path: string): string {
   const slash = path.lastIndexOf('/');

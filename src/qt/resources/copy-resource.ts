@@ -1,7 +1,8 @@
+import { joinPath } from '../../common/paths.js';
 import { FsError } from '../../common/fs-error.js';
 import { contextOf, fileSystemOf } from '../binding/context.js';
 import { childrenOf, nativePath, requireStatus, resourceBytes } from '../paths/lookup.js';
-import { isResourcePath, joinPath, parentOf } from '../paths/paths.js';
+import { isResourcePath, parentOf } from '../paths/paths.js';
 import { resolveSearchPath } from '../paths/search-paths.js';
 
 /** How `copyResource` treats what is there already. */

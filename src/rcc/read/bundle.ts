@@ -1,5 +1,6 @@
+import { asBytes, dataViewOf, isBinary } from '../../common/bytes.js';
 import { FLAG_DIRECTORY, FLAG_ZLIB, FLAG_ZSTD, LANGUAGE_C, MAGIC, NEWEST_VERSION, nodeSize } from '../format.js';
-import { gunzipIfNeeded, inflate, viewOf } from './inflate.js';
+import { gunzipIfNeeded, inflate } from './inflate.js';
 import { checkLimit, limitsOf, refuse, type Limits, type RccLimits } from './limits.js';
 import { guessNumbering, localeName, type LocaleNumbering } from '../locales.js';
 import { describeWrongFile } from './wrong-file.js';
@@ -60,7 +61,7 @@ export class Bundle {
   constructor(data: Uint8Array, { localeNumbering = 'auto', limits }: RccOptions = {}) {
     if (!/^(auto|qt5|qt6)$/.test(localeNumbering)) refuse("localeNumbering must be 'auto', 'qt5' or 'qt6'", 'EINVAL');
     const bytes = (this.#bytes = gunzipIfNeeded(data, (this.#limits = limitsOf(limits))));
-    const view = (this.#view = viewOf(bytes));
+    const view = (this.#view = dataViewOf(bytes));
     if (bytes.length < 4 || view.getUint32(0) !== MAGIC) refuse(describeWrongFile(bytes));
     this.#need(24);
     const version = (this.version = view.getUint32(4));
@@ -227,10 +228,6 @@ function markedNumbering(bytes: Uint8Array): LocaleNumbering | undefined {
   return /^qvfs:(qt[56])$/.exec(String.fromCharCode(...bytes.subarray(-8)))?.[1] as LocaleNumbering | undefined;
 }
 
-/** A plain view of any bytes, since a subclass such as Node's Buffer changes what `slice` means. */
 export function bundleBytes(data: ArrayBuffer | ArrayBufferView): Uint8Array {
-  if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
-  return typeof data?.byteLength === 'number'
-    ? new Uint8Array(data)
-    : refuse('a bundle must be given as bytes', 'EINVAL');
+  return isBinary(data) ? asBytes(data) : refuse('a bundle must be given as bytes', 'EINVAL');
 }

@@ -1,6 +1,8 @@
 // fflate verifies no checksum, and silently cuts what does not fit its output, so both are checked here.
 
 import { gunzipSync, unzlibSync } from 'fflate';
+import { dataViewOf } from '../../common/bytes.js';
+import { crc32 } from '../../common/crc32.js';
 import { checkLimit, refuse, type Limits } from './limits.js';
 
 /** Deflate cannot expand further, so a size declared beyond this is not worth allocating. */
@@ -9,14 +11,10 @@ const ADLER_MODULUS = 65521;
 /** The most bytes whose Adler sums stay below 2^31. */
 const ADLER_RUN = 3800;
 
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-}
-
 /** Inflates a zlib stream of at most `size` bytes. As in Qt, it may turn out shorter. */
 export function inflate(stream: Uint8Array, size: number): Uint8Array {
   const bytes = unzlibSync(stream, { out: new Uint8Array(Math.min(size, stream.length * MAX_RATIO)) });
-  if (adler32(bytes) !== viewOf(stream).getInt32(stream.length - 4)) throw new Error('wrong checksum');
+  if (adler32(bytes) !== dataViewOf(stream).getInt32(stream.length - 4)) throw new Error('wrong checksum');
   return bytes.length < size ? bytes.slice() : bytes;
 }
 
@@ -25,7 +23,7 @@ export function gunzipIfNeeded(bytes: Uint8Array, limits: Limits): Uint8Array {
   checkLimit(limits, 'maxBundleSize', bytes.length);
   if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
   const damaged = (): never => refuse('the gzip data is cut off or damaged');
-  const trailer = (back: number): number => viewOf(bytes).getUint32(bytes.length - back, true);
+  const trailer = (back: number): number => dataViewOf(bytes).getUint32(bytes.length - back, true);
   if (bytes.length < 18 || trailer(4) > bytes.length * MAX_RATIO) damaged();
   // In a file that was cut off, the place of the size holds any number.
   if (trailer(4) > limits.maxBundleSize) refuse('the gzip data is cut off, or more than limits.maxBundleSize', 'EFBIG');
@@ -48,14 +46,4 @@ function adler32(bytes: Uint8Array): number {
     }
   }
   return (high << 16) | low;
-}
-
-function crc32(bytes: Uint8Array): number {
-  const table = new Int32Array(256).map((_, value) => {
-    for (let bit = 0; bit < 8; bit++) value = (value >>> 1) ^ (value & 1 && 0xedb88320);
-    return value;
-  });
-  let crc = -1;
-  for (let at = 0; at < bytes.length; at++) crc = table[(crc ^ bytes[at]!) & 255]! ^ (crc >>> 8);
-  return ~crc >>> 0;
 }

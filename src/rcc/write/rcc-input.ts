@@ -1,3 +1,4 @@
+import { asBytes, isData } from '../../common/bytes.js';
 import { FsError, type ErrorCode } from '../../common/fs-error.js';
 import type { Data } from '../../core/types.js';
 import type { CompressionOptions } from './compression-options.js';
@@ -38,8 +39,6 @@ export function badInput(input: RccInput, message: string, code: ErrorCode = 'EI
 /** A file's contents as bytes. */
 export function contentsOf(input: RccInput): Uint8Array {
   const data = input.read ? input.read() : input.data;
-  if (typeof data === 'string') return new TextEncoder().encode(data);
-  if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
-  if (typeof data?.byteLength === 'number') return new Uint8Array(data);
+  if (isData(data)) return asBytes(data);
   throw badInput(input, "a file's data must be a string or bytes; await a Blob or promise first");
 }

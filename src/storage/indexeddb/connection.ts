@@ -1,6 +1,6 @@
 import { promisifyRequest } from 'idb-keyval';
+import { sleep } from '../../common/pacing.js';
 import { FsError } from '../../common/fs-error.js';
-import { sleep } from '../../core/views/turns.js';
 import { retireBrowserLog } from './browser-log.js';
 import { checkVersion, DELETED, IDENTITY, META, openDatabase, storageError } from './database.js';
 

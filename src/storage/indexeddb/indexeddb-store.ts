@@ -1,6 +1,6 @@
 import { promisifyRequest } from 'idb-keyval';
+import { sleep } from '../../common/pacing.js';
 import type { FsError } from '../../common/fs-error.js';
-import { sleep } from '../../core/views/turns.js';
 import { Connection, type Work } from './connection.js';
 import {
   CHECKPOINT,

@@ -1,5 +1,5 @@
+import { sleep } from '../../common/pacing.js';
 import type { Place } from '../../core/tree/tree.js';
-import { sleep } from '../../core/views/turns.js';
 import type { Batch } from '../journal/batch.js';
 import { defragment, isFragmented } from './defragment.js';
 import type { Journal } from '../journal/journal.js';

@@ -1,6 +1,6 @@
+import { sleep } from '../../common/pacing.js';
 import type { Entry } from '../../core/tree/entry.js';
 import { type Extent, PACK_SIZE } from '../../core/contents/extents.js';
-import { sleep } from '../../core/views/turns.js';
 import type { Journal } from '../journal/journal.js';
 import { newPack } from '../format/pack-format.js';
 import type { PackReader } from '../packs/pack-reader.js';

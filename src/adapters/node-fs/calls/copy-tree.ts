@@ -1,5 +1,5 @@
+import { joinPath } from '../../../common/paths.js';
 import type { FileSystem, Stat } from '../../../index.js';
-import { joinPath } from '../values/arguments.js';
 import { refusal, SystemError } from '../errors.js';
 import type { CpOptions } from '../types.js';
 

@@ -1,5 +1,5 @@
+import { joinPath } from '../../../common/paths.js';
 import type { DirectoryEntry, EntryType, FileSystem } from '../../../index.js';
-import { joinPath } from '../values/arguments.js';
 import { toName } from '../values/encodings.js';
 import { attempt, refusal } from '../errors.js';
 import { TypedEntry } from './stats.js';

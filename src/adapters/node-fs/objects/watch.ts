@@ -1,5 +1,5 @@
 import type { FileSystem, Watcher } from '../../../index.js';
-import { joinPath, toOptions, toPath } from '../values/arguments.js';
+import { toOptions, toPath } from '../values/arguments.js';
 import { toName } from '../values/encodings.js';
 import { attempt, throwIfAborted } from '../errors.js';
 import type { Options, PathLike, WatchOptions } from '../types.js';
@@ -23,7 +23,7 @@ export interface FSWatcherEvents {
 
 function watchChanges(fs: FileSystem, path: string, options: WatchOptions, listener: WatchListener): Watcher {
   const root = fs.realpath(path);
-  const inside = joinPath(root, '');
+  const inside = root === '/' ? root : `${root}/`;
   const report = (eventType: FileChange['eventType'], changed: string): void => {
     if (changed !== root && !changed.startsWith(inside)) return;
     const name = changed.slice(changed === root ? root.lastIndexOf('/') + 1 : inside.length);

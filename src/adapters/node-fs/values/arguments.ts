@@ -17,10 +17,6 @@ function pathFromObject(path: unknown, name: string): string {
   return decodeURIComponent(path.pathname);
 }
 
-export function joinPath(folder: string, name: string): string {
-  return folder.endsWith('/') ? folder + name : `${folder}/${name}`;
-}
-
 const NO_OPTIONS = {};
 
 /** Expands the encoding shorthand, and refuses an unknown encoding before anything is changed. */

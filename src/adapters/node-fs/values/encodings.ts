@@ -1,3 +1,4 @@
+import { asBytes } from '../../../common/bytes.js';
 import { wrongType, wrongValue } from '../errors.js';
 import type { Bytes, Encoding } from '../types.js';
 
@@ -123,7 +124,7 @@ export function toName(name: string, encoding: string | null | undefined): strin
 /** The bytes under any typed array or `DataView`, not copied. */
 export function viewOf(buffer: unknown, name = 'buffer'): Uint8Array {
   if (!ArrayBuffer.isView(buffer)) throw wrongType(name, 'a Buffer, TypedArray or DataView', buffer);
-  return new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.byteLength);
+  return asBytes(buffer);
 }
 
 /** Checks contents and hands them on as the core takes them. UTF-8 text stays text, to be encoded only once. */
