@@ -1,3 +1,4 @@
+import { DISPOSE } from '../../common/dispose.js';
 import { FsError } from '../../common/fs-error.js';
 import type { Watcher, WatchEvent } from '../../core/types.js';
 import { attempt } from '../binding/attempt.js';
@@ -66,7 +67,7 @@ export class QFileSystemWatcher implements Disposable {
   }
 
   /** Stops all watching at the end of a `using` block. */
-  [Symbol.dispose](): void {
+  [DISPOSE](): void {
     this.close();
   }
 

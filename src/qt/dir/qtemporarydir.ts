@@ -1,3 +1,4 @@
+import { DISPOSE } from '../../common/dispose.js';
 import type { FsError } from '../../common/fs-error.js';
 import { attempt } from '../binding/attempt.js';
 import { makeDirectory, removeTree } from '../paths/changes.js';
@@ -70,7 +71,7 @@ export class QTemporaryDir implements Disposable {
   }
 
   /** Removes the folder at the end of a `using` block, if `autoRemove` is on. */
-  [Symbol.dispose](): void {
+  [DISPOSE](): void {
     if (this.#autoRemove) this.remove();
   }
 

@@ -1,3 +1,4 @@
+import { DISPOSE } from '../../common/dispose.js';
 import { FsError, type ErrorCode } from '../../common/fs-error.js';
 import type { Data } from '../../core/types.js';
 import { asFailure } from '../binding/attempt.js';
@@ -262,7 +263,7 @@ export abstract class QIODevice extends Base implements Disposable {
   }
 
   /** Closes the file at the end of a `using` block. */
-  [Symbol.dispose](): void {
+  [DISPOSE](): void {
     this.close();
   }
 

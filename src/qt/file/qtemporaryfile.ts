@@ -1,3 +1,4 @@
+import { DISPOSE } from '../../common/dispose.js';
 import { attempt } from '../binding/attempt.js';
 import { removeFile } from '../paths/changes.js';
 import { classIn, contextOf } from '../binding/context.js';
@@ -33,7 +34,7 @@ export class QTemporaryFile extends QFile {
       () => (bytes = requireStatus(context, path, 'file') && resourceBytes(context, path)),
     );
     if (isRead && copy.open() && copy.write(bytes) >= 0 && copy.reset()) return copy;
-    copy[Symbol.dispose]();
+    copy[DISPOSE]();
     return null;
   }
 
@@ -84,7 +85,7 @@ export class QTemporaryFile extends QFile {
   }
 
   /** Closes the file at the end of a `using` block, and removes it if `autoRemove` is on. */
-  override [Symbol.dispose](): void {
+  override [DISPOSE](): void {
     this.close();
     const path = this.#absolutePath;
     if (path && this.#autoRemove && attempt(this.context, () => removeFile(this.context, path))) this.setFileName('');

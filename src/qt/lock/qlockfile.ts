@@ -1,3 +1,4 @@
+import { DISPOSE } from '../../common/dispose.js';
 import { sleep } from '../../common/pacing.js';
 import type { FileSystem } from '../../core/file-system.js';
 import { FsError } from '../../common/fs-error.js';
@@ -142,7 +143,7 @@ export class QLockFile extends Base implements Disposable {
   }
 
   /** Unlocks at the end of a `using` block. */
-  [Symbol.dispose](): void {
+  [DISPOSE](): void {
     void this.unlock();
   }
 
