@@ -75,6 +75,43 @@ test('a sandbox without a home folder starts at its root, and a transaction can 
   expect(fs.exists('/home/user/box/g')).toBe(true);
 });
 
+test('an error says how a relative path was resolved, and when it was written for fs', async () => {
+  const qt = await world({ here: '' });
+  const { fs, QDir, QFile } = qt;
+  fs.mkdir('notes/old', { recursive: true });
+  await fs.writeFile('notes/a.md', '');
+  const lock = new qt.QLockFile('notes/lock');
+  for (const call of [
+    () => new QFile('notes/a.md').open(QFile.ReadOnly),
+    () => new QFile('notes/new.md').open(QFile.WriteOnly),
+    () => new qt.QSaveFile('notes/a.md').open(),
+    () => new qt.QTemporaryFile('notes/XXXXXX').open(),
+    () => new qt.QTemporaryDir('notes/XXXXXX').isValid(),
+    () => QFile.remove('notes/a.md'),
+    () => QFile.copy('here', 'notes/b.md'),
+    () => QFile.rename('here', 'notes/b.md'),
+    () => new QDir().rename('here', 'notes/b.md'),
+    () => new QDir('notes').mkdir('new'),
+    () => new QDir().cd('notes/old'),
+    () => QDir.setCurrent('notes'),
+    () => !new qt.QFileInfo('notes/a.md').lastError(),
+    () => new qt.QFileSystemWatcher().addPath('notes'),
+    () => lock.tryLock(),
+  ]) {
+    expect(await call(), String(call)).toBe(false);
+    expect(QDir.lastError()?.message, String(call)).toMatch(
+      /^ENOENT.* start at QDir.currentPath\(\) \(\/home\/user\), and fs's at \/, where '\/notes[^']*' exists/,
+    );
+  }
+  QDir.setCurrent('/tmp');
+  expect(new QFile('nowhere/a.md').open(QFile.ReadOnly)).toBe(false);
+  expect(QDir.lastError()?.message).toMatch(/\(\/tmp\), and fs's at \/, open '\/tmp\/nowhere\/a.md'$/);
+  for (const path of ['/home/user/notes/a.md', ':/notes', '']) {
+    expect(new QFile(path).open(QFile.ReadOnly)).toBe(false);
+    expect(QDir.lastError()?.message).toMatch(/^ENOENT: no such file or directory, /);
+  }
+});
+
 test('bad input is named', async () => {
   const { QFileInfo, QDir } = await world();
   expect(() => bindQt(Promise.resolve() as never)).toThrow(/await mount/);

@@ -28,6 +28,19 @@ export function topicsIn(folder: string): string[] {
   return files.map((name) => name.replace('.jsonl', ''));
 }
 
+/** The cases that call any of `reads`, with those calls turned into calls of their synchronous twins. */
+export function throughSyncTwins(cases: Case[], reads: string[]): Case[] {
+  const isRead = (step: object): step is { call: string } => 'call' in step && reads.includes(step.call as string);
+  return cases
+    .filter(({ steps }) => steps.some(isRead))
+    .map((each) => ({
+      ...each,
+      steps: each.steps.map((step) => (isRead(step) ? { ...step, call: `${step.call}Sync` } : step)),
+    }));
+}
+
+export const FILE_READS = ['read', 'readAll', 'readLine', 'peek', 'getChar'];
+
 export function countAnswers(cases: Case[]): number {
   return cases.flatMap(({ steps }) => steps).filter((step) => 'expect' in step).length;
 }

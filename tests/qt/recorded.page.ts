@@ -1,4 +1,4 @@
-import { mount, type FileSystem } from 'qvfs';
+import { bindQt, mount, type FsError, type FileSystem } from 'qvfs';
 import { replayOn, type Trees } from './replay-on.js';
 
 let count = 0;
@@ -18,8 +18,9 @@ export function replayInDatabases(cases: object[], trees: Trees) {
 }
 
 /** Far quicker than a database for each case, because the cases share commits. */
-export async function replayInSandboxes(cases: object[], trees: Trees) {
+export async function replayInSandboxes(cases: object[], trees: Trees, preload = false) {
   const fs = await mount(`cases-${count++}`);
+  if (preload) await fs.preload('/');
   const open = async () => {
     const root = `/case-${count++}`;
     for (const folder of ['home/user', 'tmp']) fs.mkdir(`${root}/${folder}`, { recursive: true });
@@ -28,4 +29,24 @@ export async function replayInSandboxes(cases: object[], trees: Trees) {
   const result = await replayInLanes(128, open, cases, trees);
   await fs.close();
   return result;
+}
+
+export async function readWithoutPreload() {
+  const first = await mount('not-preloaded');
+  await first.writeFile('/f', 'one\ntwo\n');
+  await first.close();
+  const fs = await mount('not-preloaded');
+  const { QFile } = bindQt(fs);
+  const file = new QFile('/f');
+  file.open(QFile.ReadOnly);
+  const codes = [() => file.readSync(2), () => file.readLineSync(), () => file.readTextSync()].map((read) => {
+    try {
+      return read();
+    } catch (error) {
+      return (error as FsError).code;
+    }
+  });
+  const answers = [...codes, file.pos(), await file.readText()];
+  await fs.close();
+  return answers;
 }

@@ -44,9 +44,23 @@ export interface BoundQt {
  * The Qt classes for one file system, sandbox, snapshot or transaction. Each call gives a binding with its own
  * current directory, search paths, locale and resources. Its objects are instances of the ordinary classes.
  */
-export function bindQt(fs: FileSystem): BoundQt {
+export function bindQt(fs: FileSystem): BoundQt;
+/**
+ * Also binds classes that an app carries only if it imports them, as in `bindQt(fs, { QStandardPaths })`. Those of
+ * `qvfs/legacy` can be given too, and replace the ones of the same name.
+ */
+export function bindQt<More extends Record<string, QtClass>>(
+  fs: FileSystem,
+  more: More,
+): Omit<BoundQt, keyof More> & More;
+export function bindQt(fs: FileSystem, more: Record<string, QtClass> = {}): BoundQt {
   if (!(fs instanceof FileSystem)) {
     throw new FsError('EINVAL', 'bindQt', '', { reason: 'it takes a FileSystem, which `await mount()` gives' });
+  }
+  // `fileSystems.map(bindQt)` passes an index, which has no entries.
+  const moreClasses = Object.entries(more);
+  if (moreClasses.some(([, base]) => typeof base !== 'function')) {
+    throw new FsError('EINVAL', 'bindQt', '', { reason: 'give more classes as in bindQt(fs, { QStandardPaths })' });
   }
   const context = createContext(fs);
   const bind = <T extends QtClass>(base: T): T => bindStatics(context, base);
@@ -71,6 +85,7 @@ export function bindQt(fs: FileSystem): BoundQt {
     loadResource: loadResource.bind(owner),
     qCompress,
     qUncompress: qUncompress.bind(owner),
+    ...Object.fromEntries(moreClasses.map(([name, base]) => [name, bind(base)])),
   };
 }
 

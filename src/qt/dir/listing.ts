@@ -1,21 +1,21 @@
 import { joinPath } from '../../common/paths.js';
 import type { QtContext } from '../binding/context.js';
 import { Filter, SortFlag } from './dir-flags.js';
-import { Entry } from '../paths/entry.js';
+import { CachedPath } from '../paths/cached-path.js';
 import { childrenOf } from '../paths/lookup.js';
 import { isDotName, splitAtDot } from '../paths/paths.js';
 import { EXECUTE, READ, WRITE } from '../paths/status.js';
 import { wildcardMatcher } from './wildcard.js';
 
 /** Everything in a folder, `.` and `..` included. Nothing if it cannot be read. */
-export function readEntries(context: QtContext, path: string): Entry[] {
+export function readEntries(context: QtContext, path: string): CachedPath[] {
   return childrenOf(context, path).map(
-    ({ name, type }) => new Entry(context, joinPath(path, name), { ownType: type }, name),
+    ({ name, type }) => new CachedPath(context, joinPath(path, name), { ownType: type }, name),
   );
 }
 
 /** A test for the entries that name filters and `Filter` flags let through. */
-export function entryFilter(nameFilters: readonly string[], filters: number): (entry: Entry) => boolean {
+export function entryFilter(nameFilters: readonly string[], filters: number): (entry: CachedPath) => boolean {
   const has = (flags: number): boolean => !!((filters === Filter.NoFilter ? Filter.AllEntries : filters) & flags);
   const matchesName =
     nameFilters.length && !nameFilters.includes('*') && wildcardMatcher(nameFilters, has(Filter.CaseSensitive));
@@ -38,7 +38,7 @@ export function entryFilter(nameFilters: readonly string[], filters: number): (e
 }
 
 /** The entries in the order that `SortFlag`s ask for. */
-export function sortEntries(context: QtContext, entries: Entry[], sort: number): Entry[] {
+export function sortEntries(context: QtContext, entries: CachedPath[], sort: number): CachedPath[] {
   if ((sort & SortFlag.SortByMask) === SortFlag.Unsorted) return entries;
   const key = sort & (SortFlag.SortByMask | SortFlag.Type);
   const compare = (sort & SortFlag.LocaleAware && collatorFor(context.locale)?.compare) || compareUnits;

@@ -1,11 +1,10 @@
 import { contextOf, type QtContext } from '../binding/context.js';
-import { DirBase } from './dir-base.js';
 import { Filter } from './dir-flags.js';
-import { Entry } from '../paths/entry.js';
+import { CachedPath } from '../paths/cached-path.js';
 import { entryFilter, readEntries } from './listing.js';
 import { canonicalPathOf } from '../paths/lookup.js';
 import { isDotName } from '../paths/paths.js';
-import { QFileInfo, type QDir } from './qdir-qfileinfo.js';
+import { QDir, QFileInfo } from './qdir-qfileinfo.js';
 import { resolveSearchPath } from '../paths/search-paths.js';
 import { splitNameFilters } from './wildcard.js';
 import { Root, withConstants } from '../binding/with-constants.js';
@@ -33,9 +32,9 @@ export class QDirIterator extends Base {
   static readonly IteratorFlag = IteratorFlag;
 
   readonly #path: string;
-  readonly #entries: Iterator<Entry, undefined>;
-  #current: Entry;
-  #upcoming: Entry | undefined;
+  readonly #entries: Iterator<CachedPath, undefined>;
+  #current: CachedPath;
+  #upcoming: CachedPath | undefined;
 
   /** Uses the path, name filters and filter of a QDir, but not its order. */
   constructor(dir: QDir, flags?: number);
@@ -45,7 +44,7 @@ export class QDirIterator extends Base {
   constructor(path: string, nameFilters: string | readonly string[], filters?: number, flags?: number);
   constructor(source: QDir | string, second?: number | string | readonly string[], third?: number, fourth?: number) {
     super();
-    const isDir = source instanceof DirBase;
+    const isDir = source instanceof QDir;
     const context = isDir ? source.context : contextOf(new.target);
     const [nameFilters, first = Filter.NoFilter, last = 0] = isDir
       ? [source.nameFilters(), source.filter(), second as number | undefined]
@@ -62,7 +61,7 @@ export class QDirIterator extends Base {
       filters,
       firstIsFlags ? first : last,
     );
-    this.#current = new Entry(context, '');
+    this.#current = new CachedPath(context, '');
     this.#upcoming = this.#entries.next().value;
   }
 
@@ -78,7 +77,7 @@ export class QDirIterator extends Base {
 
   /** Moves on, and returns the new entry's path; empty past the end. */
   next(): string {
-    this.#current = this.#upcoming ?? new Entry(this.#current.context, '');
+    this.#current = this.#upcoming ?? new CachedPath(this.#current.context, '');
     this.#upcoming = this.#entries.next().value;
     return this.filePath();
   }
@@ -117,10 +116,10 @@ function* walk(
   nameFilters: readonly string[],
   filters: number,
   flags: number,
-): Generator<Entry, undefined> {
+): Generator<CachedPath, undefined> {
   const wanted = entryFilter(nameFilters, filters);
   const visited = new Set<string>();
-  const pending: Entry[] = [];
+  const pending: CachedPath[] = [];
   const enter = (path: string): void => {
     if (flags & FOLLOW_SYMLINKS) {
       const real = canonicalPathOf(context, path);
@@ -129,7 +128,7 @@ function* walk(
     }
     for (const entry of readEntries(context, path).reverse()) pending.push(entry);
   };
-  const leadsFurther = (entry: Entry): boolean =>
+  const leadsFurther = (entry: CachedPath): boolean =>
     entry.isDir() &&
     !isDotName(entry.name) &&
     !!(flags & FOLLOW_SYMLINKS || !entry.isSymLink()) &&

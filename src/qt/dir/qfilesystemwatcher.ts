@@ -4,7 +4,33 @@ import type { Watcher, WatchEvent } from '../../core/types.js';
 import { attempt } from '../binding/attempt.js';
 import { contextOf, fileSystemOf, type QtContext } from '../binding/context.js';
 import { nativePath } from '../paths/lookup.js';
-import { PathSignal } from './signal.js';
+
+/** A Qt signal that carries a path. */
+export class PathSignal {
+  readonly #slots = new Set<(path: string) => void>();
+
+  /** Calls `slot` each time from now on. Returns a function that stops that. */
+  connect(slot: (path: string) => void): () => void {
+    this.#slots.add(slot);
+    return () => void this.disconnect(slot);
+  }
+
+  /** Stops calling `slot`, or without one, all of them. False if there was nothing to stop. */
+  disconnect(slot?: (path: string) => void): boolean {
+    if (slot) return this.#slots.delete(slot);
+    const hadAny = this.#slots.size > 0;
+    this.#slots.clear();
+    return hadAny;
+  }
+
+  /**
+   * Each slot gets a microtask of its own, so that one that throws is reported and the others still run.
+   * @internal
+   */
+  emit(path: string): void {
+    for (const slot of this.#slots) queueMicrotask(() => this.#slots.has(slot) && slot(path));
+  }
+}
 
 /** Tells of changes to files and folders, from this tab and others, once they are stored. */
 export class QFileSystemWatcher implements Disposable {
@@ -25,7 +51,7 @@ export class QFileSystemWatcher implements Disposable {
 
   /** Watches a path until nothing is there any more. False if it is missing, a resource, or watched already. */
   addPath(path: string): boolean {
-    const added = attempt(this.#context, () => this.#watch(path));
+    const added = attempt(this.#context, () => this.#watch(path), path);
     this.#lastError = this.#context.lastError;
     return added;
   }

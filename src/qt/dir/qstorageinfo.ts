@@ -1,10 +1,9 @@
 import type { FileSystem } from '../../core/file-system.js';
 import type { Usage } from '../../core/types.js';
 import { classIn, contextOf, fileSystemOf, type QtContext } from '../binding/context.js';
-import { DirBase } from './dir-base.js';
 import { statusOf } from '../paths/lookup.js';
 import { isResourcePath } from '../paths/paths.js';
-import type { QDir } from './qdir-qfileinfo.js';
+import { QDir } from './qdir-qfileinfo.js';
 
 /** The volume that holds a path. There is one, the file system. Its sizes are promises, since the browser's are. */
 export class QStorageInfo {
@@ -15,7 +14,7 @@ export class QStorageInfo {
     if (source instanceof QStorageInfo) {
       this.#state = { ...source.#state };
     } else {
-      const isDir = source instanceof DirBase;
+      const isDir = source instanceof QDir;
       this.#state = isDir
         ? { context: source.context, path: source.absolutePath() }
         : { context: contextOf(new.target), path: source };

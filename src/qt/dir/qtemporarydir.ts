@@ -23,7 +23,7 @@ export class QTemporaryDir implements Disposable {
       const create = (path: string): void => makeDirectory(context, path, { mode: 0o700 });
       this.#path = createUnique(templatePath || `${TEMP_PATH}/qt_temp-XXXXXX`, create);
       this.#absolutePath = nativePath(context, this.#path, 'mkdir');
-    });
+    }, templatePath);
   }
 
   /** Whether the folder could be made. */
@@ -75,8 +75,8 @@ export class QTemporaryDir implements Disposable {
     if (this.#autoRemove) this.remove();
   }
 
-  #attempt(action: () => unknown): boolean {
-    const done = attempt(this.#context, action);
+  #attempt(action: () => unknown, ...paths: string[]): boolean {
+    const done = attempt(this.#context, action, ...paths);
     this.#lastError = this.#context.lastError;
     return done;
   }

@@ -1,142 +1,144 @@
-import type { Contents } from './contents.js';
+import { concatenate, type Bytes } from '../../common/bytes.js';
+import type { FileBackend } from './backend.js';
+import { CallOrder, type ByteRequest, type Reading } from './reading.js';
 
-const WINDOW_SIZE = 64 << 10;
-const NEWLINE = 10;
+const READ_AHEAD_SIZE = 64 << 10;
+export const LINE_FEED = 10;
 const CARRIAGE_RETURN = 13;
 
 /** C++ code leaves closing to a destructor, and a handle that stayed open would keep replaced contents stored. */
-let forgotten: FinalizationRegistry<Contents> | undefined;
+let forgotten: FinalizationRegistry<FileBackend> | undefined;
 
-export interface ReadOptions {
-  /** Stop after a newline. */
-  line?: boolean;
+export interface ScanOptions {
+  /** Stop after these bytes, which are a line feed in some encoding. Only whole characters of that width match. */
+  newline?: readonly number[];
   /** Drop carriage returns, which then do not count towards the limit. */
-  text?: boolean;
+  dropsReturns?: boolean;
   /** Leave the position where it is. */
   peek?: boolean;
 }
 
-/** Bytes that were read ahead. They serve only the revision that they came from, so they are never stale. */
-interface Window {
-  start: number;
-  end: number;
-  revision: number | undefined;
-  loading: Promise<Uint8Array>;
-  bytes?: Uint8Array;
-}
+/** Bytes that are read ahead. They serve only the revision that they came from, so they are never stale. */
+class ReadAhead implements ByteRequest {
+  readonly revision: number | undefined;
+  bytes: Bytes | undefined;
+  #loading: Promise<Bytes> | undefined;
 
-/**
- * A position in an open file, and the order of the calls made on it.
- *
- * Most reads know their length from the size, so they move the position at once. A line or text does not:
- * until such a read ends, later calls wait their turn.
- */
-export class Cursor {
-  position = 0;
-  #window: Window | undefined;
-  /** Settles, without rejecting, after the latest call. */
-  #latest: Promise<unknown> | undefined;
-  #waiting = 0;
-  #lateFailure: Error | undefined;
-
-  constructor(readonly contents: Contents) {
-    if (contents.close) (forgotten ??= new FinalizationRegistry((left) => left.close?.())).register(this, contents);
+  constructor(
+    private readonly backend: FileBackend,
+    readonly start: number,
+  ) {
+    this.revision = backend.stat().revision;
   }
 
-  /** Whether calls have to wait. */
-  get busy(): boolean {
-    return this.#waiting > 0;
+  read(): Promise<Bytes> {
+    return (this.#loading ??= this.backend.read(this.start, READ_AHEAD_SIZE).then(
+      (bytes) => (this.bytes = bytes),
+      (error: unknown) => {
+        this.#loading = undefined;
+        throw error;
+      },
+    ));
+  }
+
+  readSync(): Bytes {
+    return (this.bytes = this.backend.readSync(this.start, READ_AHEAD_SIZE));
+  }
+}
+
+/** A position in an open file, and the reads that move it. Run each through `order`. */
+export class Cursor {
+  readonly order = new CallOrder();
+  position = 0;
+  /** What a byte order mark has said, for text that is read from further on. */
+  markedEncoding: string | undefined;
+  #ahead: ReadAhead | undefined;
+
+  constructor(readonly backend: FileBackend) {
+    if (backend.close) (forgotten ??= new FinalizationRegistry((left) => left.close?.())).register(this, backend);
   }
 
   /** The bytes between the position and the end. */
   remaining(): number {
-    return Math.max(this.contents.stat().size - this.position, 0);
-  }
-
-  /** Runs a synchronous step now if it can. If it has to wait and then fails, `flush` reports that. */
-  inTurn(step: () => unknown): void {
-    if (this.busy) this.#enqueue(step).catch((error: Error) => (this.#lateFailure ??= error));
-    else step();
-  }
-
-  read(limit: number, options: ReadOptions): Promise<Uint8Array> {
-    if (options.line || options.text) return this.#enqueue(() => this.#scan(limit, options));
-    if (this.busy) return this.#enqueue(() => this.#take(limit, options));
-    const taken = this.#take(limit, options);
-    // Even bytes that are at hand are delivered after those asked for earlier.
-    return this.#follow(this.#latest ? Promise.all([taken, this.#latest]).then(([bytes]) => bytes) : taken);
+    return Math.max(this.backend.stat().size - this.position, 0);
   }
 
   /** Whether what was read ahead holds a whole line. */
   hasLine(): boolean {
-    const window = this.#windowFor(this.position, 1);
-    return !!window?.bytes?.includes(NEWLINE, this.position - window.start);
+    const ahead = this.#covering(this.position, 1);
+    return !!ahead?.bytes?.includes(LINE_FEED, this.position - ahead.start);
   }
 
-  async flush(): Promise<void> {
-    if (this.busy) await this.#latest;
-    const failure = this.#lateFailure;
-    this.#lateFailure = undefined;
-    await this.contents.flush();
-    if (failure) throw failure;
+  flush(): Promise<void> {
+    return this.order.flush(() => this.backend.flush());
   }
 
-  #enqueue<T>(step: () => T | Promise<T>): Promise<T> {
-    this.#waiting++;
-    return this.#follow(
-      Promise.resolve(this.#latest)
-        .then(step)
-        .finally(() => this.#waiting--),
-    );
-  }
-
-  #follow<T>(result: Promise<T>): Promise<T> {
-    this.#latest = result.catch(() => undefined);
-    return result;
-  }
-
-  #take(limit: number, { peek }: ReadOptions): Promise<Uint8Array> {
-    const { position } = this;
+  /** Up to `limit` bytes. The size tells how many, so the position moves before they arrive and no call has to wait. */
+  *take(limit: number, peek = false): Reading<Bytes> {
+    const { backend, position } = this;
     const length = Math.min(limit, this.remaining());
+    if (!length) return new Uint8Array();
     if (!peek) this.position += length;
-    if (!length || limit >= WINDOW_SIZE) return this.contents.read(position, length);
-    const { start, loading } = this.#windowFor(position, length) ?? this.#readAhead(position);
-    return loading.then((bytes) => bytes.slice(position - start, position - start + length));
+    if (limit >= READ_AHEAD_SIZE) {
+      return yield { read: () => backend.read(position, length), readSync: () => backend.readSync(position, length) };
+    }
+    const ahead = this.#readAhead(position, length);
+    const offset = position - ahead.start;
+    return (ahead.bytes ?? (yield ahead)).slice(offset, offset + length);
   }
 
-  async #scan(limit: number, { line, text, peek }: ReadOptions): Promise<Uint8Array> {
+  /** Up to `limit` bytes, where only looking at them tells how far to go. */
+  *scan(limit: number, { newline, dropsReturns, peek }: ScanOptions): Reading<Bytes> {
+    const width = newline?.length ?? 1;
     const parts: Uint8Array[] = [];
     let length = 0;
+    let lineLength = 0;
     let { position } = this;
-    for (let end = 0; length < limit && !end && position < this.contents.stat().size;) {
-      const { start, bytes, loading } = this.#windowFor(position, 1) ?? this.#readAhead(position);
-      let part = (bytes ?? (await loading)).subarray(position - start, position - start + limit - length);
+    while (length < limit && !lineLength && position < this.backend.stat().size) {
+      const ahead = this.#readAhead(position, width);
+      const offset = position - ahead.start;
+      let part = (ahead.bytes ?? (yield ahead)).subarray(offset, offset + limit - length);
       if (!part.length) break;
-      if (line && (end = part.indexOf(NEWLINE) + 1)) part = part.subarray(0, end);
+      if (newline) lineLength = lineLengthIn(part, newline);
+      // A character that the read-ahead cuts in two is left for the next round.
+      const wholeCharacters = part.length < width ? part.length : part.length - (part.length % width);
+      part = part.subarray(0, lineLength || wholeCharacters);
       position += part.length;
-      if (text && part.includes(CARRIAGE_RETURN)) part = part.filter((byte) => byte !== CARRIAGE_RETURN);
+      if (dropsReturns && part.includes(CARRIAGE_RETURN)) part = part.filter((byte) => byte !== CARRIAGE_RETURN);
       parts.push(part);
       length += part.length;
     }
     if (!peek) this.position = position;
-    const joined = new Uint8Array(length);
-    for (const part of parts.reverse()) joined.set(part, (length -= part.length));
-    return joined;
+    return concatenate(parts);
   }
 
-  #windowFor(position: number, length: number): Window | undefined {
-    const window = this.#window;
-    const covers = window && window.start <= position && position + length <= window.end;
-    return covers && window.revision === this.contents.stat().revision ? window : undefined;
+  /** Puts the position back if a read fails, so that it can be tried again. No other call may run meanwhile. */
+  *orRewind<T>(reading: Reading<T>): Reading<T> {
+    const { position } = this;
+    try {
+      return yield* reading;
+    } catch (error) {
+      this.position = position;
+      throw error;
+    }
   }
 
-  #readAhead(start: number): Window {
-    const loading = this.contents.read(start, WINDOW_SIZE);
-    const window: Window = { start, end: start + WINDOW_SIZE, revision: this.contents.stat().revision, loading };
-    loading.then(
-      (bytes) => (window.bytes = bytes),
-      () => (window.end = start),
-    );
-    return (this.#window = window);
+  #readAhead(position: number, length: number): ReadAhead {
+    return this.#covering(position, length) ?? (this.#ahead = new ReadAhead(this.backend, position));
   }
+
+  #covering(position: number, length: number): ReadAhead | undefined {
+    const ahead = this.#ahead;
+    const covers = ahead && ahead.start <= position && position + length <= ahead.start + READ_AHEAD_SIZE;
+    return covers && ahead.revision === this.backend.stat().revision ? ahead : undefined;
+  }
+}
+
+/** The length of the first line, with its newline; 0 if it does not end here. */
+function lineLengthIn(bytes: Uint8Array, newline: readonly number[]): number {
+  for (let at = bytes.indexOf(LINE_FEED); at >= 0; at = bytes.indexOf(LINE_FEED, at + 1)) {
+    const start = at - (at % newline.length);
+    if (newline.every((byte, index) => bytes[start + index] === byte)) return start + newline.length;
+  }
+  return 0;
 }

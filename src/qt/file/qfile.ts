@@ -1,17 +1,17 @@
+import type { Bytes } from '../../common/bytes.js';
 import { FsError } from '../../common/fs-error.js';
 import { removeFile, renameEntry } from '../paths/changes.js';
-import { bytesOf } from './contents.js';
+import { bytesOf, openBackend } from './backend.js';
 import { classIn, contextOf, fileSystemOf } from '../binding/context.js';
 import { FileError, OpenModeFlag } from './file-flags.js';
 import { linkTargetOf, nativePath, requireStatus, resourceBytes, statusOf } from '../paths/lookup.js';
-import { openContents } from './open-contents.js';
 import { isResourcePath } from '../paths/paths.js';
 import { QFileDevice } from './qfiledevice.js';
 import { resolveSearchPath } from '../paths/search-paths.js';
 import { modeOf } from '../paths/status.js';
 import { moveToTrash } from './trash.js';
 
-/** A file in the file system or in the resources. Everything is synchronous but reading and `flush`. */
+/** A file in the file system or in the resources. Only reads and `flush` return promises. */
 export class QFile extends QFileDevice {
   #name: string;
   #resolvedName: string | undefined;
@@ -73,8 +73,8 @@ export class QFile extends QFileDevice {
   }
 
   /** A name as UTF-8. */
-  static encodeName(fileName: string): Uint8Array {
-    return bytesOf(fileName);
+  static encodeName(fileName: string): Bytes {
+    return bytesOf(fileName).slice();
   }
 
   /** A name from UTF-8. */
@@ -102,18 +102,18 @@ export class QFile extends QFileDevice {
     if (!(mode & OpenModeFlag.ReadWrite)) return this.refuse('EINVAL', 'open', 'the mode needs ReadOnly or WriteOnly');
     const path = this.fileName();
     return this.attempt(FileError.OpenError, () =>
-      this.attach(openContents(this.context, path, mode, modeOf(permissions)), mode),
+      this.attach(openBackend(this.context, path, mode, modeOf(permissions)), mode),
     );
   }
 
   /** Whether the name is taken, even by a link that leads nowhere. False once the open file has been removed. */
   exists(): boolean {
-    return !!statusOf(this.context, this.fileName(), false) && (!this.cursor || !!this.cursor.contents.path);
+    return !!statusOf(this.context, this.fileName(), false) && (!this.cursor || !!this.cursor.backend.path);
   }
 
   /** Closes the file and removes it. */
   remove(): boolean {
-    return this.#change(FileError.RemoveError, (path) => {
+    return this.#change(FileError.RemoveError, '', (path) => {
       this.close();
       removeFile(this.context, path);
     });
@@ -121,7 +121,7 @@ export class QFile extends QFileDevice {
 
   /** Closes the file and moves it to `/home/user/.local/share/Trash`. `fileName` then tells where it is. */
   moveToTrash(): boolean {
-    return this.#change(FileError.RenameError, (path) => {
+    return this.#change(FileError.RenameError, '', (path) => {
       this.close();
       this.setFileName(moveToTrash(this.context, path));
     });
@@ -130,7 +130,7 @@ export class QFile extends QFileDevice {
   /** Closes the file and renames or moves it. False, and still open, if the new name is taken. */
   rename(newName: string): boolean {
     const { context } = this;
-    return this.#change(FileError.RenameError, (path) => {
+    return this.#change(FileError.RenameError, newName, (path) => {
       renameEntry(context, path, resolveSearchPath(context, newName), () => this.close());
       this.setFileName(newName);
     });
@@ -139,7 +139,7 @@ export class QFile extends QFileDevice {
   /** Closes the file and copies it with its permissions, so a copy of a resource is read-only. Never replaces a file. */
   copy(newName: string): boolean {
     const { context } = this;
-    return this.#change(FileError.CopyError, (path) => {
+    return this.#change(FileError.CopyError, newName, (path) => {
       const target = nativePath(context, resolveSearchPath(context, newName), 'copy');
       const fs = fileSystemOf(context);
       if (fs.exists(target)) throw new FsError('EEXIST', 'copy', path, { destination: newName });
@@ -154,7 +154,7 @@ export class QFile extends QFileDevice {
   /** Makes a symbolic link called `linkName`, whose target is `fileName` exactly as given. */
   link(linkName: string): boolean {
     const { context } = this;
-    return this.#change(FileError.RenameError, (path) => {
+    return this.#change(FileError.RenameError, linkName, (path) => {
       if (isResourcePath(path))
         throw new FsError('ENOTSUP', 'link', path, { reason: 'no link can lead to a resource' });
       const link = nativePath(context, linkName, 'link');
@@ -167,9 +167,12 @@ export class QFile extends QFileDevice {
     return linkTargetOf(this.context, this.fileName());
   }
 
-  #change(kind: number, change: (path: string) => void): boolean {
+  /** `newName` is the name that the change makes, or empty. */
+  #change(kind: number, newName: string, change: (path: string) => void): boolean {
     const path = this.fileName();
-    return path ? this.attempt(kind, () => change(path)) : this.refuse('ENOENT', 'change', 'the file has no name');
+    return path
+      ? this.attempt(kind, () => change(path), newName)
+      : this.refuse('ENOENT', 'change', 'the file has no name');
   }
 }
 

@@ -32,8 +32,8 @@ export abstract class QFileDevice extends Base {
     const { context, cursor } = this;
     return this.attempt(FileError.ResizeError, () => {
       if (cursor) {
-        cursor.inTurn(() => {
-          cursor.contents.truncate(size);
+        cursor.order.inTurn(() => {
+          cursor.backend.truncate(size);
           cursor.position = Math.min(cursor.position, size);
         });
       } else {
@@ -52,7 +52,7 @@ export abstract class QFileDevice extends Base {
   setPermissions(permissions: number): boolean {
     const mode = modeOf(permissions);
     return this.attempt(FileError.PermissionsError, () =>
-      this.cursor ? this.cursor.contents.chmod(mode) : changeMode(this.context, this.fileName(), mode),
+      this.cursor ? this.cursor.backend.chmod(mode) : changeMode(this.context, this.fileName(), mode),
     );
   }
 
@@ -68,10 +68,10 @@ export abstract class QFileDevice extends Base {
     if (!cursor) return this.refuse('EBADF', 'setFileTime', 'the file is not open', FileError.PermissionsError);
     if (!key) return this.refuse('EINVAL', 'setFileTime', 'that time cannot be set', FileError.PermissionsError);
     const times = { [key]: Number(date) };
-    return this.attempt(FileError.PermissionsError, () => cursor.inTurn(() => cursor.contents.setTimes(times)));
+    return this.attempt(FileError.PermissionsError, () => cursor.order.inTurn(() => cursor.backend.setTimes(times)));
   }
 
   #status(): Status | undefined {
-    return this.cursor?.contents.stat() ?? statusOf(this.context, this.fileName());
+    return this.cursor?.backend.stat() ?? statusOf(this.context, this.fileName());
   }
 }

@@ -1,12 +1,30 @@
+import type { Bytes } from '../../common/bytes.js';
 import { DISPOSE } from '../../common/dispose.js';
 import { FsError, type ErrorCode } from '../../common/fs-error.js';
+import type { TextOptions } from '../../common/text.js';
 import type { Data } from '../../core/types.js';
 import { asFailure } from '../binding/attempt.js';
-import { bytesOf, type Contents } from './contents.js';
+import { bytesOf, type FileBackend } from './backend.js';
 import { contextOf, type QtContext } from '../binding/context.js';
-import { Cursor, type ReadOptions } from './cursor.js';
+import { Cursor, LINE_FEED, type ScanOptions } from './cursor.js';
+import type { Reading } from './reading.js';
+import { TextReads } from './text-reads.js';
 import { FileError, OpenModeFlag } from './file-flags.js';
 import { Root, withConstants } from '../binding/with-constants.js';
+
+/**
+ * One call that reads.
+ * @internal
+ */
+export interface DeviceRead<T> {
+  readonly start: (cursor: Cursor) => Reading<T>;
+  /** Whether it learns where it ends only from the bytes. */
+  readonly blocks: boolean;
+  /** The answer if the file is not open for reading. */
+  readonly nothing: T;
+}
+
+const NEWLINE = [LINE_FEED];
 
 const Base: typeof Root & typeof OpenModeFlag = /* @__PURE__ */ withConstants(Root, OpenModeFlag);
 
@@ -15,6 +33,9 @@ const Base: typeof Root & typeof OpenModeFlag = /* @__PURE__ */ withConstants(Ro
  *
  * Reads return promises, and happen in order whether or not each is awaited. They give no bytes at the end of
  * the file or if it is not open for reading, and reject with an `FsError` only if storage fails.
+ *
+ * Each has a twin whose name ends in `Sync`. Those work on resources and wherever `fs.readFileSync` does. Elsewhere
+ * they throw `EAGAIN` and leave the position as it was.
  */
 export abstract class QIODevice extends Base implements Disposable {
   /** How to open a file. Each member is also on the class itself. */
@@ -23,7 +44,7 @@ export abstract class QIODevice extends Base implements Disposable {
   /** @internal */
   readonly context: QtContext;
   /** @internal */
-  protected cursor: Cursor | undefined;
+  cursor: Cursor | undefined;
   /** Outlives `close`, so that `flush` can still report on what was written. */
   #lastCursor: Cursor | undefined;
   #mode = 0;
@@ -87,7 +108,7 @@ export abstract class QIODevice extends Base implements Disposable {
   close(): void {
     const { cursor } = this;
     if (!cursor) return;
-    cursor.inTurn(() => cursor.contents.close?.());
+    cursor.order.inTurn(() => cursor.backend.close?.());
     this.cursor = this.#mark = undefined;
     this.#mode = OpenModeFlag.NotOpen;
     this.unsetError();
@@ -103,7 +124,7 @@ export abstract class QIODevice extends Base implements Disposable {
     const { cursor } = this;
     if (!cursor) return this.refuse('EBADF', 'seek', 'the file is not open');
     if (Number.isSafeInteger(position) && position >= 0) {
-      return this.attempt(FileError.PositionError, () => cursor.inTurn(() => (cursor.position = position)));
+      return this.attempt(FileError.PositionError, () => cursor.order.inTurn(() => (cursor.position = position)));
     }
     return this.refuse('EINVAL', 'seek', `${position} is not a position`, FileError.PositionError);
   }
@@ -119,7 +140,7 @@ export abstract class QIODevice extends Base implements Disposable {
     if (!cursor || !(maxSize >= 0)) return -1;
     const count = (): number => Math.min(Math.floor(maxSize), cursor.remaining());
     const skipped = count();
-    cursor.inTurn(() => (cursor.position += count()));
+    cursor.order.inTurn(() => (cursor.position += count()));
     return skipped;
   }
 
@@ -144,45 +165,83 @@ export abstract class QIODevice extends Base implements Disposable {
   }
 
   /** Reads up to `maxSize` bytes. */
-  read(maxSize: number): Promise<Uint8Array> {
-    return this.#read(maxSize);
+  read(maxSize: number): Promise<Bytes> {
+    return this.perform(this.#bytes(maxSize));
+  }
+
+  /** `read` without a promise. */
+  readSync(maxSize: number): Bytes {
+    return this.performSync(this.#bytes(maxSize));
   }
 
   /** Reads all that is left. */
-  readAll(): Promise<Uint8Array> {
-    return this.#read();
+  readAll(): Promise<Bytes> {
+    return this.perform(this.#bytes());
+  }
+
+  /** `readAll` without a promise. */
+  readAllSync(): Bytes {
+    return this.performSync(this.#bytes());
   }
 
   /** Reads through the next newline, which is included. With `maxSize`, at most one byte fewer than that. */
-  readLine(maxSize = 0): Promise<Uint8Array> {
-    return this.#read((maxSize || Infinity) - 1, { line: true });
+  readLine(maxSize = 0): Promise<Bytes> {
+    return this.perform(this.#line(maxSize));
+  }
+
+  /** `readLine` without a promise. */
+  readLineSync(maxSize = 0): Bytes {
+    return this.performSync(this.#line(maxSize));
   }
 
   /** Reads up to `maxSize` bytes without moving on. */
-  peek(maxSize: number): Promise<Uint8Array> {
-    return this.#read(maxSize, { peek: true });
+  peek(maxSize: number): Promise<Bytes> {
+    return this.perform(this.#bytes(maxSize, { peek: true }));
+  }
+
+  /** `peek` without a promise. */
+  peekSync(maxSize: number): Bytes {
+    return this.performSync(this.#bytes(maxSize, { peek: true }));
   }
 
   /** Reads one byte; null at the end. */
   async getChar(): Promise<number | null> {
-    return (await this.#read(1))[0] ?? null;
+    return (await this.perform(this.#bytes(1)))[0] ?? null;
+  }
+
+  /** `getChar` without a promise. */
+  getCharSync(): number | null {
+    return this.performSync(this.#bytes(1))[0] ?? null;
   }
 
   /** Steps back one byte, so that it is read again. */
   ungetChar(): void {
     const { cursor } = this;
-    cursor?.inTurn(() => cursor.position && cursor.position--);
+    cursor?.order.inTurn(() => {
+      cursor.position = Math.max(cursor.position - 1, 0);
+    });
   }
 
-  /** Reads all that is left as UTF-8 text, less a byte order mark. */
-  async readText(): Promise<string> {
-    return new TextDecoder().decode(await this.#read());
+  /** Reads all that is left as text: UTF-8, unless a byte order mark or `encoding` says otherwise. Drops the mark. */
+  readText(options: TextOptions = {}): Promise<string> {
+    return this.perform(this.#text(options));
   }
 
-  /** The remaining lines as UTF-8 text, without their `\n` or `\r\n`. */
-  async *lines(): AsyncGenerator<string, void> {
-    const decoder = new TextDecoder();
-    for (let line; (line = await this.readLine()).length;) yield decoder.decode(line).replace(/\r?\n$/, '');
+  /** `readText` without a promise. */
+  readTextSync(options: TextOptions = {}): string {
+    return this.performSync(this.#text(options));
+  }
+
+  /** The remaining lines, decoded as by `readText`, without their `\n` or `\r\n`. */
+  async *lines(options: TextOptions = {}): AsyncGenerator<string, void> {
+    const nextLine = this.#textLine(options);
+    for (let line; (line = await this.perform(nextLine)) !== null;) yield line;
+  }
+
+  /** `lines` without promises. */
+  *linesSync(options: TextOptions = {}): Generator<string, void> {
+    const nextLine = this.#textLine(options);
+    for (let line; (line = this.performSync(nextLine)) !== null;) yield line;
   }
 
   /** Writes text as UTF-8, or bytes, and tells how many bytes that was; -1 on failure. */
@@ -193,8 +252,8 @@ export abstract class QIODevice extends Base implements Disposable {
     this.attempt(FileError.WriteError, () => {
       const given = bytesOf(data).subarray(0, maxSize && Math.max(maxSize, 0));
       // The caller may reuse its buffer before a write that has to wait gets its turn.
-      const bytes = cursor.busy ? given.slice() : given;
-      cursor.inTurn(() => (cursor.position += cursor.contents.write(bytes, cursor.position)));
+      const bytes = cursor.order.busy ? given.slice() : given;
+      cursor.order.inTurn(() => (cursor.position += cursor.backend.write(bytes, cursor.position)));
       count = bytes.length;
     });
     return count;
@@ -220,7 +279,7 @@ export abstract class QIODevice extends Base implements Disposable {
     const { cursor } = this;
     if (!cursor || this.#mark) return;
     const mark = (this.#mark = { position: 0 });
-    cursor.inTurn(() => (mark.position = cursor.position));
+    cursor.order.inTurn(() => (mark.position = cursor.position));
   }
 
   /** Forgets the position that `startTransaction` remembered. */
@@ -232,7 +291,7 @@ export abstract class QIODevice extends Base implements Disposable {
   rollbackTransaction(): void {
     const { cursor } = this;
     const mark = this.#mark;
-    if (mark) cursor?.inTurn(() => (cursor.position = mark.position));
+    if (mark) cursor?.order.inTurn(() => (cursor.position = mark.position));
     this.#mark = undefined;
   }
 
@@ -268,18 +327,42 @@ export abstract class QIODevice extends Base implements Disposable {
   }
 
   /** @internal */
-  protected attach(contents: Contents, mode: number): void {
-    this.cursor = this.#lastCursor = new Cursor(contents);
-    this.#mode = mode;
-    if (mode & OpenModeFlag.Append) this.cursor.position = contents.stat().size;
+  async perform<T>({ start, blocks, nothing }: DeviceRead<T>): Promise<T> {
+    const cursor = this.#cursorFor('read');
+    if (!cursor) return nothing;
+    this.unsetError();
+    try {
+      return await cursor.order.read(blocks ? cursor.orRewind(start(cursor)) : start(cursor), blocks);
+    } catch (error) {
+      this.#failRead(error);
+    }
   }
 
   /** @internal */
-  protected attempt(kind: number, action: () => unknown): boolean {
+  performSync<T>({ start, nothing }: DeviceRead<T>): T {
+    const cursor = this.#cursorFor('read');
+    if (!cursor) return nothing;
+    this.unsetError();
+    try {
+      return cursor.order.readSync(cursor.orRewind(start(cursor)), this.fileName());
+    } catch (error) {
+      this.#failRead(error);
+    }
+  }
+
+  /** @internal */
+  protected attach(backend: FileBackend, mode: number): void {
+    this.cursor = this.#lastCursor = new Cursor(backend);
+    this.#mode = mode;
+    if (mode & OpenModeFlag.Append) this.cursor.position = backend.stat().size;
+  }
+
+  /** @internal */
+  protected attempt(kind: number, action: () => unknown, newName = ''): boolean {
     try {
       action();
     } catch (error) {
-      return this.fail(kind, error);
+      return this.fail(kind, error, newName);
     }
     this.unsetError();
     this.context.lastError = undefined;
@@ -287,8 +370,8 @@ export abstract class QIODevice extends Base implements Disposable {
   }
 
   /** @internal */
-  protected fail(kind: number, error: unknown): false {
-    this.context.lastError = this.#lastError = asFailure(this.context, error);
+  protected fail(kind: number, error: unknown, newName = ''): false {
+    this.context.lastError = this.#lastError = asFailure(this.context, error, [this.fileName(), newName]);
     this.#error = kind === FileError.WriteError && this.#lastError.code === 'ENOSPC' ? FileError.ResourceError : kind;
     return false;
   }
@@ -304,16 +387,34 @@ export abstract class QIODevice extends Base implements Disposable {
     return undefined;
   }
 
-  async #read(limit = Infinity, options?: ReadOptions): Promise<Uint8Array> {
-    const cursor = this.#cursorFor('read');
-    if (!cursor) return new Uint8Array();
-    this.unsetError();
-    try {
-      return await cursor.read(limit > 0 ? Math.floor(limit) : 0, { text: this.isTextModeEnabled(), ...options });
-    } catch (error) {
-      // No bytes, which is Qt's answer, would pass for an empty file and invite saving over it.
-      this.fail(FileError.ReadError, error);
-      throw error;
-    }
+  /** No bytes, which is Qt's answer, would pass for an empty file and invite saving over it. */
+  #failRead(error: unknown): never {
+    this.fail(FileError.ReadError, error);
+    throw error;
+  }
+
+  #bytes(maxSize = Infinity, { newline, peek }: ScanOptions = {}): DeviceRead<Bytes> {
+    const limit = maxSize > 0 ? Math.floor(maxSize) : 0;
+    const dropsReturns = this.isTextModeEnabled();
+    const blocks = dropsReturns || !!newline;
+    return {
+      start: (cursor) => (blocks ? cursor.scan(limit, { newline, dropsReturns, peek }) : cursor.take(limit, peek)),
+      blocks,
+      nothing: new Uint8Array(),
+    };
+  }
+
+  #line(maxSize: number): DeviceRead<Bytes> {
+    return this.#bytes((maxSize || Infinity) - 1, { newline: NEWLINE });
+  }
+
+  #text(options: TextOptions): DeviceRead<string> {
+    const reads = new TextReads('readText', this.fileName(), options, this.isTextModeEnabled());
+    return { start: (cursor) => reads.rest(cursor), blocks: true, nothing: '' };
+  }
+
+  #textLine(options: TextOptions): DeviceRead<string | null> {
+    const reads = new TextReads('lines', this.fileName(), options, this.isTextModeEnabled());
+    return { start: (cursor) => reads.line(cursor), blocks: true, nothing: null };
   }
 }

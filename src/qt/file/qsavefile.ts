@@ -1,12 +1,11 @@
 import { joinPath } from '../../common/paths.js';
 import { FsError, type ErrorCode } from '../../common/fs-error.js';
 import type { Data } from '../../core/types.js';
-import type { Contents } from './contents.js';
+import { openBackend, type FileBackend } from './backend.js';
 import { fileSystemOf } from '../binding/context.js';
-import { DraftContents } from './draft-contents.js';
+import { Draft } from './draft.js';
 import { FileError, OpenModeFlag } from './file-flags.js';
 import { nativePath, statusOf } from '../paths/lookup.js';
-import { openContents } from './open-contents.js';
 import { nameOf, parentOf } from '../paths/paths.js';
 import { QFileDevice } from './qfiledevice.js';
 import { resolveSearchPath } from '../paths/search-paths.js';
@@ -78,10 +77,10 @@ export class QSaveFile extends QFileDevice {
 
   /** Puts the new version in place and closes. True means that it is stored; false that the old one is still there. */
   async commit(): Promise<boolean> {
-    const contents = this.cursor?.contents;
-    if (!contents) return this.refuse('EBADF', 'commit', 'the file is not open');
+    const backend = this.cursor?.backend;
+    if (!backend) return this.refuse('EBADF', 'commit', 'the file is not open');
     const abandoned = this.#abandoned;
-    const stored = abandoned ? undefined : contents instanceof DraftContents ? contents.store() : contents.flush();
+    const stored = abandoned ? undefined : backend instanceof Draft ? backend.store() : backend.flush();
     this.close();
     if (abandoned) return this.fail(FileError.WriteError, abandoned);
     try {
@@ -94,7 +93,7 @@ export class QSaveFile extends QFileDevice {
   }
 
   /** Fails now for whatever would stop `commit` from creating a file beside the target. */
-  #begin(path: string, mode: number): Contents {
+  #begin(path: string, mode: number): FileBackend {
     let target = nativePath(this.context, path, 'open');
     const fs = fileSystemOf(this.context);
     const failure = (code: ErrorCode): FsError => new FsError(code, 'open', path);
@@ -110,8 +109,8 @@ export class QSaveFile extends QFileDevice {
       target = link[0] === '/' ? link : joinPath(parentOf(target), link);
     }
     const folder = fs.realpath(parentOf(target));
-    if (fs.stat(folder).mode & WRITE) return new DraftContents(fs, joinPath(folder, nameOf(target)), mode);
-    if (this.#directWriteFallback) return openContents(this.context, target, OpenModeFlag.WriteOnly);
+    if (fs.stat(folder).mode & WRITE) return new Draft(fs, joinPath(folder, nameOf(target)), mode);
+    if (this.#directWriteFallback) return openBackend(this.context, target, OpenModeFlag.WriteOnly);
     throw failure('EACCES');
   }
 }

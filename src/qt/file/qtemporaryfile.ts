@@ -4,7 +4,7 @@ import { removeFile } from '../paths/changes.js';
 import { classIn, contextOf } from '../binding/context.js';
 import { FileError, OpenModeFlag } from './file-flags.js';
 import { nativePath, requireStatus, resourceBytes } from '../paths/lookup.js';
-import { openContents } from './open-contents.js';
+import { openBackend } from './backend.js';
 import { isResourcePath, TEMP_PATH } from '../paths/paths.js';
 import { QFile } from './qfile.js';
 import { createUnique } from '../paths/unique-name.js';
@@ -62,12 +62,15 @@ export class QTemporaryFile extends QFile {
   override open(mode: number = OpenModeFlag.ReadWrite): boolean {
     mode |= OpenModeFlag.ReadWrite;
     if (this.fileName()) return super.open(mode);
-    return this.attempt(FileError.OpenError, () =>
-      createUnique(this.#template, (path) => {
-        const contents = openContents(this.context, path, mode | OpenModeFlag.NewOnly, 0o600);
-        this.setFileName(path);
-        this.attach(contents, mode);
-      }),
+    return this.attempt(
+      FileError.OpenError,
+      () =>
+        createUnique(this.#template, (path) => {
+          const backend = openBackend(this.context, path, mode | OpenModeFlag.NewOnly, 0o600);
+          this.setFileName(path);
+          this.attach(backend, mode);
+        }),
+      this.#template,
     );
   }
 

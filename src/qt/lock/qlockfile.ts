@@ -174,7 +174,7 @@ export class QLockFile extends Base implements Disposable {
   }
 
   #fail(error: unknown): false {
-    this.#context.lastError = this.#lastError = asFailure(this.#context, error);
+    this.#context.lastError = this.#lastError = asFailure(this.#context, error, [this.#name]);
     return false;
   }
 }

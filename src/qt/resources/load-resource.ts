@@ -2,9 +2,12 @@ import { FsError, restate } from '../../common/fs-error.js';
 import { refuse } from '../../rcc/read/limits.js';
 import { fetchBundle, openBundle, type LoadResourceOptions } from '../../resources/fetch-bundle.js';
 import { cleanMapRoot, ResourceTree } from '../../resources/resource-tree.js';
-import { contextOf, type QtContext } from '../binding/context.js';
+import { contextOf, tryFileSystem, type QtContext } from '../binding/context.js';
+import { openBackend } from '../file/backend.js';
+import { OpenModeFlag } from '../file/file-flags.js';
+import { statusOf } from '../paths/lookup.js';
 import { isResourcePath } from '../paths/paths.js';
-import { readNamedFile } from '../file/read-named-file.js';
+import { resolveSearchPath } from '../paths/search-paths.js';
 
 export function resourcesOf(context: QtContext): ResourceTree {
   return (context.resources ??= new ResourceTree(context.resourceSearchPaths));
@@ -40,5 +43,21 @@ export async function loadResource(
   } catch (error) {
     if (signal?.aborted) throw new FsError('ECANCELED', 'loadResource', name, { cause: signal.reason });
     throw restate(error, 'loadResource', name.slice(0, 500));
+  }
+}
+
+/** The contents of the file or resource that QFile would open; undefined if there is none or nothing is mounted. */
+function readNamedFile(context: QtContext, name: string): Promise<Uint8Array> | undefined {
+  if (!isResourcePath(name) && !tryFileSystem(context)) return undefined;
+  const path = resolveSearchPath(context, name);
+  return statusOf(context, path)?.type === 'file' ? readWhole(context, path) : undefined;
+}
+
+async function readWhole(context: QtContext, path: string): Promise<Uint8Array> {
+  const backend = openBackend(context, path, OpenModeFlag.ReadOnly);
+  try {
+    return await backend.read(0, Infinity);
+  } finally {
+    backend.close?.();
   }
 }

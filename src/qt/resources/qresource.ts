@@ -1,10 +1,11 @@
+import type { Bytes } from '../../common/bytes.js';
 import type { FsError } from '../../common/fs-error.js';
 import { Bundle, bundleBytes, type BundleNode, type RccOptions } from '../../rcc/read/bundle.js';
 import { refuse } from '../../rcc/read/limits.js';
 import { completeLocale, systemLocale } from '../../rcc/locales.js';
 import type { LoadResourceOptions } from '../../resources/fetch-bundle.js';
 import { cleanMapRoot } from '../../resources/resource-tree.js';
-import { attemptAs } from '../binding/attempt-as.js';
+import { attemptAs } from '../binding/attempt.js';
 import { contextOf, type QtContext } from '../binding/context.js';
 import { loadResource, resourcesOf } from './load-resource.js';
 import type { QLocale } from './qlocale.js';
@@ -20,8 +21,10 @@ const Compression = {
   ZstdCompression: 2,
 } as const;
 
+const Base: typeof Root & typeof Compression = /* @__PURE__ */ withConstants(Root, Compression);
+
 /** Direct, synchronous access to a file or folder in the registered bundles. */
-export class QResource extends /* @__PURE__ */ withConstants(Root, Compression) {
+export class QResource extends Base {
   /** How a file is stored in its bundle. Each member is also on the class itself. */
   static readonly Compression = Compression;
 
@@ -157,9 +160,9 @@ export class QResource extends /* @__PURE__ */ withConstants(Root, Compression) 
   }
 
   /** The stored bytes, compressed or not, as a view of the bundle: do not change them. Null for anything but a file. */
-  data(): Uint8Array | null {
+  data(): Bytes | null {
     const node = this.#find();
-    return node?.type === 'file' ? node.bundle.stored(node) : null;
+    return node?.type === 'file' ? (node.bundle.stored(node) as Bytes) : null;
   }
 
   /** The length of `data`. */
@@ -173,12 +176,12 @@ export class QResource extends /* @__PURE__ */ withConstants(Root, Compression) 
   }
 
   /** A copy of the contents. No bytes for a folder, a missing file or a damaged one; `lastError` then says which. */
-  uncompressedData(): Uint8Array {
+  uncompressedData(): Bytes {
     const node = this.#find();
-    let bytes: Uint8Array | undefined;
+    let bytes: Bytes | undefined;
     attemptAs(this.#context, 'read', this.#name, () => {
       if (node?.type !== 'file') refuse(node ? 'is a directory' : 'no such resource', node ? 'EISDIR' : 'ENOENT');
-      bytes = node.compression ? node.bundle.read(node) : node.bundle.stored(node).slice();
+      bytes = node.compression ? (node.bundle.read(node) as Bytes) : node.bundle.stored(node).slice();
     });
     return bytes ?? new Uint8Array();
   }

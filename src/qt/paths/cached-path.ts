@@ -18,7 +18,7 @@ interface Facts {
 }
 
 /** A path and the cached facts about it: a row of a listing, and the state of a QFileInfo. */
-export class Entry {
+export class CachedPath {
   caching = true;
 
   constructor(
@@ -28,8 +28,8 @@ export class Entry {
     readonly name = nameOf(path),
   ) {}
 
-  copy(): Entry {
-    const copy = new Entry(this.context, this.path, { ...this.facts }, this.name);
+  copy(): CachedPath {
+    const copy = new CachedPath(this.context, this.path, { ...this.facts }, this.name);
     copy.caching = this.caching;
     return copy;
   }

@@ -1,14 +1,19 @@
-import { asBytes, isData } from '../../common/bytes.js';
+import { asBytes, isData, type Bytes } from '../../common/bytes.js';
 import { FsError } from '../../common/fs-error.js';
 import type { Data, Times } from '../../core/types.js';
+import { fileSystemOf, type QtContext } from '../binding/context.js';
+import { nativePath, requireStatus, resourceReader } from '../paths/lookup.js';
+import { isResourcePath } from '../paths/paths.js';
 import type { Status } from '../paths/status.js';
+import { OpenModeFlag } from './file-flags.js';
 
 /** What an open file stands on: a FileHandle, a resource, or what a QSaveFile has gathered. */
-export interface Contents {
+export interface FileBackend {
   /** Undefined once the file is removed. */
   readonly path: string | undefined;
   stat(): Status;
-  read(position: number, length: number): Promise<Uint8Array>;
+  read(position: number, length: number): Promise<Bytes>;
+  readSync(position: number, length: number): Bytes;
   write(bytes: Uint8Array, position: number): number;
   truncate(size: number): void;
   chmod(mode: number): void;
@@ -18,6 +23,33 @@ export interface Contents {
   close?(): void;
 }
 
+/** Opens a file or a resource as `OpenModeFlag`s say. `createMode` is for a file that this creates. */
+export function openBackend(context: QtContext, path: string, mode: number, createMode?: number): FileBackend {
+  const has = (flags: number): boolean => !!(mode & flags);
+  if (has(OpenModeFlag.NewOnly) && has(OpenModeFlag.ExistingOnly)) {
+    throw new FsError('EINVAL', 'open', path, { reason: 'NewOnly and ExistingOnly exclude each other' });
+  }
+  const read = has(OpenModeFlag.ReadOnly);
+  const write = has(OpenModeFlag.WriteOnly);
+  const append = has(OpenModeFlag.Append);
+  const exclusive = has(OpenModeFlag.NewOnly);
+  const truncate = has(OpenModeFlag.Truncate) || !(read || append || exclusive);
+  if (isResourcePath(path) && !write) {
+    return new ResourceBackend(path, requireStatus(context, path, 'file'), resourceReader(context, path));
+  }
+  const target = nativePath(context, path, 'open');
+  const create = write && !has(OpenModeFlag.ExistingOnly);
+  return fileSystemOf(context).open(target, {
+    read,
+    write,
+    append,
+    create,
+    exclusive,
+    truncate,
+    mode: createMode,
+  }) as FileBackend;
+}
+
 /** Text as UTF-8, or a view of the caller's bytes. */
 export function bytesOf(data: Data): Uint8Array {
   if (isData(data)) return asBytes(data);
@@ -25,7 +57,7 @@ export function bytesOf(data: Data): Uint8Array {
 }
 
 /** A resource's bytes as a file that refuses every change. */
-export class ResourceContents implements Contents {
+export class ResourceBackend implements FileBackend {
   readonly #status: Status;
   readonly #load: () => Uint8Array;
   #bytes: Uint8Array | undefined;
@@ -49,12 +81,16 @@ export class ResourceContents implements Contents {
     return this.#status;
   }
 
-  async read(position: number, length: number): Promise<Uint8Array> {
+  async read(position: number, length: number): Promise<Bytes> {
+    return this.readSync(position, length);
+  }
+
+  readSync(position: number, length: number): Bytes {
     const bytes = (this.#bytes ??= this.#load());
     if (!this.#mayGiveAway || position || length < bytes.length) return bytes.slice(position, position + length);
     this.#mayGiveAway = false;
     this.#bytes = undefined;
-    return bytes;
+    return bytes as Bytes;
   }
 
   write(): never {

@@ -2,7 +2,7 @@ import { joinPath } from '../../common/paths.js';
 import type { FileSystem } from '../../core/file-system.js';
 import { FsError } from '../../common/fs-error.js';
 import type { Times } from '../../core/types.js';
-import type { Contents } from './contents.js';
+import type { FileBackend } from './backend.js';
 import { parentOf } from '../paths/paths.js';
 import type { Status } from '../paths/status.js';
 import { randomLetters } from '../paths/unique-name.js';
@@ -14,7 +14,7 @@ const MAX_SIZE = 2 ** 31 - 2 ** 21;
  * The next version of a file, held in memory until `store`. Qt keeps it in a temporary file, but JavaScript has
  * no destructor and a tab may close at any time, and either would leave that file behind for good.
  */
-export class DraftContents implements Contents {
+export class Draft implements FileBackend {
   #buffer = new Uint8Array();
   #size = 0;
   #times: Times = {};
@@ -30,7 +30,11 @@ export class DraftContents implements Contents {
     return { type: 'file', mode: this.mode, size: this.#size, atimeMs: Number(atime), mtimeMs: Number(mtime) };
   }
 
-  async read(): Promise<Uint8Array> {
+  async read(): Promise<never> {
+    return this.readSync();
+  }
+
+  readSync(): never {
     throw new FsError('EBADF', 'read', this.path);
   }
 
