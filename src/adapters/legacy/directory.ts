@@ -1,4 +1,5 @@
 import { QDir, type FsError } from '../../index.js';
+import { classIn, contextOf } from '../../qt/binding/context.js';
 import { Filter, Sort, WithFlags } from './directory-flags.js';
 import { FileInformation } from './file-information.js';
 
@@ -16,7 +17,8 @@ export class Directory extends WithFlags {
   /** Points at a folder, which need not exist. Given a QDir, it works on a copy and on that QDir's file system. */
   constructor(path: string | QDir = '', nameFilter?: string, sort?: number, filter: number = Filter.AllEntries) {
     super();
-    this.#dir = path instanceof QDir ? new QDir(path) : new QDir(path, nameFilter, sort, toQt(filter));
+    const Dir = classIn(contextOf(new.target), QDir);
+    this.#dir = path instanceof QDir ? new Dir(path) : new Dir(path, nameFilter, sort, toQt(filter));
   }
 
   /** The path as it was given. */
@@ -102,11 +104,11 @@ export class Directory extends WithFlags {
 
   /** The current directory. Setting it to something that is no folder changes nothing. */
   get currentPath(): string {
-    return QDir.currentPath();
+    return this.#boundDir.currentPath();
   }
 
   set currentPath(value: string) {
-    QDir.setCurrent(value);
+    this.#boundDir.setCurrent(value);
   }
 
   /** `/home/user`. */
@@ -131,7 +133,7 @@ export class Directory extends WithFlags {
 
   /** A list of one, the root. */
   get drives(): FileInformation[] {
-    return QDir.drives().map((info) => new FileInformation(info));
+    return this.#boundDir.drives().map((info) => new FileInformation(info));
   }
 
   /** The path of a name in this folder. */
@@ -237,6 +239,11 @@ export class Directory extends WithFlags {
   /** Why the latest change returned false; null if it succeeded. */
   lastError(): FsError | null {
     return this.#dir.lastError();
+  }
+
+  /** The QDir class of this object's file system. */
+  get #boundDir(): typeof QDir {
+    return classIn(this.#dir.context, QDir);
   }
 }
 

@@ -1,4 +1,5 @@
 import { QFileInfo } from '../../index.js';
+import { classIn, contextOf } from '../../qt/binding/context.js';
 
 /** An entry of `Directory.entryInfoList`: a QFileInfo with properties for its getters. */
 export class FileInformation {
@@ -6,7 +7,8 @@ export class FileInformation {
 
   /** Describes a path, or what a QFileInfo describes. */
   constructor(file: string | QFileInfo = '') {
-    this.#info = file instanceof QFileInfo ? new QFileInfo(file) : new QFileInfo(file);
+    const Info = classIn(contextOf(new.target), QFileInfo);
+    this.#info = file instanceof QFileInfo ? new Info(file) : new Info(file);
   }
 
   /** The path as it was given. */

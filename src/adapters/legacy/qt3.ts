@@ -1,6 +1,8 @@
 // These two make each other, so they share a file.
 
+import type { Bytes } from '../../common/bytes.js';
 import { QDir as ModernDir, QFileInfo as ModernFileInfo } from '../../index.js';
+import { combine, FilterSpec, PermissionSpec, Recursion, SortSpec, type Flags } from './qt3-flags.js';
 
 type ListingArguments = Parameters<ModernDir['entryList']>;
 
@@ -9,16 +11,26 @@ function within(name: string, acceptAbsPath: boolean): string {
   return acceptAbsPath ? name : name.replace(/^\/+/, '');
 }
 
-/** QDir with its Qt 2 and 3 names as well. To use a `bindQt` file system, construct it from one of that binding's. */
+/** QDir with the names of Qt 2, Qt 3, Qt 4's previews and Qt Jambi as well. */
 export class QDir extends ModernDir {
+  /** Qt 3's group of filters. Each member is also on the class itself. */
+  static readonly FilterSpec = FilterSpec;
+  /** Qt 3's group of sort flags. Each member is also on the class itself. */
+  static readonly SortSpec = SortSpec;
+  /** How far `mkdir` and `rmdir` go. Each member is also on the class itself. */
+  static readonly Recursion = Recursion;
+  /** Makes `mkdir` work as `mkpath`, and `rmdir` as `rmpath`. */
+  static readonly Recursive = Recursion.Recursive;
+  /** Keeps `mkdir` and `rmdir` to one folder. */
+  static readonly NonRecursive = Recursion.NonRecursive;
   /** `AllEntries`. */
-  static readonly All = 0x7;
+  static readonly All = FilterSpec.All;
   /** `Readable | Writable | Executable`. */
-  static readonly RWEMask = 0x70;
+  static readonly RWEMask = FilterSpec.RWEMask;
   /** `NoFilter`. */
-  static readonly DefaultFilter = -1;
+  static readonly DefaultFilter = FilterSpec.DefaultFilter;
   /** `NoSort`. */
-  static readonly DefaultSort = -1;
+  static readonly DefaultSort = SortSpec.DefaultSort;
 
   /** As it was spelled, which the list of filters does not keep. */
   #nameFilter: string;
@@ -46,7 +58,7 @@ export class QDir extends ModernDir {
 
   /** The same as `currentPath`. */
   static currentDirPath(): string {
-    return ModernDir.currentPath();
+    return super.currentPath();
   }
 
   /** The same as `homePath`. */
@@ -61,27 +73,32 @@ export class QDir extends ModernDir {
 
   /** The current directory, by its absolute path. */
   static override current(): QDir {
-    return new QDir(ModernDir.current());
+    return new QDir(super.current());
   }
 
   /** `/home/user`. */
   static override home(): QDir {
-    return new QDir(ModernDir.home());
+    return new QDir(super.home());
   }
 
   /** `/`. */
   static override root(): QDir {
-    return new QDir(ModernDir.root());
+    return new QDir(super.root());
   }
 
   /** `/tmp`. */
   static override temp(): QDir {
-    return new QDir(ModernDir.temp());
+    return new QDir(super.temp());
   }
 
   /** A list of one, the root. */
   static override drives(): QFileInfo[] {
-    return ModernDir.drives().map((info) => new QFileInfo(info));
+    return super.drives().map((info) => new QFileInfo(info));
+  }
+
+  /** A copy. */
+  clone(): QDir {
+    return new QDir(this);
   }
 
   /** The same as `absolutePath`. */
@@ -114,14 +131,19 @@ export class QDir extends ModernDir {
     return super.exists(name && within(name, acceptAbsPath));
   }
 
-  /** Makes one folder. The second argument is Qt 3's `acceptAbsPath` or Qt 6's permissions. */
-  override mkdir(dirName: string, option: boolean | number = true): boolean {
-    return typeof option === 'number' ? super.mkdir(dirName, option) : super.mkdir(within(dirName, option));
+  /** Makes a folder. The second argument is Qt 3's `acceptAbsPath`, a `Recursion`, or Qt 6's permissions. */
+  override mkdir(dirName: string, option: boolean | number = true, acceptAbsPath = true): boolean {
+    if (typeof option !== 'number') return super.mkdir(within(dirName, option));
+    const name = within(dirName, acceptAbsPath);
+    if (option === Recursion.Recursive) return this.mkpath(name);
+    return super.mkdir(name, option === Recursion.NonRecursive ? undefined : option);
   }
 
-  /** Removes an empty folder. With `acceptAbsPath` off, a leading `/` means this folder. */
-  override rmdir(dirName: string, acceptAbsPath = true): boolean {
-    return super.rmdir(within(dirName, acceptAbsPath));
+  /** Removes an empty folder. The second argument is Qt 3's `acceptAbsPath` or a `Recursion`. No file is ever removed. */
+  override rmdir(dirName: string, option: boolean | number = true, acceptAbsPath = true): boolean {
+    const isRecursion = option === Recursion.Recursive || option === Recursion.NonRecursive;
+    const name = within(dirName, isRecursion ? acceptAbsPath : !!option);
+    return option === Recursion.Recursive ? this.rmpath(name) : super.rmdir(name);
   }
 
   /** Removes a file or a link. With `acceptAbsPath` off, a leading `/` means this folder. */
@@ -132,6 +154,16 @@ export class QDir extends ModernDir {
   /** Renames a file or folder, never replacing one. With `acceptAbsPaths` off, a leading `/` means this folder. */
   override rename(oldName: string, newName: string, acceptAbsPaths = true): boolean {
     return super.rename(within(oldName, acceptAbsPaths), within(newName, acceptAbsPaths));
+  }
+
+  /** Sets the filters that listings use by default. */
+  override setFilter(...filters: Flags): void {
+    super.setFilter(combine(filters));
+  }
+
+  /** Sets the order that listings use by default. */
+  override setSorting(...sort: Flags): void {
+    super.setSorting(combine(sort));
   }
 
   /** The name filters as one string, which `setNameFilter` takes back. */
@@ -172,7 +204,7 @@ export class QDir extends ModernDir {
   }
 
   /** As `entryList`, with each name as UTF-8. */
-  encodedEntryList(...args: ListingArguments): Uint8Array[] {
+  encodedEntryList(...args: ListingArguments): Bytes[] {
     return this.entryList(...args).map((name) => new TextEncoder().encode(name));
   }
 
@@ -193,32 +225,44 @@ export class QDir extends ModernDir {
   }
 }
 
-/** QFileInfo with its Qt 2 and 3 names as well, and the permission flags that it then carried. */
+/** QFileInfo with the names of Qt 2, Qt 3 and Qt Jambi as well, and the permission flags that Qt 3's carried. */
 export class QFileInfo extends ModernFileInfo {
+  /** Qt 3's group of permission flags. Each member is also on the class itself. */
+  static readonly PermissionSpec = PermissionSpec;
   /** Mode 400. */
-  static readonly ReadOwner = 0x4000;
+  static readonly ReadOwner = PermissionSpec.ReadOwner;
   /** Mode 200. */
-  static readonly WriteOwner = 0x2000;
+  static readonly WriteOwner = PermissionSpec.WriteOwner;
   /** Mode 100. */
-  static readonly ExeOwner = 0x1000;
+  static readonly ExeOwner = PermissionSpec.ExeOwner;
   /** Mode 400. */
-  static readonly ReadUser = 0x400;
+  static readonly ReadUser = PermissionSpec.ReadUser;
   /** Mode 200. */
-  static readonly WriteUser = 0x200;
+  static readonly WriteUser = PermissionSpec.WriteUser;
   /** Mode 100. */
-  static readonly ExeUser = 0x100;
+  static readonly ExeUser = PermissionSpec.ExeUser;
   /** Mode 040. */
-  static readonly ReadGroup = 0x40;
+  static readonly ReadGroup = PermissionSpec.ReadGroup;
   /** Mode 020. */
-  static readonly WriteGroup = 0x20;
+  static readonly WriteGroup = PermissionSpec.WriteGroup;
   /** Mode 010. */
-  static readonly ExeGroup = 0x10;
+  static readonly ExeGroup = PermissionSpec.ExeGroup;
   /** Mode 004. */
-  static readonly ReadOther = 0x4;
+  static readonly ReadOther = PermissionSpec.ReadOther;
   /** Mode 002. */
-  static readonly WriteOther = 0x2;
+  static readonly WriteOther = PermissionSpec.WriteOther;
   /** Mode 001. */
-  static readonly ExeOther = 0x1;
+  static readonly ExeOther = PermissionSpec.ExeOther;
+
+  /** A copy, with what this one has cached. */
+  clone(): QFileInfo {
+    return new QFileInfo(this);
+  }
+
+  /** Whether all the given flags are set. */
+  override permission(...permissions: Flags): boolean {
+    return super.permission(combine(permissions));
+  }
 
   /** The same as `absoluteFilePath`. */
   absFilePath(): string {

@@ -1,5 +1,5 @@
-import { QDir as ModernDir } from 'qvfs';
-import { Directory, QDir, QFileInfo } from 'qvfs/legacy';
+import { bindQt, QDir as ModernDir } from 'qvfs';
+import { Directory, FileInformation, QDir, QFile, QFileInfo } from 'qvfs/legacy';
 import { describe, expect, test } from 'vitest';
 import { world } from '../../qt/world.js';
 
@@ -70,6 +70,79 @@ describe('the Qt 3 names', () => {
     expect([new QDir('d').exists(), new QDir(new other.QDir('d')).exists()]).toEqual([false, true]);
     expect(new Directory(new other.QDir('d')).exists).toBe(true);
   });
+});
+
+describe('the names of Qt 4 and Qt Jambi', () => {
+  test('Recursive makes and removes parents, and never a file', async () => {
+    const { fs } = await world(FILES);
+    const dir = new QDir('d');
+    expect([dir.mkdir('p/q/r', QDir.NonRecursive), dir.mkdir('p/q/r', QDir.Recursive)]).toEqual([false, true]);
+    expect([dir.mkdir('/n', QDir.Recursion.NonRecursive, false), fs.stat('/home/user/d/n').mode]).toEqual([
+      true,
+      0o755,
+    ]);
+    expect([dir.rmdir('p/q/r', QDir.NonRecursive), dir.exists('p/q')]).toEqual([true, true]);
+    expect([dir.rmdir('/p/q', QDir.Recursive, false), dir.exists('p')]).toEqual([true, false]);
+    expect([dir.rmdir('sub', QDir.Recursive), dir.exists('sub/x')]).toEqual([false, true]);
+  });
+
+  test('flags come in groups, lists and several arguments', async () => {
+    const { QFileInfo: ModernInfo } = await world(FILES);
+    const { FilterSpec, SortSpec } = QDir;
+    const dir = new QDir('d', '', SortSpec.Reversed, FilterSpec.All);
+    expect(dir.entryList(FilterSpec.Files, SortSpec.DefaultSort)).toEqual(['é.txt', 'a.tar.gz']);
+    dir.setFilter([QDir.Dirs, QDir.NoDotAndDotDot]);
+    dir.setSorting(QDir.Size, QDir.Reversed);
+    expect([dir.entryList(), dir.sorting()]).toEqual([['sub'], QDir.Size | QDir.Reversed]);
+
+    const { ReadUser, WriteUser, ExeUser } = QFileInfo.PermissionSpec;
+    const info = new QFileInfo('d/é.txt');
+    expect([info.permission([ReadUser, WriteUser]), info.permission(ReadUser, ExeUser)]).toEqual([true, false]);
+    expect(QFile.setPermissions('d/é.txt', [ReadUser, ExeUser])).toBe(true);
+    const changed = new ModernInfo('d/é.txt');
+    expect([changed.permission([ReadUser, ExeUser]), changed.permission([ReadUser, WriteUser])]).toEqual([true, false]);
+  });
+
+  test('a clone goes its own way, and a QFile has a name', async () => {
+    await world(FILES);
+    const [dir, info, file] = [new QDir('d', '*.gz *.md'), new QFileInfo('d'), new QFile('x')];
+    const [otherDir, otherInfo] = [dir.clone(), info.clone()];
+    dir.cd('sub');
+    info.setFile('x');
+    expect([otherDir.absPath(), otherDir.nameFilter(), otherInfo.absFilePath()]).toEqual([
+      '/home/user/d',
+      '*.gz *.md',
+      '/home/user/d',
+    ]);
+    file.setName('d/a.tar.gz');
+    expect([file.name(), file.open([QFile.ReadOnly, QFile.Text]), await file.readText()]).toEqual([
+      'd/a.tar.gz',
+      true,
+      'abc',
+    ]);
+    expect([file.link('/tmp/link'), QFile.readLink('/tmp/link')]).toEqual([true, '/tmp/d/a.tar.gz']);
+  });
+});
+
+test('bindQt binds the old classes, statics included', async () => {
+  await world();
+  const other = await world(FILES);
+  const qt = bindQt(other.fs.sandbox('/home/user/d'), { Directory, FileInformation, QDir, QFile, QFileInfo });
+  expect([qt.QDir.currentDirPath(), qt.QDir.root().exists('sub'), qt.QDir.current().absPath()]).toEqual([
+    '/',
+    true,
+    '/',
+  ]);
+  expect([
+    new qt.QFile('sub/x').exists(),
+    new qt.QFileInfo('a.tar.gz').size(),
+    new qt.FileInformation('sub').exists,
+  ]).toEqual([true, 3, true]);
+  const dir = new qt.Directory('sub');
+  expect(dir.exists).toBe(true);
+  dir.currentPath = '/sub';
+  expect([qt.QDir.currentPath(), QDir.currentPath()]).toEqual(['/sub', '/home/user']);
+  expect(() => bindQt(other.fs, { QDir: undefined as never })).toThrow(/bindQt\(fs, \{ QStandardPaths/);
 });
 
 describe("Avidemux's Directory", () => {
