@@ -8,9 +8,13 @@ export { QFileSystemWatcher } from './dir/qfilesystemwatcher.js';
 export { QIODevice } from './file/qiodevice.js';
 export { QLockFile } from './lock/qlockfile.js';
 export { QSaveFile } from './file/qsavefile.js';
+export { QCoreApplication } from './paths/qcoreapplication.js';
+export { QStandardPaths } from './paths/qstandardpaths.js';
 export { QStorageInfo } from './dir/qstorageinfo.js';
 export { QTemporaryDir } from './dir/qtemporarydir.js';
 export { QTemporaryFile } from './file/qtemporaryfile.js';
+export { QStringConverter } from './text/qstringconverter.js';
+export { QTextStream } from './text/qtextstream.js';
 
 export type { RccOptions } from '../rcc/read/bundle.js';
 export type { RccLimits } from '../rcc/read/limits.js';

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { FsError, QFile as AnyFile } from 'qvfs';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { flat, zlibFile } from '../resources/craft.js';
+import { ENCODERS } from './encoders.js';
 import { text, world } from './world.js';
 
 afterEach(() => void vi.restoreAllMocks());
@@ -19,15 +20,6 @@ async function collect(lines: AsyncIterable<string>) {
   for await (const line of lines) all.push(line);
   return all;
 }
-
-const utf32 = (string: string) => Buffer.from(Uint32Array.from(string, (char) => char.codePointAt(0)!).buffer);
-const ENCODERS: Record<string, (string: string) => Buffer> = {
-  'utf-8': (string) => Buffer.from(string),
-  'utf-16le': (string) => Buffer.from(string, 'utf16le'),
-  'utf-16be': (string) => Buffer.from(string, 'utf16le').swap16(),
-  'utf-32le': utf32,
-  'utf-32be': (string) => utf32(string).swap32(),
-};
 
 describe.each(Object.entries(ENCODERS))('text in %s', (encoding, encode) => {
   // In UTF-16 and UTF-32, these letters hold the bytes of a line feed and a carriage return.
@@ -138,4 +130,16 @@ describe('the synchronous twins', () => {
     expect(() => file.readAllSync()).toThrow(/EIO/);
     expect([file.error(), text(file.readAllSync())]).toEqual([AnyFile.ReadError, 'abc']);
   });
+});
+
+test('what was read ahead of a change that is undone never serves the next one', async () => {
+  const { fs, file } = await opened('old');
+  const undone = fs.atomic(() => {
+    fs.writeFileSync('/home/user/f', 'AAA');
+    expect(text(file.peekSync(3))).toBe('AAA');
+    throw new FsError('ECANCELED', 'test');
+  });
+  await expect(undone).rejects.toMatchObject({ code: 'ECANCELED' });
+  await fs.writeFile('/home/user/f', 'BBB');
+  expect(text(await file.read(3))).toBe('BBB');
 });

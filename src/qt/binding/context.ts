@@ -19,6 +19,10 @@ export interface QtContext {
   locale?: string;
   /** Absent until a bundle is registered, so that apps without resources carry none of their code. */
   resources?: ResourceTree;
+  /** What `QCoreApplication` and `QStandardPaths` have been told. */
+  applicationName?: string;
+  organizationName?: string;
+  usesTestLocations?: boolean;
   /** Why the latest call that can fail did, if it did. */
   lastError?: FsError;
 }

@@ -21,7 +21,7 @@ export interface DeviceRead<T> {
   /** Whether it learns where it ends only from the bytes. */
   readonly blocks: boolean;
   /** The answer if the file is not open for reading. */
-  readonly nothing: T;
+  readonly nothing: () => T;
 }
 
 const NEWLINE = [LINE_FEED];
@@ -329,7 +329,7 @@ export abstract class QIODevice extends Base implements Disposable {
   /** @internal */
   async perform<T>({ start, blocks, nothing }: DeviceRead<T>): Promise<T> {
     const cursor = this.#cursorFor('read');
-    if (!cursor) return nothing;
+    if (!cursor) return nothing();
     this.unsetError();
     try {
       return await cursor.order.read(blocks ? cursor.orRewind(start(cursor)) : start(cursor), blocks);
@@ -341,7 +341,7 @@ export abstract class QIODevice extends Base implements Disposable {
   /** @internal */
   performSync<T>({ start, nothing }: DeviceRead<T>): T {
     const cursor = this.#cursorFor('read');
-    if (!cursor) return nothing;
+    if (!cursor) return nothing();
     this.unsetError();
     try {
       return cursor.order.readSync(cursor.orRewind(start(cursor)), this.fileName());
@@ -400,7 +400,7 @@ export abstract class QIODevice extends Base implements Disposable {
     return {
       start: (cursor) => (blocks ? cursor.scan(limit, { newline, dropsReturns, peek }) : cursor.take(limit, peek)),
       blocks,
-      nothing: new Uint8Array(),
+      nothing: () => new Uint8Array(),
     };
   }
 
@@ -410,11 +410,11 @@ export abstract class QIODevice extends Base implements Disposable {
 
   #text(options: TextOptions): DeviceRead<string> {
     const reads = new TextReads('readText', this.fileName(), options, this.isTextModeEnabled());
-    return { start: (cursor) => reads.rest(cursor), blocks: true, nothing: '' };
+    return { start: (cursor) => reads.rest(cursor), blocks: true, nothing: () => '' };
   }
 
   #textLine(options: TextOptions): DeviceRead<string | null> {
     const reads = new TextReads('lines', this.fileName(), options, this.isTextModeEnabled());
-    return { start: (cursor) => reads.line(cursor), blocks: true, nothing: null };
+    return { start: (cursor) => reads.line(cursor), blocks: true, nothing: () => null };
   }
 }
