@@ -58,3 +58,15 @@ test.each([
   QLocale.setDefault(locale);
   expect(new QDir().entryList(QDir.Files, QDir.LocaleAware)).toEqual(order);
 });
+
+test('copyResource copies into any file system, and leaves nothing where it does not fit', async () => {
+  const { copyResource, fs: own } = await withBundle();
+  const { fs } = await world();
+  await copyResource(':/sub', 'assets/sub', { fs });
+  expect([fs.exists('/assets/sub/inner.txt'), own.exists('/home/user/assets')]).toEqual([true, false]);
+  await fs.transaction((tx) => copyResource(':/hello.txt', '/hello', { fs: tx }));
+  expect(await fs.readText('/hello')).toBe('hello from a resource\n');
+  const small = fs.sandbox('/tmp', { quota: 30 });
+  await expect(copyResource(':/', '/', { fs: small })).rejects.toMatchObject({ code: 'ENOSPC' });
+  expect(fs.list('/tmp')).toEqual([]);
+});

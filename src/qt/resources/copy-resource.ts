@@ -1,14 +1,17 @@
 import { joinPath } from '../../common/paths.js';
 import { FsError } from '../../common/fs-error.js';
+import type { FileSystem } from '../../core/file-system.js';
 import { contextOf, fileSystemOf } from '../binding/context.js';
 import { childrenOf, nativePath, requireStatus, resourceBytes } from '../paths/lookup.js';
 import { isResourcePath, parentOf } from '../paths/paths.js';
 import { resolveSearchPath } from '../paths/search-paths.js';
 
-/** How `copyResource` treats what is there already. */
+/** Where `copyResource` copies to, and how it treats what is there already. */
 export interface CopyResourceOptions {
   /** With `false`, a file that exists gives `EEXIST`, and nothing is copied. Default `true`. */
   overwrite?: boolean;
+  /** A file system, sandbox or transaction to copy into, which resolves `to` itself. Default: that of the Qt classes. */
+  fs?: FileSystem;
 }
 
 /**
@@ -19,15 +22,15 @@ export async function copyResource(
   this: unknown,
   from: string,
   to: string,
-  { overwrite = true }: CopyResourceOptions = {},
+  { overwrite = true, fs: given }: CopyResourceOptions = {},
 ): Promise<void> {
   const context = contextOf(this);
-  const fs = fileSystemOf(context);
+  const fs = given ?? fileSystemOf(context);
   const source = resolveSearchPath(context, from);
   if (!isResourcePath(source)) {
     throw new FsError('EINVAL', 'copyResource', from, { reason: "a resource's path starts with ':'" });
   }
-  const target = nativePath(context, resolveSearchPath(context, to), 'copyResource');
+  const target = given ? to : nativePath(context, resolveSearchPath(context, to), 'copyResource');
   const steps = [{ source, target, type: requireStatus(context, source).type }];
   await fs.atomic(() => {
     fs.mkdir(parentOf(target), { recursive: true });
