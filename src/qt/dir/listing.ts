@@ -1,4 +1,5 @@
 import { joinPath } from '../../common/paths.js';
+import type { EntryType } from '../../core/types.js';
 import type { QtContext } from '../binding/context.js';
 import { Filter, SortFlag } from './dir-flags.js';
 import { CachedPath } from '../paths/cached-path.js';
@@ -25,16 +26,21 @@ export function entryFilter(nameFilters: readonly string[], filters: number): (e
   return (entry) => {
     const { name } = entry;
     const type = entry.type();
-    if (
-      isDotName(name) ? has(name === '.' ? Filter.NoDot : Filter.NoDotDot) : entry.isHidden() && !has(Filter.Hidden)
-    ) {
-      return false;
-    }
-    if (!has(type === 'file' ? Filter.Files : type ? Filter.Dirs | Filter.AllDirs : Filter.System)) return false;
+    if (name === '.' && has(Filter.NoDot)) return false;
+    if (name === '..' && has(Filter.NoDotDot)) return false;
+    if (entry.isHidden() && !isDotName(name) && !has(Filter.Hidden)) return false;
+    if (!has(filtersFor(type))) return false;
     if (type && has(Filter.NoSymLinks) && entry.isSymLink()) return false;
     if (matchesName && !(type === 'directory' && has(Filter.AllDirs)) && !matchesName(name)) return false;
+    // To Qt, asking for all three permissions is asking for none.
     return !access || access === (READ | WRITE | EXECUTE) || (entry.mode() & access) === access;
   };
+}
+
+/** The flags of which one must be set for an entry to be listed. A link that leads nowhere has no type. */
+function filtersFor(type: EntryType | undefined): number {
+  if (!type) return Filter.System;
+  return type === 'file' ? Filter.Files : Filter.Dirs | Filter.AllDirs;
 }
 
 /** The entries in the order that `SortFlag`s ask for. */
@@ -52,7 +58,7 @@ export function sortEntries(context: QtContext, entries: CachedPath[], sort: num
         entry,
         name,
         group: folderGroup && entry.isDir() ? folderGroup : 0,
-        amount: (key === SortFlag.Time ? entry.status()?.mtimeMs : key === SortFlag.Size && entry.status()?.size) || 0,
+        amount: amountOf(entry, key),
         suffix: key === SortFlag.Type ? splitAtDot(name)[1] : '',
       };
     })
@@ -68,8 +74,15 @@ export function sortEntries(context: QtContext, entries: CachedPath[], sort: num
     .map(({ entry }) => entry);
 }
 
+/** The time or size to sort by, largest first; 0 for any other order. */
+function amountOf(entry: CachedPath, key: number): number {
+  if (key === SortFlag.Time) return entry.status()?.mtimeMs ?? 0;
+  return key === SortFlag.Size ? (entry.status()?.size ?? 0) : 0;
+}
+
 function compareUnits(a: string, b: string): number {
-  return a < b ? -1 : +(a > b);
+  if (a === b) return 0;
+  return a < b ? -1 : 1;
 }
 
 /** None for `C` and for names that are no locale, which Qt takes as `C`. */

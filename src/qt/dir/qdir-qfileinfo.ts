@@ -456,8 +456,8 @@ export class QDir extends Base {
 
   #entries(...args: ListingArguments): CachedPath[] {
     const state = this.#state;
-    const [names, ...flags] =
-      typeof args[0] === 'number' || args[0] === undefined ? [state.nameFilters, ...args] : args;
+    const hasNames = args[0] !== undefined && typeof args[0] !== 'number';
+    const [names, ...flags] = hasNames ? args : [state.nameFilters, ...args];
     const [givenFilters = Filter.NoFilter, givenSort = SortFlag.NoSort] = flags as number[];
     const nameFilters = typeof names === 'string' ? splitNameFilters(names || '*') : (names as string[]);
     const filters = givenFilters === Filter.NoFilter ? state.filters : givenFilters;

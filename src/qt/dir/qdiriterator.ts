@@ -46,21 +46,11 @@ export class QDirIterator extends Base {
     super();
     const isDir = source instanceof QDir;
     const context = isDir ? source.context : contextOf(new.target);
-    const [nameFilters, first = Filter.NoFilter, last = 0] = isDir
-      ? [source.nameFilters(), source.filter(), second as number | undefined]
-      : typeof second === 'number' || second === undefined
-        ? [[], second, third]
-        : [typeof second === 'string' ? splitNameFilters(second) : second, third, fourth];
-    const firstIsFlags = first !== Filter.NoFilter && first & TAG;
-    const filters = firstIsFlags || first === Filter.NoFilter ? Filter.AllEntries : first;
+    const settings = isDir
+      ? settingsOf(source.nameFilters(), source.filter(), second as number | undefined)
+      : settingsOf(second, third, fourth);
     this.#path = isDir ? source.path() : source;
-    this.#entries = walk(
-      context,
-      resolveSearchPath(context, this.#path),
-      nameFilters,
-      filters,
-      firstIsFlags ? first : last,
-    );
+    this.#entries = walk(context, resolveSearchPath(context, this.#path), settings);
     this.#current = new CachedPath(context, '');
     this.#upcoming = this.#entries.next().value;
   }
@@ -109,14 +99,25 @@ export class QDirIterator extends Base {
   }
 }
 
+interface WalkSettings {
+  readonly nameFilters: readonly string[];
+  readonly filters: number;
+  readonly flags: number;
+}
+
+/** Sorts out the arguments that follow the path. Name filters and filters may each be left out. */
+function settingsOf(first?: number | string | readonly string[], second?: number, third = 0): WalkSettings {
+  if (first === undefined || typeof first === 'number') return settingsOf([], first, second);
+  const nameFilters = typeof first === 'string' ? splitNameFilters(first) : first;
+  if (second === undefined || second === Filter.NoFilter)
+    return { nameFilters, filters: Filter.AllEntries, flags: third };
+  if (second & TAG) return { nameFilters, filters: Filter.AllEntries, flags: second };
+  return { nameFilters, filters: second, flags: third };
+}
+
 /** Depth first, each folder before what is in it. A folder is read when the walk reaches it. */
-function* walk(
-  context: QtContext,
-  start: string,
-  nameFilters: readonly string[],
-  filters: number,
-  flags: number,
-): Generator<CachedPath, undefined> {
+function* walk(context: QtContext, start: string, settings: WalkSettings): Generator<CachedPath, undefined> {
+  const { nameFilters, filters, flags } = settings;
   const wanted = entryFilter(nameFilters, filters);
   const visited = new Set<string>();
   const pending: CachedPath[] = [];

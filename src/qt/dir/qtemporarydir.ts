@@ -1,5 +1,6 @@
 import { DISPOSE } from '../../common/dispose.js';
 import type { FsError } from '../../common/fs-error.js';
+import { joinPath } from '../../common/paths.js';
 import { attempt } from '../binding/attempt.js';
 import { makeDirectory, removeTree } from '../paths/changes.js';
 import { contextOf, type QtContext } from '../binding/context.js';
@@ -38,7 +39,7 @@ export class QTemporaryDir implements Disposable {
 
   /** The path of a name in the folder; empty for an absolute name. */
   filePath(fileName: string): string {
-    return this.#path && !isAbsolutePath(fileName) ? this.#path + (fileName && `/${fileName}`) : '';
+    return this.#path && !isAbsolutePath(fileName) ? joinPath(this.#path, fileName) : '';
   }
 
   /** Whether disposing removes the folder. It does by default. */
@@ -55,9 +56,10 @@ export class QTemporaryDir implements Disposable {
   remove(): boolean {
     const context = this.#context;
     const path = this.#absolutePath;
-    return (
-      !!path && this.#attempt(() => statusOf(context, path, false)?.type === 'directory' && removeTree(context, path))
-    );
+    if (!path) return false;
+    return this.#attempt(() => {
+      if (statusOf(context, path, false)?.type === 'directory') removeTree(context, path);
+    });
   }
 
   /** Why the folder could not be made or removed, in words; empty if nothing failed. */

@@ -28,12 +28,10 @@ function compile(pattern: string, flags: string): Step[] | undefined {
 function sourceOf(token: string): string {
   if (token === '?') return '[^/]';
   if (!token.startsWith('[') || token === '[') return token.replace(/[$()+.\\\]^{|}]/, '\\$&');
-  return token.includes('/')
-    ? '[]'
-    : `[${token
-        .slice(1, -1)
-        .replace(/[[\\\]]/g, '\\$&')
-        .replace(/^!/, '^')}]`;
+  // A class that names a slash matches nothing.
+  if (token.includes('/')) return '[]';
+  const members = token.slice(1, -1).replace(/[[\\\]]/g, '\\$&');
+  return `[${members.replace(/^!/, '^')}]`;
 }
 
 /** Only the latest star is ever given more to cover, so the cost is at most the pattern's length times the name's. */
@@ -53,7 +51,8 @@ function matches(steps: Step[], name: string): boolean {
     } else {
       if (!afterStar || (name[starEnd] ?? '/') === '/') return false;
       index = afterStar;
-      position = starEnd += (name.codePointAt(starEnd) ?? 0) > 0xffff ? 2 : 1;
+      starEnd += (name.codePointAt(starEnd) ?? 0) > 0xffff ? 2 : 1;
+      position = starEnd;
     }
   }
   return true;

@@ -29,10 +29,10 @@ export class QTemporaryFile extends QFile {
     if (!isResourcePath(path)) return null;
     const copy = new (classIn(context, QTemporaryFile))();
     let bytes: Uint8Array = new Uint8Array();
-    const isRead = attempt(
-      context,
-      () => (bytes = requireStatus(context, path, 'file') && resourceBytes(context, path)),
-    );
+    const isRead = attempt(context, () => {
+      requireStatus(context, path, 'file');
+      bytes = resourceBytes(context, path);
+    });
     if (isRead && copy.open() && copy.write(bytes) >= 0 && copy.reset()) return copy;
     copy[DISPOSE]();
     return null;

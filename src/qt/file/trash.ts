@@ -1,3 +1,4 @@
+import { joinPath } from '../../common/paths.js';
 import { fileSystemOf, type QtContext } from '../binding/context.js';
 import { nativePath } from '../paths/lookup.js';
 import { HOME_PATH, nameOf, parentOf } from '../paths/paths.js';
@@ -13,7 +14,7 @@ export function moveToTrash(context: QtContext, path: string): string {
     const target = `${trash}/files/${name}`;
     const info = `${trash}/info/${name}.trashinfo`;
     if (fs.tryLstat(target) || fs.tryLstat(info)) continue;
-    const origin = `${fs.realpath(parentOf(source))}/${nameOf(source)}`.replace('//', '/');
+    const origin = joinPath(fs.realpath(parentOf(source)), nameOf(source));
     const localTime = new Date(Date.now() - new Date().getTimezoneOffset() * 60_000).toISOString().slice(0, 19);
     fs.writeFileSync(info, `[Trash Info]\nPath=${encodeURI(origin)}\nDeletionDate=${localTime}\n`);
     try {

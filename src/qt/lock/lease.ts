@@ -1,5 +1,6 @@
 import type { FileSystem } from '../../core/file-system.js';
 import { FsError } from '../../common/fs-error.js';
+import { inBackground } from '../../common/pacing.js';
 import { seesLifeSign, showLifeSign } from './life-sign.js';
 import { randomLetters } from '../paths/unique-name.js';
 
@@ -63,9 +64,7 @@ export class Lease {
     term: number,
   ) {
     const interval = Math.min(Math.max(term / RENEWALS_PER_TERM, MIN_RENEWAL_INTERVAL), DEFAULT_STALE_TIME);
-    this.#timer = setInterval(() => void this.#renew(), interval);
-    // In Node, a lock must not keep the program running.
-    (this.#timer as { unref?: () => void }).unref?.();
+    this.#timer = inBackground(setInterval(() => void this.#renew(), interval));
     fs.addEventListener('close', this.#end);
   }
 

@@ -2,6 +2,7 @@ import { joinPath } from '../../common/paths.js';
 import type { FileSystem } from '../../core/file-system.js';
 import { fileSystemOf, tryFileSystem, type QtContext } from '../binding/context.js';
 import { HOME_PATH } from './paths.js';
+import { EXECUTE, READ } from './status.js';
 
 /** Empty while the folder is gone, as on Linux. */
 export function currentPath(context: QtContext): string {
@@ -28,7 +29,7 @@ export function setCurrentPath(context: QtContext, path: string): void {
 function findFolder(fs: FileSystem, path: string, id: number): string | undefined {
   const stat = fs.tryLstat(path);
   if (stat?.id === id) return path;
-  if (!stat || ~stat.mode & 0o500) return undefined;
+  if (!stat || !(stat.mode & READ && stat.mode & EXECUTE)) return undefined;
   for (const { name, type } of fs.list(path)) {
     const found = type === 'directory' && findFolder(fs, joinPath(path, name), id);
     if (found) return found;

@@ -7,18 +7,34 @@ export const READ = 0o400;
 export const WRITE = 0o200;
 export const EXECUTE = 0o100;
 
+/** A mode has an octal digit for each party. Qt has a hexadecimal one, and two for the owner, who is also the user. */
+const ALL_ACCESS = 0b111;
+const QT_OWNER_SHIFT = 12;
+const QT_USER_SHIFT = 8;
+const QT_GROUP_SHIFT = 4;
+
+/** The fields of a `Status`, in the order of the values of `FileTime`. */
+const TIME_FIELDS = ['atimeMs', 'birthtimeMs', 'ctimeMs', 'mtimeMs'] as const;
+
 /** Qt's permission bits for a Unix mode. */
 export function permissionsOf(mode = 0): number {
-  return ((mode >> 6) & 7) * 0x1100 + ((mode & 0o70) << 1) + (mode & 7);
+  const owner = (mode >> 6) & ALL_ACCESS;
+  const group = (mode >> 3) & ALL_ACCESS;
+  const other = mode & ALL_ACCESS;
+  return (owner << QT_OWNER_SHIFT) | (owner << QT_USER_SHIFT) | (group << QT_GROUP_SHIFT) | other;
 }
 
 /** The Unix mode for Qt's permission bits. */
 export function modeOf(permissions: number): number {
-  return (((permissions >> 6) | (permissions >> 2)) & 0o700) | ((permissions >> 1) & 0o70) | (permissions & 7);
+  const owner = ((permissions >> QT_OWNER_SHIFT) | (permissions >> QT_USER_SHIFT)) & ALL_ACCESS;
+  const group = (permissions >> QT_GROUP_SHIFT) & ALL_ACCESS;
+  const other = permissions & ALL_ACCESS;
+  return (owner << 6) | (group << 3) | other;
 }
 
 /** The time that a `FileTime` names. */
 export function timeOf(status: Status | undefined, time: number): Date | null {
-  const ms = [status?.atimeMs, status?.birthtimeMs, status?.ctimeMs, status?.mtimeMs][time];
+  const field = TIME_FIELDS[time];
+  const ms = field && status?.[field];
   return ms === undefined ? null : new Date(ms);
 }
