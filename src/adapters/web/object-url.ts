@@ -1,11 +1,13 @@
+import type { Bytes } from '../../common/bytes.js';
 import { FsError, QFile } from '../../index.js';
-import { mimeType } from './mime-type.js';
+import { withCharset } from './charset.js';
+import { bareTypeOf } from './mime-type.js';
 
 /** The options of {@link createObjectUrl}. */
 export interface ObjectUrlOptions {
   /** The result of `bindQt`, to look the path up in its file system and resources. */
   qt?: { QFile: typeof QFile };
-  /** The MIME type. By default it follows from the extension. */
+  /** The MIME type. By default it follows from the extension, and its charset from the contents. */
   type?: string;
 }
 
@@ -17,8 +19,8 @@ export async function createObjectUrl(path: string, options: ObjectUrlOptions = 
   const file = new (options.qt?.QFile ?? QFile)(path);
   if (!file.open(QFile.ReadOnly)) throw file.lastError() ?? new FsError('EIO', 'createObjectUrl', path);
   try {
-    const bytes = (await file.readAll()) as Uint8Array<ArrayBuffer>;
-    return URL.createObjectURL(new Blob([bytes], { type: options.type ?? mimeType(path) }));
+    const bytes = (await file.readAll()) as Bytes;
+    return URL.createObjectURL(new Blob([bytes], { type: options.type ?? withCharset(bareTypeOf(path), bytes) }));
   } finally {
     file.close();
   }

@@ -15,6 +15,11 @@ test.each([
   ['a/b.SVG', 'image/svg+xml'],
   ['app.mjs', 'text/javascript; charset=utf-8'],
   ['main.ts', 'text/plain; charset=utf-8'],
+  ['lib.rs', 'text/plain; charset=utf-8'],
+  ['src/Makefile', 'text/plain; charset=utf-8'],
+  ['.gitignore', 'text/plain; charset=utf-8'],
+  ['film.mkv', 'video/x-matroska'],
+  ['a.xlsx', 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet'],
   [':/x.wasm', 'application/wasm'],
   ['html', 'application/octet-stream'],
   ['a.html/b', 'application/octet-stream'],
@@ -38,6 +43,8 @@ test('files come from the first mount, or from bound classes and their current d
   qt.QDir.setCurrent('/tmp');
   expect(await contentsOf(createObjectUrl('/tmp/a.json'))).toEqual(['application/json', '1']);
   expect(await contentsOf(createObjectUrl('a.json', { qt, type: 'text/x' }))).toEqual(['text/x', '2']);
+  second.writeFileSync('/tmp/a.html', '<meta charset=gbk>');
+  expect((await contentsOf(createObjectUrl('a.html', { qt })))[0]).toBe('text/html; charset=gbk');
   await expect(createObjectUrl('missing', { qt })).rejects.toMatchObject({ code: 'ENOENT' });
   await expect(createObjectUrl('/tmp', { qt })).rejects.toMatchObject({ code: 'EISDIR' });
 });
