@@ -1,11 +1,12 @@
 import { type ErrorCode, FsError } from '../../common/fs-error.js';
 import type { FileSystem } from '../../index.js';
-import { mimeType } from '../web/index.js';
+import { bareTypeOf } from '../web/mime-type.js';
 import { fileResponse } from './file-response.js';
+import { attachment, headersFor } from './headers.js';
 
 /** The options of {@link serveFiles}. */
 export interface ServeFilesOptions {
-  /** The URL path to serve under, such as `/files/`. Default `/`. */
+  /** The URL or URL path to serve under, such as `/files/`. Default `/`. */
   prefix?: string;
   /** The folder to serve. Nothing outside it is served, not through a link either. Default `/`. */
   root?: string;
@@ -19,7 +20,7 @@ export interface ServeFilesOptions {
    */
   sandbox?: string | false;
   /** More headers for every response. */
-  headers?: HeadersInit;
+  headers?: ConstructorParameters<typeof Headers>[0];
 }
 
 /** Answers a request from the file system. Failures become responses: 404, 403, 500 and so on. */
@@ -57,7 +58,7 @@ export function serveFiles(fs: Mounting | (() => Mounting), options: ServeFilesO
     }
     try {
       const path = decodePath(pathOf(new URL(request.url)));
-      return answer(await mounted(), path, request, options);
+      return await answer(await mounted(), path, request, options);
     } catch (error) {
       if (!(error instanceof FsError)) throw error;
       return textResponse(request, options, STATUSES[error.code] ?? 500, error.reason);
@@ -99,7 +100,8 @@ function decodePath(encoded: string | undefined): string {
   }
 }
 
-function answer(fs: FileSystem, path: string, request: Request, options: ServeFilesOptions): Response {
+async function answer(fs: FileSystem, path: string, request: Request, options: ServeFilesOptions): Promise<Response> {
+  const url = new URL(request.url);
   const { index = 'index.html', fallback } = options;
   const root = fs.realpath(options.root ?? '/').replace(/\/?$/, '/');
   const isFolder = fs.tryStat(root + path)?.type === 'directory';
@@ -110,25 +112,18 @@ function answer(fs: FileSystem, path: string, request: Request, options: ServeFi
 
   if (isFolder && !isFallback && !path.endsWith('/')) {
     // The page's relative links work only from a URL that ends in a slash.
-    const url = new URL(request.url);
     url.pathname += '/';
     return Response.redirect(url, 302);
   }
-  return fileResponse(fs, file, request, headersFor(mimeType(file), options));
+  const headers = headersFor(bareTypeOf(file), options);
+  if (url.searchParams.has('download') && !isFallback) {
+    headers.set('content-disposition', attachment(file.slice(file.lastIndexOf('/') + 1)));
+  }
+  return fileResponse(fs, file, request, headers);
 }
 
 function textResponse(request: Request, options: ServeFilesOptions, status: number, text: string): Response {
   const headers = headersFor('text/plain; charset=utf-8', options);
   if (status === 405) headers.set('allow', 'GET, HEAD');
   return new Response(request.method === 'HEAD' ? null : `${status}: ${text}\n`, { status, headers });
-}
-
-function headersFor(type: string, { sandbox = '', headers: given }: ServeFilesOptions): Headers {
-  const headers = new Headers(given);
-  headers.set('content-type', type);
-  headers.set('x-content-type-options', 'nosniff');
-  if (!headers.has('cache-control')) headers.set('cache-control', 'no-cache');
-  // Policies add up, so one among the given headers cannot lift the sandbox.
-  if (sandbox !== false) headers.append('content-security-policy', `sandbox ${sandbox}`);
-  return headers;
 }

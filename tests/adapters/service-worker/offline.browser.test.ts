@@ -1,3 +1,4 @@
+import { readFile } from 'node:fs/promises';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { type Browser, launch, serve, type Site, type Tab } from '../../support/browser.js';
 import type * as Page from './offline.page.js';
@@ -56,6 +57,46 @@ test('the other sandboxes give what they say', async () => {
   expect(await visit('/styled/')).toEqual({ text: 'Grüße', styled: true, imageWidth: 7, script: '' });
   expect(await visit('/scripted/')).toMatchObject({ script: 'confined' });
   expect(await visit('/trusted/')).toEqual({ text: 'Grüße', styled: true, imageWidth: 7, script: 'privileged' });
+});
+
+async function open(path: string) {
+  const { page } = await browser.open(site, path);
+  onTestFinished(() => page.close());
+  return page;
+}
+
+test.each(['/files', '/scripted'])('a sound opened by its URL under %s plays', async (prefix) => {
+  const oneSecond = Buffer.alloc(44 + 8000, 128);
+  oneSecond.write('52494646641f000057415645666d74201000000001000100401f0000401f00000100080064617461401f0000', 'hex');
+  await tab.call.writeBytes('a.wav', [...oneSecond]);
+  const page = await open(`${prefix}/a.wav`);
+  await expect.poll(() => page.evaluate(() => document.querySelector('video')?.duration), { timeout: 20_000 }).toBe(1);
+});
+
+test('a page that is named as a sound is not taken for a page', async () => {
+  await tab.call.write({ 'page.wav': SITE['index.html'] });
+  const page = await open('/scripted/page.wav');
+  expect(await page.evaluate(() => [document.contentType, document.querySelector('h1')])).toEqual(['audio/wav', null]);
+});
+
+test.each([
+  ['meta.html', Buffer.from('<meta charset="windows-1252"><p>café', 'latin1')],
+  ['comment.html', Buffer.from('<!-- <meta charset="windows-1252"> --><p>café')],
+  ['wide.txt', Buffer.from('\ufeffcafé', 'utf16le')],
+  ['script.py', Buffer.from('café')],
+])('%s is shown in its own charset', async (name, bytes) => {
+  await tab.call.writeBytes(name, [...bytes]);
+  expect(await (await open(`/files/${name}`)).evaluate(() => document.body.innerText)).toBe('café');
+});
+
+test('?download saves a file under its own name', async () => {
+  const name = "Grüße; 100% (it's) 日本.html";
+  await tab.call.write({ [name]: 'saved' });
+  const [download] = await Promise.all([
+    tab.page.waitForEvent('download'),
+    tab.page.evaluate((url) => location.assign(url), `/files/${encodeURIComponent(name)}?download`),
+  ]);
+  expect([download.suggestedFilename(), await readFile(await download.path(), 'utf8')]).toEqual([name, 'saved']);
 });
 
 test('the fallback answers navigations only', async () => {

@@ -13,6 +13,10 @@ export async function write(files: Record<string, string>) {
   for (const [name, text] of Object.entries(files)) await fs.writeFile(`/tmp/${name}`, text);
 }
 
+export async function writeBytes(name: string, bytes: number[]) {
+  await fs.writeFile(`/tmp/${name}`, Uint8Array.from(bytes));
+}
+
 export async function get(url: string, headers = {}) {
   const response = await fetch(url, { headers });
   return [response.status, await response.text()];

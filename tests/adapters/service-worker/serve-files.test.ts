@@ -110,6 +110,112 @@ test('the ETag follows the contents, even at the same size and time', async () =
   expect(await statuses()).toEqual([200, 200]);
 });
 
+const MODIFIED = 'Sun, 06 Nov 1994 08:49:37 GMT';
+const [EARLIER, LATER] = [MODIFIED.replace('37', '36'), MODIFIED.replace('37', '38')];
+
+test.each<[Record<string, string>, number]>([
+  [{ 'if-match': 'TAG' }, 200],
+  [{ 'if-match': '"a,b", TAG' }, 200],
+  [{ 'if-match': '*' }, 200],
+  [{ 'if-match': 'W/TAG' }, 412],
+  [{ 'if-match': '"a,*,b"' }, 412],
+  [{ 'if-none-match': '*' }, 304],
+  [{ 'if-none-match': '"a,*,b"' }, 200],
+  [{ 'if-unmodified-since': MODIFIED }, 200],
+  [{ 'if-unmodified-since': EARLIER }, 412],
+  [{ 'if-unmodified-since': '1' }, 200],
+  [{ 'if-modified-since': MODIFIED }, 304],
+  [{ 'if-modified-since': LATER }, 304],
+  [{ 'if-modified-since': EARLIER }, 200],
+  [{ 'if-modified-since': 'Sunday, 06-Nov-94 08:49:37 GMT' }, 304],
+  [{ 'if-modified-since': 'Sunday, 06-Nov-94 08:49:36 GMT' }, 200],
+  [{ 'if-modified-since': 'Sun Nov  6 08:49:37 1994' }, 304],
+  [{ 'if-modified-since': '2020-01-01' }, 200],
+  [{ 'if-modified-since': 'Mon, 31 Feb 2020 00:00:00 GMT' }, 200],
+  [{ 'if-modified-since': `${LATER}, ${LATER}` }, 200],
+  [{ 'if-match': 'TAG', 'if-unmodified-since': EARLIER }, 200],
+  [{ 'if-none-match': '"other"', 'if-modified-since': LATER }, 200],
+  [{ 'if-none-match': 'TAG', 'if-modified-since': EARLIER }, 304],
+  [{ 'if-match': '"other"', 'if-none-match': 'TAG' }, 412],
+  [{ 'if-none-match': 'TAG', range: 'bytes=99-' }, 304],
+  [{ 'if-range': MODIFIED, range: 'bytes=0-1' }, 206],
+  [{ 'if-range': LATER, range: 'bytes=0-1' }, 200],
+  [{ 'if-range': 'W/TAG', range: 'bytes=0-1' }, 200],
+  [{ 'if-range': '"other"', range: 'bytes=99-' }, 200],
+])('%j gives %d, as RFC 9110 says', async (conditions, status) => {
+  const { fs, get } = await setUp();
+  const url = '/files/digits.txt';
+  fs.setTimes('/site/digits.txt', { mtime: Date.parse(MODIFIED) + 500 });
+  const etag = (await get(url)).headers.get('etag')!;
+  const headers = Object.entries(conditions).map(([name, value]) => [name, value.replace('TAG', etag)]);
+  // Ranges are defined for GET alone.
+  const statuses = [(await get(url, headers)).status, (await get(url, headers, 'HEAD')).status];
+  expect(statuses).toEqual([status, status === 206 ? 200 : status]);
+});
+
+test('conditions hide no failure, no date is in the future, and an empty file has an end', async () => {
+  const { fs, get } = await setUp();
+  fs.chmod('/site/digits.txt', 0);
+  fs.setTimes('/site/empty', { mtime: 4e15 });
+  expect((await get('/files/digits.txt', { 'if-none-match': '*' })).status).toBe(403);
+  expect((await get('/files/missing', { 'if-match': '*' })).status).toBe(404);
+  const { status, headers } = await get('/files/empty', { range: 'bytes=-5' });
+  expect([status, headers.get('last-modified')]).toEqual([200, headers.get('date')]);
+});
+
+test.each([
+  ['a.html', '<META CHARSET=Shift_JIS>', 'text/html; charset=shift_jis'],
+  ['a.html', `<meta content='text/html; charset=koi8-r' http-equiv="Content-Type">`, 'text/html; charset=koi8-r'],
+  ['a.html', '<meta name="about" content="charset=koi8-r">', 'text/html; charset=utf-8'],
+  ['a.html', '<script>"<meta charset=gbk>"</script>', 'text/html; charset=utf-8'],
+  ['a.html', '<meta charset="x\r\nset-cookie: a"><meta charset="big5">', 'text/html; charset=big5'],
+  ['a.html', '<meta charset="utf-16">', 'text/html; charset=utf-8'],
+  ['a.html', '\xef\xbb\xbf<meta charset="gbk">', 'text/html; charset=utf-8'],
+  ['a.css', '@charset "iso-8859-15";', 'text/css; charset=iso-8859-15'],
+  ['a.xml', `<?xml version="1.0" encoding='ISO-8859-2'?>`, 'text/xml; charset=iso-8859-2'],
+  ['a.svg', '<?xml version="1.0" encoding="ISO-8859-2"?>', 'image/svg+xml'],
+  ['a.py', '#!/bin/python\r\n# -*- coding: latin-1 -*-', 'text/plain; charset=windows-1252'],
+  ['a.csv', '\xfe\xff\0a', 'text/csv; charset=utf-16be'],
+  ['a.txt', '<meta charset="gbk">', 'text/plain; charset=utf-8'],
+  ['a.txt', 'caf\xe9', 'text/plain'],
+])('%s that opens with %j is %s, in a part of it too', async (name, contents, type) => {
+  const { fs, get } = await setUp();
+  fs.writeFileSync(`/site/${name}`, Buffer.from(contents, 'latin1'));
+  const url = `/files/${name}`;
+  const responses = [await get(url), await get(url, {}, 'HEAD'), await get(url, { range: 'bytes=-1' })];
+  expect(responses.map(({ headers }) => headers.get('content-type'))).toEqual([type, type, type]);
+});
+
+test('long UTF-8 is known wherever its characters fall', async () => {
+  const { fs, get } = await setUp();
+  fs.writeFileSync('/site/a.txt', '日'.repeat(50_000));
+  expect((await get('/files/a.txt')).headers.get('content-type')).toBe('text/plain; charset=utf-8');
+});
+
+test('?download gives an attachment whose name stays text', async () => {
+  const { fs, get } = await setUp();
+  const name = 'a"\\\r\n;%\'é🌍.txt';
+  fs.writeFileSync(`/site/docs/${name}`, 'x');
+  const disposition = async (url: string) => (await get(url)).headers.get('content-disposition');
+  expect(await disposition(`/files/docs/${encodeURIComponent(name)}?v=1&download`)).toBe(
+    `attachment; filename="a______'__.txt"; filename*=UTF-8''a%22%5C%0D%0A%3B%25%27%C3%A9%F0%9F%8C%8D.txt`,
+  );
+  expect([await disposition('/files/empty?downloads'), await disposition('/files/gone?download')]).toEqual([
+    null,
+    null,
+  ]);
+});
+
+test('only what a player opens keeps its origin, and never together with scripts', async () => {
+  const { fs, get } = await setUp({ sandbox: 'allow-scripts allow-forms' });
+  const policies = [];
+  for (const name of ['a.mp4', 'a.svg']) {
+    fs.writeFileSync(`/site/${name}`, '');
+    policies.push((await get(`/files/${name}`)).headers.get('content-security-policy'));
+  }
+  expect(policies).toEqual(['sandbox allow-forms allow-same-origin', 'sandbox allow-scripts allow-forms']);
+});
+
 test('other methods are refused', async () => {
   const response = await (await setUp()).get('/files/digits.txt', {}, 'DELETE');
   expect([response.status, response.headers.get('allow')]).toEqual([405, 'GET, HEAD']);
