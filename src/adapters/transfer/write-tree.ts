@@ -41,7 +41,7 @@ export interface Tree {
   files: FileItem[];
 }
 
-const OWNER_WRITE = 0o200;
+const OWNER_READ_WRITE = 0o600;
 
 /** Writes one attempt at a tree into a transaction. It never writes through a link, so nothing lands outside. */
 export class TreeWriter {
@@ -81,8 +81,7 @@ export class TreeWriter {
       await this.#tx.writeFile(joinPath(this.root, file.path), this.#chunksOf(file));
       await this.#job.pause();
     }
-    // Folders come last and innermost first, since their modes may shut us out.
-    for (const { path, mode, mtime } of [...files, ...links, ...[...folders].reverse()]) {
+    for (const { path, mode, mtime } of [...files, ...links, ...folders]) {
       const place = joinPath(this.root, path);
       if (mtime !== undefined) this.#tx.setTimes(place, { mtime }, { followLinks: false });
       if (mode !== undefined) this.#tx.chmod(place, mode);
@@ -114,7 +113,7 @@ export class TreeWriter {
     if (old.type === 'directory') throw this.#job.error('EISDIR', `'${path}' cannot replace the folder of that name`);
     if (!this.#overwrite) throw this.#job.error('EEXIST', `'${path}' already exists`);
     // A file that is written in place keeps its open handles, and is reported as changed.
-    const inPlace = forFile && old.type === 'file' && old.mode & OWNER_WRITE;
+    const inPlace = forFile && old.type === 'file' && (old.mode & OWNER_READ_WRITE) === OWNER_READ_WRITE;
     if (!inPlace) this.#tx.unlink(joinPath(this.root, path));
   }
 }

@@ -1,3 +1,23 @@
+/** What each kind of record starts with, and its length without the names and fields that follow it. */
+export const LOCAL_HEADER = { signature: 0x04034b50, length: 30 } as const;
+export const DIRECTORY_RECORD = { signature: 0x02014b50, length: 46 } as const;
+export const END = { signature: 0x06054b50, length: 22 } as const;
+export const END64 = { signature: 0x06064b50, length: 56 } as const;
+export const END64_LOCATOR = { signature: 0x07064b50, length: 20 } as const;
+export const DESCRIPTOR_SIGNATURE = 0x08074b50;
+
+export const METHOD = { store: 0, deflate: 8, deflate64: 9 } as const;
+/** With `descriptor`, an entry's sizes and CRC follow its contents. */
+export const FLAG = { encrypted: 1, descriptor: 1 << 3, utf8: 1 << 11 } as const;
+
+/** The most that a field of two or four bytes holds. As a count, size or offset, it means "see the zip64 field". */
+export const MAX_16 = 0xffff;
+export const MAX_32 = 0xffffffff;
+
+/** The bytes that the file system, like Linux, allows one name and a whole path or link target. */
+export const LONGEST_NAME = 255;
+export const LONGEST_PATH = 4095;
+
 /** The system that an entry says it was made on, where its attributes hold a Unix mode. */
 export const HOST_UNIX = 3;
 export const HOST_MACOS = 19;
@@ -22,4 +42,9 @@ export const EXTRA = {
 /** Rounds past 2^53, which is beyond every limit anyway. */
 export function getUint64(view: DataView, offset: number): number {
   return Number(view.getBigUint64(offset, true));
+}
+
+/** Whether a name climbs out of its folder on some system. On Windows, a backslash separates too. */
+export function climbs(name: string): boolean {
+  return /(^|[/\\])\.\.($|[/\\])/.test(name);
 }

@@ -2,10 +2,12 @@ import { joinPath } from '../../common/paths.js';
 import type { FileSystem } from '../../index.js';
 import { Job } from '../transfer/job.js';
 import { type ImportOptions, type ImportResult, TreeWriter } from '../transfer/write-tree.js';
-import { leadsOutside } from './links.js';
-import { NameDecoder } from './names.js';
-import { planTree } from './plan.js';
-import { ArchiveReader, type DownloadProgress, toBlob, type ZipSource } from './source.js';
+import { ArchiveReader } from './read/archive-reader.js';
+import { leadsOutside } from './read/links.js';
+import { NameDecoder } from './read/names.js';
+import { planTree } from './read/plan.js';
+import { type DownloadProgress, receive, type ZipSource } from './read/source.js';
+import { Warnings } from './warnings.js';
 
 /** The options of {@link importZip}. */
 export interface ImportZipOptions extends ImportOptions {
@@ -24,7 +26,7 @@ export interface ImportZipOptions extends ImportOptions {
   maxEntries?: number;
   /** Called while a `Response` or stream arrives, before `onProgress` starts. */
   onDownloadProgress?: (progress: DownloadProgress) => void;
-  /** Hears of guessed encodings, repeated names and skipped links. Default `console.warn`. */
+  /** Hears of what had to be judged, such as a guessed encoding or a repeated name. Default `console.warn`. */
   onWarning?: (message: string) => void;
 }
 
@@ -42,21 +44,15 @@ export async function importZip(
   options: ImportZipOptions = {},
 ): Promise<ImportResult> {
   const job = new Job('importZip', path, options);
-  const { maxBytes = DEFAULT_MAX_BYTES, maxEntries = DEFAULT_MAX_ENTRIES } = options;
-  const { onWarning = console.warn, outsideLinks = 'refuse' } = options;
+  const { maxBytes = DEFAULT_MAX_BYTES, maxEntries = DEFAULT_MAX_ENTRIES, outsideLinks = 'refuse' } = options;
   if (!(maxBytes >= 0 && maxEntries >= 0)) throw job.error('EINVAL', 'maxBytes and maxEntries must be 0 or more');
   if (fs.readOnly) throw job.error('EROFS');
   job.checkSignal();
 
-  const names = new NameDecoder(options.encoding, job);
-  const archive = new ArchiveReader(await toBlob(source, job, { ...options, maxBytes }), job);
-  const tree = await planTree(archive, names, job, { ...options, maxBytes, maxEntries, onWarning });
-  if (names.guessed !== undefined) {
-    onWarning(
-      `The archive does not say how its names are encoded, so CP437 was guessed. ` +
-        `If '${names.guessed}' looks wrong, import it with another encoding, such as shift_jis or cp866.`,
-    );
-  }
+  const warnings = new Warnings(options.onWarning);
+  const names = new NameDecoder(options.encoding, job, warnings);
+  const archive = new ArchiveReader(await receive(source, job, { ...options, maxBytes }), job);
+  const tree = await planTree(archive, names, job, { ...options, maxBytes, maxEntries, warnings });
 
   const skipped = new Set<string>();
   const result = await fs.transaction(async (tx) => {
@@ -67,14 +63,14 @@ export async function importZip(
       await job.pause();
       if (!leadsOutside(tx, writer.root, link)) continue;
       if (outsideLinks !== 'skip') {
-        const reason = `the link '${link}' to '${target}' leads outside the destination; see the option outsideLinks`;
-        throw job.error('EPERM', reason);
+        const advice = "pass outsideLinks: 'skip' or 'keep'";
+        throw job.error('EPERM', `the link '${link}' to '${target}' leads outside the destination; ${advice}`);
       }
       skipped.add(link);
     }
     for (const link of skipped) tx.unlink(joinPath(writer.root, link));
     return writer.writeContents({ ...tree, links: tree.links.filter((link) => !skipped.has(link.path)) });
   });
-  for (const link of skipped) onWarning(`The link '${link}' leads outside the destination and was left out.`);
+  for (const link of skipped) warnings.say(`The link '${link}' leads outside the destination and was left out.`);
   return result;
 }

@@ -7,9 +7,13 @@ const NTFS_EPOCH_MS = -11_644_473_600_000;
 const NTFS_TIMES_TAG = 1;
 const HAS_MTIME = 1;
 
-/** The nearest time that the basic field, which is local time from 1980 on, can hold. */
-export function clampToDos(mtime: number): number {
-  return Math.min(Math.max(mtime, new Date(1980, 0, 1).getTime()), new Date(2099, 11, 31).getTime());
+/** The basic fields for a time. They are local, count from 1980 and go in steps of two seconds. */
+export function dosTimeOf(mtime: number): { date: number; time: number } {
+  const at = new Date(Math.min(Math.max(mtime, new Date(1980, 0, 1).getTime()), new Date(2099, 11, 31).getTime()));
+  return {
+    date: ((at.getFullYear() - 1980) << 9) | ((at.getMonth() + 1) << 5) | at.getDate(),
+    time: (at.getHours() << 11) | (at.getMinutes() << 5) | (at.getSeconds() >> 1),
+  };
 }
 
 /** Extra fields for a time: in seconds for Unix tools, and to the millisecond for Windows tools and for us. */

@@ -85,3 +85,9 @@ export async function describeTree(fs: FileSystem, root: string, below = ''): Pr
 }
 
 export const pathsIn = async (fs: FileSystem, root: string) => (await describeTree(fs, root)).map(({ path }) => path);
+
+/** The text of each file in a described tree, and `null` for each folder. */
+export function textsIn(rows: Record<string, unknown>[]): Record<string, string | null> {
+  const textOf = (contents: unknown) => (typeof contents === 'string' ? atob(contents) : null);
+  return Object.fromEntries(rows.map(({ path, contents }) => [path, textOf(contents)]));
+}

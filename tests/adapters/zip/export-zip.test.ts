@@ -1,8 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import fc from 'fast-check';
+import { Unzip, unzipSync } from 'fflate';
+import type { FileSystem } from 'qvfs';
 import { exportZip, importZip, type TransferProgress } from 'qvfs/zip';
-import { expect, test } from 'vitest';
-import { describeTree, exportBytes, newFs, pathsIn } from './archives.js';
+import { describe, expect, test } from 'vitest';
+import { describeTree, exportBytes, newFs, pathsIn, textsIn } from './archives.js';
 
 test('any tree survives a round trip: names, contents, modes, times, empty folders and links', async () => {
   const name = fc.oneof(
@@ -38,13 +40,83 @@ test('any tree survives a round trip: names, contents, modes, times, empty folde
   await fc.assert(property, { seed: 6, numRuns: 150 });
 });
 
-test('a folder that cannot be written to comes back with its contents', async () => {
+test('a folder that cannot be written to comes back with its contents, and can be removed', async () => {
   const fs = await newFs();
   fs.mkdir('/tmp/a/b', { recursive: true });
   fs.writeFileSync('/tmp/a/b/c', 'c');
   for (const path of ['/tmp/a/b/c', '/tmp/a/b', '/tmp/a']) fs.chmod(path, 0o500);
-  await importZip(fs, exportZip(fs, '/tmp'), '/copy');
-  expect(await describeTree(fs, '/copy')).toEqual(await describeTree(fs, '/tmp'));
+  await importZip(fs, exportZip(fs, '/tmp'), '/copy', { onWarning: () => {} });
+  const widened = (await describeTree(fs, '/tmp')).map((row) => ({ ...row, mode: row.contents ? 0o500 : 0o700 }));
+  expect(await describeTree(fs, '/copy')).toEqual(widened);
+  fs.remove('/copy', { recursive: true });
+});
+
+test('names that a zip cannot hold are changed, with a warning, and never merge', async () => {
+  const fs = await newFs();
+  const long = 'x'.repeat(251);
+  const odd = ['a\ud83c.txt', 'a\ud83d.txt', '..\\b', `${long}\ud83c`, `${long}\ud83d`];
+  const fine = ['a_.txt', 'a\ufffd.txt', '.._b', 'c\\d', 'C\\d'];
+  for (const [index, name] of [...odd, ...fine].entries()) fs.writeFileSync(`/tmp/${name}`, `${index}`);
+  fs.mkdir('/tmp/\udc00');
+  fs.writeFileSync('/tmp/\udc00/inner', 'inner');
+  const warnings: string[] = [];
+  await importZip(fs, exportZip(fs, '/tmp', { onWarning: (message) => warnings.push(message) }), '/copy');
+  expect(textsIn(await describeTree(fs, '/copy'))).toEqual({
+    'a_~3.txt': '0',
+    'a_~4.txt': '1',
+    '.._b~2': '2',
+    [`${long}_`]: '3',
+    [`${long}_~5`]: '4',
+    ...Object.fromEntries(fine.map((name, index) => [name, `${odd.length + index}`])),
+    _: null,
+    '_/inner': 'inner',
+  });
+  expect(warnings).toEqual(Array(odd.length + 1).fill(expect.stringContaining('cannot hold the name')));
+});
+
+test.each([0, 6] as const)('at level %d, every stored entry states its size before its contents', async (level) => {
+  const fs = await newFs();
+  fs.mkdir('/tmp/folder');
+  fs.symlink('folder', '/tmp/link');
+  for (const size of [0, 10, 300_000]) fs.writeFileSync(`/tmp/${size}`, randomBytes(size));
+  const zip = await exportBytes(fs, '/tmp', { level });
+  const sizes: Record<string, number | undefined> = {};
+  const reader = new Unzip(({ name, compression, size }) => void (sizes[name] = compression ? -1 : size));
+  reader.push(zip, true);
+  expect(sizes).toEqual({ 0: 0, 10: 10, 300000: level ? -1 : 300_000, 'folder/': 0, link: 6 });
+});
+
+describe('a tree from a sandbox', () => {
+  /** Wraps `/top` in more folders, which takes no long path. */
+  function deepen(box: FileSystem, name: string, times: number): void {
+    for (let done = 0; done < times; done++) {
+      box.mkdir('/next');
+      box.rename('/top', `/next/${name}`);
+      box.rename('/next', '/top');
+    }
+  }
+
+  test.each([
+    [100, (name: string) => `top/${`${name}/`.repeat(100)}leaf`, [/more than 4095 bytes/]],
+    [600, (name: string) => `long-paths~2/2/${`${name}/`.repeat(76)}leaf`, [/4095/, /long-paths~2\/1\//, /~2\/2\//]],
+  ])('%d long names deep is exported whole', async (depth, leafName, expectedWarnings) => {
+    const fs = await newFs();
+    const box = fs.sandbox('/tmp');
+    const name = '日'.repeat(83);
+    box.mkdir('/top');
+    for (const path of ['/long-paths', '/top/leaf', '/z']) box.writeFileSync(path, path);
+    deepen(box, name, depth);
+
+    const warnings: string[] = [];
+    const zip = await exportBytes(fs, '/tmp', { onWarning: (message) => warnings.push(message) });
+    const files = Object.entries(unzipSync(zip, { filter: (entry) => !entry.name.endsWith('/') }));
+    expect(Object.fromEntries(files.map(([path, bytes]) => [path, Buffer.from(bytes).toString()]))).toEqual({
+      'long-paths': '/long-paths',
+      [leafName(name)]: '/top/leaf',
+      z: '/z',
+    });
+    expect(warnings).toEqual(expectedWarnings.map((pattern) => expect.stringMatching(pattern)));
+  });
 });
 
 test('the archive is of the moment of the call, whatever changes while it is read', async () => {

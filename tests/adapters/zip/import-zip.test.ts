@@ -1,8 +1,16 @@
 import { randomBytes } from 'node:crypto';
+import { Readable } from 'node:stream';
+import { runInNewContext } from 'node:vm';
 import { crc32, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { FsError } from 'qvfs';
-import { importZip, type ImportZipOptions, type TransferProgress, type ZipSource } from 'qvfs/zip';
+import {
+  type DownloadProgress,
+  importZip,
+  type ImportZipOptions,
+  type TransferProgress,
+  type ZipSource,
+} from 'qvfs/zip';
 import { describe, expect, test } from 'vitest';
 import { describeTree, type Entry, hex, link, makeZip, newFs, pack, pathsIn } from './archives.js';
 
@@ -22,12 +30,22 @@ async function unpack(source: ZipSource | Entry[], options: ImportZipOptions = {
 describe('sources', () => {
   const zip = makeZip([{ name: 'a/b.txt', data: 'hello' }]);
   const byteByByte = () => ReadableStream.from([...zip].map((byte) => Uint8Array.of(byte)));
+  async function* reusing() {
+    const buffer = new Uint8Array(1);
+    for (const byte of zip) yield buffer.fill(byte);
+  }
   test.each<[string, () => ZipSource]>([
     ['a view into a larger buffer', () => Buffer.concat([hex('0000'), zip, hex('00')]).subarray(2, -1)],
     ['an ArrayBuffer', () => Uint8Array.from(zip).buffer],
     ['a Blob', () => new Blob([zip])],
     ['a Response', () => new Response(zip)],
     ['a stream of single bytes', byteByByte],
+    ['a DataView', () => new DataView(Uint8Array.from(zip).buffer)],
+    ['shared memory', () => Object.assign(new Uint8Array(new SharedArrayBuffer(zip.length)), zip).buffer],
+    ['a buffer of another realm', () => runInNewContext('Uint8Array.from(zip).buffer', { zip })],
+    ['a stream of buffers', () => ReadableStream.from([Uint8Array.from(zip).buffer])],
+    ['a stream of Node', () => Readable.from([zip.subarray(0, 9), zip.subarray(9)])],
+    ['a generator that uses its buffer again', reusing],
   ])('%s', async (_, source) => {
     const { fs, result } = await unpack(source());
     expect(await fs.readText('/out/a/b.txt')).toBe('hello');
@@ -39,6 +57,21 @@ describe('sources', () => {
     const response = new Response(zip, { headers: { 'content-length': `${zip.length}` } });
     await unpack(response, { onDownloadProgress: (progress) => seen.push(progress) });
     expect(seen.at(-1)).toEqual({ loaded: zip.length, total: zip.length });
+  });
+
+  test('progress never passes the total, when the stated length is that of compressed bytes', async () => {
+    const seen: DownloadProgress[] = [];
+    const response = new Response(byteByByte(), { headers: { 'content-length': '10' } });
+    await unpack(response, { onDownloadProgress: (progress) => seen.push(progress) });
+    expect(seen.filter(({ loaded, total = Infinity }) => loaded > total)).toEqual([]);
+    expect(seen.at(-1)).toEqual({ loaded: zip.length, total: undefined });
+  });
+
+  test('bytes are taken at the call', async () => {
+    const [fs, bytes] = [await newFs(), Uint8Array.from(zip)];
+    const importing = importZip(fs, bytes, '/out');
+    bytes.fill(0);
+    expect(await importing).toMatchObject({ files: 1 });
   });
 });
 
@@ -129,12 +162,6 @@ describe('archives as people make them', () => {
     expect((await unpack([])).paths).toEqual([]);
   });
 
-  test('of a repeated name the last wins, with a warning', async () => {
-    const { fs, warnings } = await unpack([GOOD, { ...GOOD, data: 'newer' }]);
-    expect(await fs.readText('/out/good.txt')).toBe('newer');
-    expect(warnings).toEqual([expect.stringContaining("'good.txt' more than once")]);
-  });
-
   test('a filter leaves out folders with all below them, even what could not be read', async () => {
     const entries = [GOOD, { name: 'skip/deep/secret', flags: 1 }];
     expect((await unpack(entries, { filter: (path) => path !== 'skip' })).paths).toEqual(['good.txt']);
@@ -153,8 +180,8 @@ describe('a refusal names the cause and changes nothing', () => {
   test.each<[string, ZipSource, string, RegExp, ImportZipOptions?]>([
     ['..', after({ name: 'a/../../x' }), 'EPERM', /'a\/..\/..\/x' leads outside/],
     ['..\\', after({ name: '..\\x' }), 'EPERM', /outside/],
-    ['an absolute name', after({ name: '/tmp/x' }), 'EPERM', /outside/],
-    ['a drive', after({ name: 'C:\\x' }), 'EPERM', /outside/],
+    ['.. after a leading slash', after({ name: '/../x' }), 'EPERM', /outside/],
+    ['.. before a terminator', after({ name: '..\0' }), 'EPERM', /outside/],
     ['a link upwards', after(link('a/l', '../../x')), 'EPERM', /link 'a\/l'.*outside/],
     ['an absolute link', after(link('l', '/tmp')), 'EPERM', /outside/],
     ['a link out through another', after(link('b', 'a/..'), link('a', '.')), 'EPERM', /link 'b'/],
@@ -166,15 +193,15 @@ describe('a refusal names the cause and changes nothing', () => {
     ['overwriting when told not to', after(), 'EEXIST', /'old.txt'/, { overwrite: false }],
     ['names that would merge', after({ name: hex('81') }, { name: 'ü' }), 'EBADMSG', /both become 'ü'/],
     ['NUL', after({ name: 'a\0b' }), 'EINVAL', /NUL/],
-    ['no name', after({ name: '' }), 'EBADMSG', /without a name/],
+    ['no name', after({ name: '', data: 'x' }), 'EBADMSG', /without a name/],
     ['a long name', after({ name: 'x'.repeat(256) }), 'ENAMETOOLONG', /too long/],
     ['a deep name', after({ name: 'x/'.repeat(30_000) }), 'ENAMETOOLONG', /too long/],
     ['a huge link', after(link('l', 'x'.repeat(5000))), 'ENAMETOOLONG', /link 'l'/],
     ['the wrong encoding', after({ name: hex('81') }), 'EINVAL', /not valid shift_jis/, { encoding: 'shift_jis' }],
     ['an unknown encoding', after(), 'EINVAL', /'klingon'/, { encoding: 'klingon' }],
     ['encryption', after({ ...GOOD, flags: 1 }), 'ENOTSUP', /'good.txt' is encrypted/],
-    ['Deflate64', after({ ...GOOD, method: 9 }), 'ENOTSUP', /Deflate64/],
-    ['a split archive', split, 'ENOTSUP', /split/],
+    ['another method', after({ ...GOOD, method: 98 }), 'ENOTSUP', /PPMd/],
+    ['the last part of a split archive', split.subarray(10), 'ENOTSUP', /split/],
     ['a wrong CRC', after({ ...GOOD, crc: 1 }), 'EBADMSG', /'good.txt'.*CRC/],
     ['a wrong CRC when stored', after({ ...GOOD, method: 0, crc: 1 }), 'EBADMSG', /CRC/],
     ['an understated size', after({ name: 'z', data: Buffer.alloc(1 << 22), size: 9 }), 'EBADMSG', /larger/],
@@ -199,6 +226,7 @@ describe('a refusal names the cause and changes nothing', () => {
     ['gzip', gzipSync('x'), 'EBADMSG', /gzip/],
     ['nothing', new Uint8Array(), 'EBADMSG', /empty file/],
     ['a 404', new Response('no', { status: 404 }), 'ENOENT', /404/],
+    ['a stream of text', ReadableStream.from(['PK']) as never, 'EINVAL', /must give bytes/],
     ['a string', 'a.zip' as never, 'EINVAL', /must be bytes/],
     ['an earlier abort', after(), 'ECANCELED', /canceled/, { signal: AbortSignal.abort() }],
   ])('%s', async (_, source, code, message, options) => {
@@ -207,10 +235,21 @@ describe('a refusal names the cause and changes nothing', () => {
     fs.symlink('/tmp', '/out/exit');
     await fs.writeFile('/out/old.txt', 'old');
     const before = await describeTree(fs, '/');
-    const error = await importZip(fs, source, '/out', options).catch((reason) => reason);
+    const error = await importZip(fs, source, '/out', { onWarning: () => {}, ...options }).catch((reason) => reason);
     expect(error).toBeInstanceOf(FsError);
     expect(error).toMatchObject({ code, message: expect.stringMatching(message) });
     expect(await describeTree(fs, '/')).toEqual(before);
+  });
+
+  test.each<[string, Entry[], ImportZipOptions, RegExp, ImportZipOptions]>([
+    ['merging names', [{ name: hex('81') }, { name: 'ü' }], {}, /encoding: 'cp437'/, { encoding: 'cp437' }],
+    ['a deep name', [{ name: 'x/'.repeat(3000) }], {}, /filter/, { filter: (path) => path !== 'x' }],
+    ['an outside link', [link('l', '/tmp')], {}, /outsideLinks: 'skip'/, { outsideLinks: 'skip' }],
+    ['many bytes', [], { maxBytes: 3 }, /raise maxBytes/, { maxBytes: 4 }],
+    ['many entries', [], { maxEntries: 0 }, /raise maxEntries/, { maxEntries: 1 }],
+  ])('the advice for %s works', async (_, entries, options, advice, advised) => {
+    await expect(unpack([GOOD, ...entries], options)).rejects.toThrow(advice);
+    expect((await unpack([GOOD, ...entries], advised)).paths).toContain('good.txt');
   });
 
   test("a sandbox's quota", async () => {

@@ -1,11 +1,14 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import * as disk from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { importZip } from 'qvfs/zip';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { describeTree, exportBytes, newFs, pathsIn } from './archives.js';
+import { describeTree, exportBytes, makeZip, newFs, pathsIn, textsIn } from './archives.js';
+import { extremeEntry } from './deflate64.js';
+import { ODD_ARCHIVES } from './odd-archives.js';
 
 const SECONDS = 1_600_000_001;
 const work = disk.mkdtempSync(join(tmpdir(), 'qvfs-zip-'));
@@ -76,6 +79,45 @@ for info in archive.infolist():
   expect(names.toString().trim().split('\n')).toEqual(await pathsIn(fs, '/out'));
 });
 
+test.each([0, 1, 9] as const)('Java streams our level %d', async (level) => {
+  const fs = await imported(sh('zip -qry - .'));
+  const program = fileURLToPath(new URL('./StreamEntries.java', import.meta.url));
+  const listing = execFileSync('java', [program], { input: await exportBytes(fs, '/out', { level }) });
+  const expected = describeDisk(source).map(({ path, type }) =>
+    type === 'directory' ? `${path}/ 0` : `${path} ${disk.lstatSync(join(source, `${path}`)).size}`,
+  );
+  expect(listing.toString().trim().split('\n')).toEqual(expected);
+});
+
+test.for(ODD_ARCHIVES)('unzip or Python finds what we do in an archive with %s', ([, zip, tree]) => {
+  disk.writeFileSync(join(work, 'odd.zip'), zip);
+  // unzip's status tells of warnings too, so only the result counts.
+  const trees = ['unzip -qo ../odd.zip', 'python3 -m zipfile -e ../odd.zip .'].map((command) => {
+    const cwd = disk.mkdtempSync(join(work, 'odd-'));
+    spawnSync('sh', ['-c', command], { cwd, env });
+    return textsIn(describeDisk(cwd));
+  });
+  expect(trees).toContainEqual(tree);
+});
+
+test('unzip reads the most extreme Deflate64 as we do', () => {
+  const entry = extremeEntry();
+  disk.writeFileSync(join(work, 'extreme.zip'), makeZip([entry]));
+  expect(sh('unzip -p ../extreme.zip').equals(entry.data)).toBe(true);
+});
+
+test.each(['', '-fz'])('a split archive (zip %s) is imported once joined as the error says', async (flags) => {
+  sh(`rm -f ../a.z*; zip -qry ${flags} -s 64k ../a.zip .`);
+  for (const parts of ['a.zip', 'a.z01', 'a.z01 a.z03 a.zip']) {
+    await expect(imported(sh(`cd ..; cat ${parts}`))).rejects.toMatchObject({
+      code: 'ENOTSUP',
+      message: expect.stringContaining('cat a.z01 a.z02 a.zip'),
+    });
+  }
+  const fs = await imported(sh('cat ../a.z[0-9]* ../a.zip'));
+  expect(await describeTree(fs, '/out')).toEqual(describeDisk(source));
+});
+
 test('what Python writes to a pipe, with zip64 headers, is imported', async () => {
   const fs = await imported(
     python(`
@@ -103,7 +145,6 @@ with zipfile.ZipFile(sys.stdout.buffer, 'w') as archive:
 test.each([
   [/encrypted/, () => sh('zip -qr -P secret - run.sh')],
   [/bzip2/, () => sh('zip -qr -Z bzip2 - src')],
-  [/split/, () => sh('zip -qr -s 64k ../split.zip src; cat ../split.zip')],
   [/LZMA/, () => python(`with zipfile.ZipFile(sys.stdout.buffer, 'w', zipfile.ZIP_LZMA) as z: z.write('run.sh')`)],
 ])('a real archive is refused as %s', async (message, make) => {
   await expect(imported(make())).rejects.toMatchObject({ code: 'ENOTSUP', message: expect.stringMatching(message) });

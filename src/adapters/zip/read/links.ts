@@ -1,5 +1,5 @@
-import { joinPath } from '../../common/paths.js';
-import type { FileSystem } from '../../index.js';
+import { joinPath } from '../../../common/paths.js';
+import type { FileSystem } from '../../../index.js';
 
 const MOST_LINKS = 40;
 
