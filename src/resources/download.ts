@@ -1,5 +1,9 @@
+import { concatenate } from '../common/bytes.js';
 import { FsError } from '../common/fs-error.js';
 import { checkLimit, limitsOf, refuse, type RccLimits } from '../rcc/read/limits.js';
+
+/** A browser hides these behind the type `opaqueredirect`. Node shows them. */
+const REDIRECTS = [301, 302, 303, 307, 308];
 
 /** How far a download has come, in bytes. */
 export interface ResourceProgress {
@@ -30,14 +34,8 @@ export async function download(
   cache: RequestCache,
   earlier?: Download,
 ): Promise<Download> {
-  const headers: Record<string, string> = {};
-  // To another origin these headers need a preflight, which few servers allow. There the HTTP cache asks for us.
-  if (earlier && (!globalThis.location || new URL(url).origin === location.origin)) {
-    if (earlier.etag) headers['If-None-Match'] = earlier.etag;
-    else if (earlier.lastModified) headers['If-Modified-Since'] = earlier.lastModified;
-  }
   const response = await orFail(
-    fetch(url, { signal: options.signal, cache, headers }),
+    request(url, { signal: options.signal, cache }, earlier && conditionFor(url, earlier)),
     'no such file, and it could not be fetched',
   );
   const { status } = response;
@@ -50,14 +48,30 @@ export async function download(
       refuse(`the server answered HTTP ${status} ${response.statusText}`.trim(), code);
     }
     const length = header('Content-Encoding') ? 0 : Number(header('Content-Length'));
-    return {
-      bytes: await receive(reader, length, options),
-      etag: header('ETag'),
-      lastModified: header('Last-Modified'),
-    };
+    const bytes = await receive(reader, length, options);
+    // After a redirect these describe another URL, and say nothing of what this one will lead to next.
+    if (response.redirected) return { bytes, etag: null, lastModified: null };
+    return { bytes, etag: header('ETag'), lastModified: header('Last-Modified') };
   } finally {
     reader?.cancel().catch(() => undefined);
   }
+}
+
+/** The header that asks whether an earlier download is current, if one can be sent. */
+function conditionFor(url: string, { etag, lastModified }: Download): Record<string, string> | undefined {
+  // To another origin it needs a preflight, which few servers allow. There the HTTP cache asks for us.
+  if (globalThis.location && new URL(url).origin !== location.origin) return undefined;
+  if (etag) return { 'If-None-Match': etag };
+  return lastModified ? { 'If-Modified-Since': lastModified } : undefined;
+}
+
+/** A condition must not follow a redirect: it is about this URL alone, and the next may be on another origin. */
+async function request(url: string, init: RequestInit, condition?: Record<string, string>): Promise<Response> {
+  if (condition) {
+    const response = await fetch(url, { ...init, headers: condition, redirect: 'manual' });
+    if (response.type !== 'opaqueredirect' && !REDIRECTS.includes(response.status)) return response;
+  }
+  return fetch(url, init);
 }
 
 /** `length` is only a claim: another origin hides its Content-Encoding, and any server may lie. */
@@ -70,14 +84,15 @@ async function receive(
   const chunks: Uint8Array[] = [];
   let loaded = 0;
   checkLimit(limits, 'maxBundleSize', length || 0);
-  for (let chunk; reader && (chunk = (await orFail(reader.read(), 'the download was cut off')).value);) {
-    checkLimit(limits, 'maxBundleSize', (loaded += chunk.length));
+  while (reader) {
+    const { value: chunk } = await orFail(reader.read(), 'the download was cut off');
+    if (!chunk) break;
+    loaded += chunk.length;
+    checkLimit(limits, 'maxBundleSize', loaded);
     chunks.push(chunk);
     options.onProgress?.({ loaded, total: loaded <= length ? length : undefined });
   }
-  const bytes = new Uint8Array(loaded);
-  for (const chunk of chunks.reverse()) bytes.set(chunk, (loaded -= chunk.length));
-  return bytes;
+  return concatenate(chunks);
 }
 
 function orFail<T>(step: Promise<T>, reason: string): Promise<T> {

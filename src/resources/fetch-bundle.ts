@@ -22,7 +22,11 @@ export async function openBundle(bytes: Uint8Array, options: LoadResourceOptions
 }
 
 export async function fetchBundle(url: string, options: LoadResourceOptions): Promise<Loaded> {
-  if (!options.cache) return openBundle((await download(url, options, 'default')).bytes, options);
+  // A `data:` URL, such as a bundler makes of an inlined bundle, is its own offline copy.
+  if (!options.cache || url.startsWith('data:')) {
+    const { bytes } = await download(url, options, 'default');
+    return openBundle(bytes, options);
+  }
   const warn = (what: string, error: unknown): void => console.warn(`qvfs: ${url}: ${what}: ${String(error)}`);
   const key = cacheKey(url);
   // A cache that cannot be read is as good as empty. If that lasts, writing to it warns.

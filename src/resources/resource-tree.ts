@@ -78,7 +78,8 @@ export class ResourceTree {
     this.#registrations.sort((a, b) => a.turn - b.turn);
     this.#root = this.#recent = undefined;
 
-    const warning = bundle.warning && `qvfs: ${typeof source === 'string' ? source : 'bundle'}: ${bundle.warning}`;
+    const label = typeof source === 'string' && !source.startsWith('data:') ? source : 'bundle';
+    const warning = bundle.warning && `qvfs: ${label}: ${bundle.warning}`;
     if (warning && !this.#warnings.has(warning)) {
       this.#warnings.add(warning);
       console.warn(warning);
@@ -89,7 +90,8 @@ export class ResourceTree {
   remove(source: unknown, mapRoot: string): boolean {
     const index = this.#registrations.findIndex((it) => it.source === source && it.mapRoot === mapRoot);
     this.#root = this.#recent = undefined;
-    return index >= 0 && !!this.#registrations.splice(index, 1);
+    if (index >= 0) this.#registrations.splice(index, 1);
+    return index >= 0;
   }
 
   /** The path as `:/…`. A relative one is put below the first search path that has it, or else below the root. */

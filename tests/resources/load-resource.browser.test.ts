@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { launch, serve } from '../support/browser.js';
 import { flat, zlibFile } from './craft.js';
 import { bundle } from './fixtures.js';
@@ -124,6 +124,35 @@ describe('the cache', () => {
     }
     expect(texts).toEqual(['A\n', 'A\n', 'B\n', 'B\n']);
     expect(statuses).toEqual([200, 304, 200, 304]);
+  });
+
+  describe('behind a redirect', () => {
+    const redirect = (location: string) => answer(302, '', { location });
+    /** Like most file servers, this goes by the date alone, and refuses a preflight. */
+    const file = (bytes, modified: string) => (request, response) => {
+      const current = new Date(request.headers['if-modified-since']) >= new Date(modified);
+      const headers = { 'Last-Modified': new Date(modified).toUTCString(), 'Access-Control-Allow-Origin': '*' };
+      response.writeHead(request.method !== 'GET' ? 405 : current ? 304 : 200, headers).end(bytes);
+    };
+    const files = { '/newer.rcc': file(a, '2024-02-01'), '/older.rcc': file(b, '2024-01-01') };
+
+    test.each(['another origin', 'this origin'])('follows each change of the target on %s', async (where) => {
+      const cdn = await serve({ routes: files });
+      onTestFinished(() => cdn.stop());
+      for (const [path, route] of Object.entries(files)) site.routes.set(path, route);
+      const origin = where === 'this origin' ? site.url : cdn.url;
+      const steps = [
+        [files['/newer.rcc'], 'A\n'],
+        [redirect(`${origin}/older.rcc`), 'B\n'],
+        [redirect(`${origin}/newer.rcc`), 'A\n'],
+        [redirect(`${origin}/newer.rcc`), 'A\n'],
+        [files['/older.rcc'], 'B\n'],
+      ];
+      for (const [route, text] of steps) {
+        const outcome = await load(`/${where.replace(' ', '-')}.rcc`, route, { ...cache, localeNumbering: 'qt6' });
+        expect(outcome).toMatchObject({ text, warnings: [] });
+      }
+    });
   });
 
   test('keeps a good copy through every kind of bad download', async () => {
