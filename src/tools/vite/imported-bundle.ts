@@ -23,6 +23,8 @@ export function shortHash(data: string | Uint8Array): string {
 
 /** A .qrc or folder that the app imports, and the bundle last built from it. */
 export class ImportedBundle {
+  /** The absolute path of the .qrc or folder. */
+  readonly input: string;
   /** Names the bundle in module ids and URLs without giving its path away. */
   readonly key: string;
   /** The bundle's file name without an extension. */
@@ -31,10 +33,9 @@ export class ImportedBundle {
   readonly dependencies = new Set<string>();
   /** Unset until a build succeeds, and again when a source changes. */
   bytes: Uint8Array | undefined;
-  readonly #input: string;
 
   constructor(input: string, root: string) {
-    this.#input = input;
+    this.input = input;
     this.key = shortHash(relative(root, input));
     this.name = basename(input).replace(/\.qrc$/i, '');
   }
@@ -43,7 +44,7 @@ export class ImportedBundle {
     this.bytes = undefined;
     this.dependencies.clear();
     const onDependency = (path: string): void => void this.dependencies.add(watchable(resolve(path)));
-    const sources = collectSources(this.#input, { hidden, onWarning, onDependency });
+    const sources = collectSources(this.input, { hidden, onWarning, onDependency });
     for (const source of sources) {
       this.dependencies.add(resolve(source.file));
       if (!fileTimes) source.lastModified = undefined;

@@ -1,23 +1,33 @@
-import { isAbsolute, join, resolve } from 'node:path';
+import { isAbsolute, join, relative, resolve, sep } from 'node:path';
 import type { Plugin, ResolvedConfig, ViteDevServer } from 'vite';
 import { FsError } from '../../common/fs-error.js';
-import { ImportedBundle, shortHash, type QvfsPluginOptions } from './imported-bundle.js';
-import { BUNDLE_IMPORT, isWithin, resolveInput } from './resolve-input.js';
+import { isInlined, parseBundleImport, type Inlining } from './bundle-import.js';
+import { devUrl, invalidate, isImported, serveBundles } from './dev-server.js';
+import { ImportedBundle, type QvfsPluginOptions } from './imported-bundle.js';
+import { isWithin, resolveInput } from './resolve-input.js';
 
 export type { QvfsPluginOptions };
-
-const MODULE_PREFIX = '\0qvfs-bundle:';
-const DEV_URL = /\/@qvfs\/(\w+)\/[^/]+\.rcc(?:\?|$)/;
 
 /**
  * The Vite plugin. Importing `./app.qrc`, or a folder as `./assets?rcc`, gives the URL of a bundle built from it,
  * with a hash of the contents in its name.
  */
 export function qvfs(options: QvfsPluginOptions = {}): Plugin {
-  /** By module id. Only what has been imported is here, so a request cannot name any other path. */
+  /** By key. Only what has been imported is here, so a request cannot name any other path. */
   const bundles = new Map<string, ImportedBundle>();
+  /** The virtual modules that export the bundles' URLs, by id. */
+  const modules = new Map<string, { bundle: ImportedBundle; inlining: Inlining }>();
   let config: ResolvedConfig;
   let server: ViteDevServer | undefined;
+
+  function moduleIdFor(input: string, inlining: Inlining): string {
+    const fresh = new ImportedBundle(input, config.root);
+    const bundle = bundles.get(fresh.key) ?? fresh;
+    const id = `\0qvfs-bundle:${bundle.key}:${inlining}`;
+    bundles.set(bundle.key, bundle);
+    modules.set(id, { bundle, inlining });
+    return id;
+  }
 
   return {
     name: 'qvfs',
@@ -32,48 +42,56 @@ export function qvfs(options: QvfsPluginOptions = {}): Plugin {
     configureServer(devServer) {
       server = devServer;
       server.watcher.on('all', (_event, path) => {
-        for (const [id, bundle] of bundles) if (bundle.dependsOn(resolve(path))) invalidate(devServer, id, bundle);
+        for (const bundle of bundles.values()) {
+          if (!bundle.dependsOn(resolve(path))) continue;
+          const ids = [...modules].flatMap(([id, module]) => (module.bundle === bundle ? [id] : []));
+          invalidate(devServer, bundle, ids);
+        }
       });
-      server.middlewares.use((request, response, next) => {
-        const bundle = bundles.get(MODULE_PREFIX + DEV_URL.exec(request.url ?? '')?.[1]);
-        if (!bundle) return next();
-        const bytes = bundle.bytes ?? bundle.build(options, (message) => config.logger.warn(message));
-        response.writeHead(200, {
-          ...config.server.headers,
-          'content-type': 'application/octet-stream',
-          'content-length': bytes.length,
-          'cache-control': 'no-cache',
-        });
-        response.end(bytes);
+      const middleware = serveBundles(devServer, (key) => {
+        const bundle = bundles.get(key);
+        return bundle?.bytes ?? bundle?.build(options, (message) => config.logger.warn(message));
       });
+      // Vite calls this once its own middlewares are in place, so that its CORS and host checks come first.
+      return () => void devServer.middlewares.use(middleware);
     },
 
     async resolveId(source, importer) {
-      if (bundles.has(source)) return source;
-      if (!BUNDLE_IMPORT.test(source)) return undefined;
-      const specifier = source.replace(BUNDLE_IMPORT, '');
-      const isQrc = /\.qrc$/i.test(specifier);
+      if (modules.has(source)) return source;
+      const wanted = parseBundleImport(source);
+      if (!wanted) return undefined;
       const page = join(config.root, 'index.html');
-      const known = isQrc ? await this.resolve(specifier, importer) : undefined;
+      const file = wanted.isQrc ? await this.resolve(wanted.specifier, importer) : undefined;
+      if (file?.external) return file;
       const from = importer && isAbsolute(importer) ? importer.replace(/\?.*/, '') : page;
-      const input = known ? resolve(known.id) : resolveInput(specifier, from, config.root);
+      const { conditions } = this.environment.config.resolve;
+      const input = file
+        ? resolve(file.id)
+        : resolveInput(wanted.specifier, from, {
+            root: config.root,
+            publicDir: config.publicDir,
+            aliases: config.resolve.alias,
+            conditions: ['import', config.isProduction ? 'production' : 'development', ...conditions],
+          });
 
       // The dev server names the page as the importer of any URL it is asked for. That must not get around `server.fs`.
       const requested = server && (importer === undefined || resolve(importer) === page);
-      if (requested && !(isQrc && isWithin(config.root, input))) return undefined;
-
-      const bundle = new ImportedBundle(input, config.root);
-      const id = MODULE_PREFIX + bundle.key;
-      if (!bundles.has(id)) bundles.set(id, bundle);
-      return id;
+      if (requested && !(wanted.isQrc && isWithin(config.root, input))) return undefined;
+      return moduleIdFor(input, wanted.inlining);
     },
 
     load(id) {
-      const bundle = bundles.get(id);
-      if (!bundle) return undefined;
-      let bytes: Uint8Array;
+      const module = modules.get(id);
+      if (!module) {
+        // Another resolver led to a bundle, such as a package's `exports` or an alias with a `customResolver`.
+        const wanted = isAbsolute(id) ? parseBundleImport(id) : undefined;
+        if (!wanted || (server && !isImported(server, id))) return undefined;
+        return `export { default } from ${JSON.stringify(moduleIdFor(resolve(wanted.specifier), wanted.inlining))};`;
+      }
+      const { bundle, inlining } = module;
+      let bytes: Buffer;
       try {
-        bytes = bundle.build(options, (message) => this.warn(message));
+        bytes = Buffer.from(bundle.build(options, (message) => this.warn(message)).buffer);
       } catch (error) {
         if (error instanceof FsError) this.error(error.reason);
         throw error;
@@ -82,31 +100,20 @@ export function qvfs(options: QvfsPluginOptions = {}): Plugin {
         if (server) server.watcher.add(paths.filter((path) => !isWithin(config.root, path)));
         else for (const path of paths) this.addWatchFile(path);
       }
-      if (config.command === 'build') {
-        const asset = this.emitFile({ type: 'asset', name: `${bundle.name}.rcc`, source: bytes });
-        return `export default import.meta.ROLLUP_FILE_URL_${asset};`;
+
+      const exporting = (url: string): string => `export default ${JSON.stringify(url)};`;
+      const { build } = this.environment.config;
+      if (server ? inlining === 'inline' : isInlined(inlining, bundle.input, bytes, build)) {
+        return exporting(`data:application/octet-stream;base64,${bytes.toString('base64')}`);
       }
-      const fileName = `${encodeURIComponent(bundle.name)}-${shortHash(bytes)}.rcc`;
-      const url = `${config.server.origin ?? ''}${config.base}@qvfs/${bundle.key}/${fileName}`;
-      return `export default ${JSON.stringify(url)};`;
+      if (server) return exporting(devUrl(server, bundle, bytes));
+      const originalFileName = relative(config.root, bundle.input).replaceAll(sep, '/');
+      const asset = this.emitFile({ type: 'asset', name: `${bundle.name}.rcc`, originalFileName, source: bytes });
+      // Vite turns this mark into a URL as for its own assets. In older versions, `import.meta.ROLLUP_FILE_URL_`
+      // would ignore `base` and `renderBuiltUrl`, and fail in a worker.
+      return exporting(`__VITE_ASSET__${asset}__`);
     },
   };
 }
 
 export default qvfs;
-
-/** Has the bundle built again when it is next asked for, and tells open pages to ask. */
-function invalidate(server: ViteDevServer, id: string, bundle: ImportedBundle): void {
-  const built = bundle.bytes !== undefined;
-  bundle.bytes = undefined;
-  for (const environment of Object.values(server.environments)) {
-    const module = environment.moduleGraph.getModuleById(id);
-    if (!module) continue;
-    if (built) void environment.reloadModule(module);
-    else {
-      // A page whose import failed has no module to replace.
-      environment.moduleGraph.invalidateModule(module);
-      environment.hot.send({ type: 'full-reload' });
-    }
-  }
-}
