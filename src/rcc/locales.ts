@@ -1,5 +1,5 @@
 import { ANY_TERRITORY, FLAG_ZSTD, LANGUAGE_C } from './format.js';
-import { LANGUAGES, QT5_CHANGES, QT5_LANGUAGES, QT5_TERRITORIES, TERRITORIES } from './locale-tables.js';
+import { QT5_LANGUAGES, QT5_TERRITORIES, QT6_LANGUAGES, QT6_TERRITORIES } from './locale-tables.js';
 
 /** Qt 6 renumbered the languages and territories, and a bundle does not say which numbers it uses. */
 export type LocaleNumbering = 'qt5' | 'qt6';
@@ -7,49 +7,41 @@ export type LocaleNumbering = 'qt5' | 'qt6';
 interface LocaleTable {
   /** Codes by number; empty where Qt has no locale. */
   languages: string[];
-  territories: string[];
+  territories: readonly string[];
   /** The territories that Qt knows each language in, the default one first. */
   spokenIn: Map<string, string[]>;
 }
 
 const tables: Partial<Record<LocaleNumbering, LocaleTable>> = {};
 
-/** The three territories with numeric codes are packed as letters that no country has. */
-const REGIONS: Record<string, string> = { qx: '001', qy: '150', qz: '419', qq: '' };
-
-function territoriesOf(packed = ''): string[] {
-  return packed.match(/../g)?.map((code) => REGIONS[code] ?? code.toUpperCase()) ?? [];
+function parseTable(numbering: LocaleNumbering): LocaleTable {
+  const qt6 = QT6_LANGUAGES.map(parseLanguage);
+  const languages = numbering === 'qt6' ? qt6 : QT5_LANGUAGES.map(parseLanguage);
+  return {
+    languages: languages.map(([code]) => code),
+    territories: numbering === 'qt6' ? QT6_TERRITORIES : QT5_TERRITORIES,
+    spokenIn: new Map([...qt6, ...languages.filter(([, territories]) => territories.length)]),
+  };
 }
 
-function languagesOf(packed: string): [language: string, territories: string[]][] {
-  // Two letters, or three where that makes the length odd, and then two for each territory.
-  return packed.split(',').map((entry) => {
-    const length = 2 + (entry.length % 2);
-    return [entry.slice(0, length), territoriesOf(entry.slice(length))];
-  });
-}
-
-function unpack(numbering: LocaleNumbering): LocaleTable {
-  const languages = languagesOf(LANGUAGES);
-  const spokenIn = new Map(languages);
-  if (numbering === 'qt6') {
-    return { languages: languages.map(([code]) => code), territories: territoriesOf(TERRITORIES), spokenIn };
-  }
-  for (const [code, changes] of languagesOf(QT5_CHANGES)) {
-    // The default, then the territories that only one of the two has.
-    const all = [...(spokenIn.get(code) ?? []), ...changes.slice(1)];
-    spokenIn.set(code, [changes[0]!, ...all.filter((it) => all.indexOf(it) === all.lastIndexOf(it))]);
-  }
-  return { languages: QT5_LANGUAGES.split(','), territories: territoriesOf(QT5_TERRITORIES), spokenIn };
+function parseLanguage(row: string): [language: string, territories: string[]] {
+  const [language = '', ...territories] = row.split(' ');
+  return [language, territories];
 }
 
 function tableOf(numbering: LocaleNumbering): LocaleTable {
-  return (tables[numbering] ??= unpack(numbering));
+  return (tables[numbering] ??= parseTable(numbering));
 }
 
 /** The engine knows old and three-letter codes, such as `iw` and `deu`, and where a script is at home. */
 function likely(tag: string): Intl.Locale {
   return new Intl.Locale(tag).maximize();
+}
+
+/** Qt's code for a language. `und`, for an undetermined one, stays as it is: the engine would make it English. */
+function currentCode(code: string, known: string[]): string {
+  if (code === 'no') return 'nb';
+  return known.includes(code) || code === 'und' ? code : likely(code).language;
 }
 
 /** The browser's language, such as `de-CH`; `C` where there is none. */
@@ -65,7 +57,7 @@ export function completeLocale(name: string, numbering: LocaleNumbering = 'qt6')
   if (!parts) return 'C';
   const { languages, spokenIn } = tableOf(numbering);
   const [, code = '', script, territory = ''] = parts;
-  const language = code === 'no' ? 'nb' : languages.includes(code) || code === 'und' ? code : likely(code).language;
+  const language = currentCode(code, languages);
   if (!languages.includes(language)) return 'C';
   const known = spokenIn.get(language)!;
   // Chinese in the other script is not what these territories have, so the script decides.
@@ -79,8 +71,10 @@ export function localeName(field: number, numbering: LocaleNumbering): string {
   if (field === LANGUAGE_C) return 'C';
   const { languages, territories } = tableOf(numbering);
   const language = languages[field & 0xffff];
+  if (!language) return '';
+  if (field >>> 16 === ANY_TERRITORY) return language;
   const territory = territories[field >>> 16];
-  return !language ? '' : territory ? `${language}_${territory}` : field >>> 16 ? '' : language;
+  return territory ? `${language}_${territory}` : '';
 }
 
 /** The numbers that rcc stores for a `lang` attribute; undefined where rcc would silently take C for an unknown language. */

@@ -1,9 +1,11 @@
 import { concatenate } from '../common/bytes.js';
-import { FsError } from '../common/fs-error.js';
+import { FsError, type ErrorCode } from '../common/fs-error.js';
 import { checkLimit, limitsOf, refuse, type RccLimits } from '../rcc/read/limits.js';
 
 /** A browser hides these behind the type `opaqueredirect`. Node shows them. */
 const REDIRECTS = [301, 302, 303, 307, 308];
+/** By HTTP status. Any other failure is `EIO`. */
+const ERROR_CODES: Record<number, ErrorCode> = { 401: 'EACCES', 403: 'EACCES', 404: 'ENOENT', 410: 'ENOENT' };
 
 /** How far a download has come, in bytes. */
 export interface ResourceProgress {
@@ -44,8 +46,7 @@ export async function download(
   try {
     if (earlier && status === 304) return earlier;
     if (!response.ok) {
-      const code = status === 404 || status === 410 ? 'ENOENT' : status === 401 || status === 403 ? 'EACCES' : 'EIO';
-      refuse(`the server answered HTTP ${status} ${response.statusText}`.trim(), code);
+      refuse(`the server answered HTTP ${status} ${response.statusText}`.trim(), ERROR_CODES[status] ?? 'EIO');
     }
     const length = header('Content-Encoding') ? 0 : Number(header('Content-Length'));
     const bytes = await receive(reader, length, options);

@@ -1,8 +1,10 @@
+import type { Bytes } from '../common/bytes.js';
 import { FsError, restate } from '../common/fs-error.js';
 import type { DirectoryEntry } from '../core/types.js';
 import { isReachable, type Bundle, type BundleNode } from '../rcc/read/bundle.js';
 import { refuse } from '../rcc/read/limits.js';
 import { completeLocale, systemLocale, type LocaleNumbering } from '../rcc/locales.js';
+import { splitPath } from '../rcc/split-path.js';
 
 /** What a resource has of a `Stat`. */
 export interface ResourceStatus {
@@ -30,21 +32,11 @@ interface Place {
   children: Map<string, Place> | undefined;
 }
 
-/** The names along a path, with `.` and `..` resolved as text. A `..` above the root stays, and matches nothing. */
-function namesOf(path: string): string[] {
-  const names: string[] = [];
-  for (const name of path.split('/')) {
-    if (name === '..' && (names.at(-1) ?? '..') !== '..') names.pop();
-    else if (name && name !== '.') names.push(name);
-  }
-  return names;
-}
-
 /** The key of a registration. As in Qt, '' and '/' mount alike but are different keys. */
 export function cleanMapRoot(mapRoot: string): string {
   const root = typeof mapRoot === 'string' ? /^:?(\/.*|)$/s.exec(mapRoot)?.[1] : undefined;
-  if (root === undefined || namesOf(root)[0] === '..') refuse("mapRoot must be empty or start with '/'", 'EINVAL');
-  return root && `/${namesOf(root).join('/')}`;
+  if (root === undefined || splitPath(root)[0] === '..') refuse("mapRoot must be empty or start with '/'", 'EINVAL');
+  return root && `/${splitPath(root).join('/')}`;
 }
 
 /** Registered bundles as one read-only tree. Paths may start with `:`. */
@@ -71,12 +63,12 @@ export class ResourceTree {
   /** `mapRoot` must be clean. */
   add(bundle: Bundle, source: unknown, mapRoot: string, turn = this.takeTurn()): void {
     let top = bundle.root;
-    for (const name of namesOf(mapRoot).reverse()) {
+    for (const name of splitPath(mapRoot).reverse()) {
       top = { ...bundle.root, mtimeMs: undefined, children: [{ ...top, name }] };
     }
     this.#registrations.push({ source, mapRoot, turn, top });
     this.#registrations.sort((a, b) => a.turn - b.turn);
-    this.#root = this.#recent = undefined;
+    this.#forgetLookups();
 
     const label = typeof source === 'string' && !source.startsWith('data:') ? source : 'bundle';
     const warning = bundle.warning && `qvfs: ${label}: ${bundle.warning}`;
@@ -89,9 +81,10 @@ export class ResourceTree {
   /** Removes the oldest registration that matches, and tells whether there was one. */
   remove(source: unknown, mapRoot: string): boolean {
     const index = this.#registrations.findIndex((it) => it.source === source && it.mapRoot === mapRoot);
-    this.#root = this.#recent = undefined;
-    if (index >= 0) this.#registrations.splice(index, 1);
-    return index >= 0;
+    if (index < 0) return false;
+    this.#registrations.splice(index, 1);
+    this.#forgetLookups();
+    return true;
   }
 
   /** The path as `:/…`. A relative one is put below the first search path that has it, or else below the root. */
@@ -131,7 +124,7 @@ export class ResourceTree {
   }
 
   /** A way to a file's uncompressed contents, which may be a view of its bundle. It outlives the registration. */
-  reader(path: string, locale: Locale): () => Uint8Array {
+  reader(path: string, locale: Locale): () => Bytes {
     const node = this.find(path, locale);
     if (node?.type !== 'file') throw new FsError(node ? 'EISDIR' : 'ENOENT', 'read', path);
     return () => {
@@ -143,6 +136,11 @@ export class ResourceTree {
     };
   }
 
+  #forgetLookups(): void {
+    this.#root = undefined;
+    this.#recent = undefined;
+  }
+
   #placeOf(given: string, locale: Locale): Place | undefined {
     const path = this.absolutePath(given, locale);
     if (this.#recent?.path === path) return this.#recent.place;
@@ -151,12 +149,15 @@ export class ResourceTree {
     if (this.#recent?.folder !== folder) this.#recent = { folder, children: childrenOf(this.#walk(folder)) };
     this.#recent.path = path;
     // The long way is for paths that end in `/`, `.` or `..`.
-    return (this.#recent.place = this.#recent.children?.get(path.slice(slash + 1)) ?? this.#walk(path));
+    this.#recent.place = this.#recent.children?.get(path.slice(slash + 1)) ?? this.#walk(path);
+    return this.#recent.place;
   }
 
   #walk(path: string): Place | undefined {
     this.#root ??= { nodes: this.#registrations.map(({ top }) => top), children: undefined };
-    return namesOf(path.slice(1)).reduce<Place | undefined>((place, name) => childrenOf(place)?.get(name), this.#root);
+    let place: Place | undefined = this.#root;
+    for (const name of splitPath(path.slice(1))) place = childrenOf(place)?.get(name);
+    return place;
   }
 
   /** The first bundle with an answer wins. Within it: the exact locale, then its language, then C. */
@@ -165,7 +166,8 @@ export class ResourceTree {
     let best: BundleNode | undefined;
     for (const node of nodes) {
       if (best && best.bundle !== node.bundle) break;
-      const wanted = this.#complete((locale ??= systemLocale()), node.bundle.numbering);
+      locale ??= systemLocale();
+      const wanted = this.#complete(locale, node.bundle.numbering);
       if (node.type === 'directory' || node.locale === wanted) return node;
       if (wanted.startsWith(`${node.locale}_`) || (node.locale === 'C' && !best)) best = node;
     }

@@ -8,7 +8,7 @@ import { bundle } from '../resources/fixtures.js';
 describe.each(['qt5', 'qt6'])('%s', (numbering) => {
   const { languages, territories } = recorded[numbering];
 
-  test('the packed tables give every language in every territory as recorded', () => {
+  test('the tables give every language in every territory as recorded', () => {
     const known = Object.entries(languages).filter(([, { defaultTerritory }]) => defaultTerritory);
     const places = Object.entries(territories).filter(([, { code }]) => code);
     const wrong = known.flatMap(([language, { code, territories: spokenIn, defaultTerritory }]) =>

@@ -1,5 +1,29 @@
-import { asBytes, dataViewOf, isBinary } from '../../common/bytes.js';
-import { FLAG_DIRECTORY, FLAG_ZLIB, FLAG_ZSTD, LANGUAGE_C, MAGIC, NEWEST_VERSION, nodeSize } from '../format.js';
+import { asBytes, dataViewOf, isBinary, type Bytes } from '../../common/bytes.js';
+import {
+  COMPRESSION_FLAGS,
+  FLAG_DIRECTORY,
+  FLAG_ZLIB,
+  FLAG_ZSTD,
+  HEADER_FLAGS,
+  HEADER_NAMES,
+  HEADER_PAYLOADS,
+  HEADER_TREE,
+  HEADER_VERSION,
+  headerSize,
+  LANGUAGE_C,
+  LENGTH_SIZE,
+  MAGIC,
+  NAME_TEXT,
+  NEWEST_VERSION,
+  NODE_CHILD_COUNT,
+  NODE_FIRST_CHILD,
+  NODE_FLAGS,
+  NODE_LOCALE,
+  NODE_NAME,
+  NODE_PAYLOAD,
+  NODE_TIME,
+  nodeSize,
+} from '../format.js';
 import { gunzipIfNeeded, inflate } from './inflate.js';
 import { checkLimit, limitsOf, refuse, type Limits, type RccLimits } from './limits.js';
 import { guessNumbering, localeName, type LocaleNumbering } from '../locales.js';
@@ -8,6 +32,11 @@ import { unzstd, zstdSize } from '../zstd/frame.js';
 
 /** The latest time that a Date can hold. */
 const MAX_TIME = 864e13;
+
+// Qt's numbers for how a file is stored.
+const NO_COMPRESSION = 0;
+const ZLIB_COMPRESSION = 1;
+const ZSTD_COMPRESSION = 2;
 
 /** How to read a bundle. */
 export interface RccOptions {
@@ -35,6 +64,7 @@ export interface BundleNode {
   readonly children?: BundleNode[];
 }
 
+/** A folder whose children are still to be checked. */
 type Folder = [at: number, pathLength: number];
 
 /** Whether a path can lead to this name. rcc itself writes some that none can, and a hostile bundle may hold any. */
@@ -49,9 +79,10 @@ export class Bundle {
   /** Set if `auto` had nothing to go by. */
   readonly warning: string | undefined;
   readonly root: BundleNode;
-  readonly #bytes: Uint8Array;
+  readonly #bytes: Bytes;
   readonly #view: DataView;
   readonly #limits: Limits;
+  // Where the three sections start.
   readonly #tree: number;
   readonly #payloads: number;
   readonly #names: number;
@@ -60,19 +91,23 @@ export class Bundle {
 
   constructor(data: Uint8Array, { localeNumbering = 'auto', limits }: RccOptions = {}) {
     if (!/^(auto|qt5|qt6)$/.test(localeNumbering)) refuse("localeNumbering must be 'auto', 'qt5' or 'qt6'", 'EINVAL');
-    const bytes = (this.#bytes = gunzipIfNeeded(data, (this.#limits = limitsOf(limits))));
-    const view = (this.#view = dataViewOf(bytes));
-    if (bytes.length < 4 || view.getUint32(0) !== MAGIC) refuse(describeWrongFile(bytes));
-    this.#need(24);
-    const version = (this.version = view.getUint32(4));
-    if (!version) refuse('the bundle is damaged: its format version is 0');
+    this.#limits = limitsOf(limits);
+    const bytes = gunzipIfNeeded(data, this.#limits) as Bytes;
+    const view = dataViewOf(bytes);
+    this.#bytes = bytes;
+    this.#view = view;
+    if (bytes.length < HEADER_VERSION || view.getUint32(0) !== MAGIC) refuse(describeWrongFile(bytes));
+    this.#need(headerSize(NEWEST_VERSION));
+    const version = view.getUint32(HEADER_VERSION);
+    if (version === 0) refuse('the bundle is damaged: its format version is 0');
     if (version > NEWEST_VERSION) refuse(`format version ${version} is newer than the supported 1 to 3`, 'ENOTSUP');
-    if (version > 2 && view.getUint32(20) & ~(FLAG_ZLIB | FLAG_ZSTD)) {
+    if (version > 2 && view.getUint32(HEADER_FLAGS) & ~COMPRESSION_FLAGS) {
       refuse('the bundle has flags of a newer format', 'ENOTSUP');
     }
-    this.#tree = view.getUint32(8);
-    this.#payloads = view.getUint32(12);
-    this.#names = view.getUint32(16);
+    this.version = version;
+    this.#tree = view.getUint32(HEADER_TREE);
+    this.#payloads = view.getUint32(HEADER_PAYLOADS);
+    this.#names = view.getUint32(HEADER_NAMES);
 
     const [locales, flags] = this.#validate();
     const numbering =
@@ -92,18 +127,19 @@ export class Bundle {
   }
 
   /** A view of a file's payload. */
-  stored(file: BundleNode): Uint8Array {
+  stored(file: BundleNode): Bytes {
     const start = this.#payloadOf(file.at);
-    return this.#bytes.subarray(start, start + this.#view.getUint32(start - 4));
+    return this.#bytes.subarray(start, start + this.#view.getUint32(start - LENGTH_SIZE));
   }
 
   /** A file's contents: a view of the bundle, unless they were compressed. */
-  read(file: BundleNode): Uint8Array {
+  read(file: BundleNode): Bytes {
     const stored = this.stored(file);
-    if (!file.compression) return stored;
+    if (file.compression === NO_COMPRESSION) return stored;
     checkLimit(this.#limits, 'maxFileSize', file.size);
     try {
-      return file.compression === 1 ? inflate(stored.subarray(4), file.size) : unzstd(stored, file.size);
+      if (file.compression === ZSTD_COMPRESSION) return unzstd(stored, file.size);
+      return inflate(stored.subarray(LENGTH_SIZE), file.size);
     } catch (error) {
       return refuse(`the compressed data is damaged (${(error as Error).message})`);
     }
@@ -131,55 +167,63 @@ export class Bundle {
     let allFlags = 0;
 
     this.#need(tree + step);
-    if (!(view.getUint16(tree + 4) & FLAG_DIRECTORY)) refuse('the bundle is damaged: its root is no folder');
+    if (!(view.getUint16(tree + NODE_FLAGS) & FLAG_DIRECTORY)) refuse('the bundle is damaged: its root is no folder');
     seen[0] = 1;
     const below: Folder[] = [[tree, 0]];
     // On its own, since the engine compiles a small function sooner than a long loop.
     const visit = (index: number, folderLength: number): void => {
-      if (seen[index]!++) refuse('the bundle is damaged: its folders form a cycle or share entries');
+      if (seen[index]) refuse('the bundle is damaged: its folders form a cycle or share entries');
+      seen[index] = 1;
       const at = tree + index * step;
-      const name = names + view.getUint32(at) + 6;
-      const units = name > length ? 0 : view.getUint16(name - 6);
-      if (name + 2 * units > length) this.#need(name + 2 * units);
+      const name = names + view.getUint32(at + NODE_NAME);
+      const units = name + NAME_TEXT > length ? 0 : view.getUint16(name);
+      const nameEnd = name + NAME_TEXT + 2 * units;
+      if (nameEnd > length) this.#need(nameEnd);
       const pathLength = folderLength + 1 + units;
       pathsLength += pathLength;
-      const flags = view.getUint16(at + 4);
+      const flags = view.getUint16(at + NODE_FLAGS);
       allFlags |= flags;
-      if (flags & FLAG_DIRECTORY) return void below.push([at, pathLength]);
+      if (flags & FLAG_DIRECTORY) {
+        below.push([at, pathLength]);
+        return;
+      }
       const size = this.#sizeOf(at, flags);
       // A file that is past its own limit is never decompressed, and so spoils no other.
       if (size > 0 && (size <= limits.maxFileSize || !flags)) totalSize += size;
-      const locale = view.getUint32(at + 6);
+      const locale = view.getUint32(at + NODE_LOCALE);
       if (locale > LANGUAGE_C) locales.add(locale);
     };
     for (let depth = 1; below.length; depth++) {
       below.splice(0).forEach(([folder, pathLength]) => {
-        const count = view.getUint32(folder + 6);
-        const first = view.getUint32(folder + 10);
+        const count = view.getUint32(folder + NODE_CHILD_COUNT);
+        const first = view.getUint32(folder + NODE_FIRST_CHILD);
         if (!count) return;
         this.#need(tree + (first + count) * step);
-        checkLimit(limits, 'maxNodes', (nodes += count));
+        nodes += count;
+        checkLimit(limits, 'maxNodes', nodes);
         checkLimit(limits, 'maxDepth', depth);
         for (let index = first; index < first + count; index++) visit(index, pathLength);
       });
     }
-    if (allFlags > 7) refuse('the bundle has flags of a newer format', 'ENOTSUP');
+    if (allFlags & ~(COMPRESSION_FLAGS | FLAG_DIRECTORY)) refuse('the bundle has flags of a newer format', 'ENOTSUP');
     checkLimit(limits, 'maxPathsLength', pathsLength);
     checkLimit(limits, 'maxTotalSize', totalSize);
     return [[...locales], allFlags];
   }
 
+  /** Where the payload of the file at this node starts. */
   #payloadOf(at: number): number {
-    return this.#payloads + this.#view.getUint32(at + 10) + 4;
+    return this.#payloads + this.#view.getUint32(at + NODE_PAYLOAD) + LENGTH_SIZE;
   }
 
+  /** The uncompressed size of the file at this node. Also checks that its payload lies within the bundle. */
   #sizeOf(at: number, flags: number): number {
     const view = this.#view;
     const end = this.#bytes.length;
     const start = this.#payloadOf(at);
-    const length = start > end ? 0 : view.getUint32(start - 4);
+    const length = start > end ? 0 : view.getUint32(start - LENGTH_SIZE);
     if (start + length > end) this.#need(start + length);
-    if (flags & FLAG_ZLIB) return length < 4 ? -1 : view.getUint32(start);
+    if (flags & FLAG_ZLIB) return length < LENGTH_SIZE ? -1 : view.getUint32(start);
     return flags & FLAG_ZSTD ? zstdSize(view, start, length) : length;
   }
 
@@ -187,9 +231,9 @@ export class Bundle {
     const view = this.#view;
     const step = nodeSize(this.version);
     const nodes: BundleNode[] = [];
-    let at = this.#tree + view.getUint32(folder + 10) * step;
-    for (let left = view.getUint32(folder + 6); left--; at += step) {
-      const name = this.#names + view.getUint32(at);
+    let at = this.#tree + view.getUint32(folder + NODE_FIRST_CHILD) * step;
+    for (let left = view.getUint32(folder + NODE_CHILD_COUNT); left > 0; left--, at += step) {
+      const name = this.#names + view.getUint32(at + NODE_NAME);
       nodes.push(this.#node(at, this.#decodedNames.get(name) ?? this.#decodeName(name)));
     }
     return nodes;
@@ -199,7 +243,7 @@ export class Bundle {
   #decodeName(at: number): string {
     const view = this.#view;
     const units = new Array<number>(view.getUint16(at));
-    for (let unit = 0; unit < units.length; unit++) units[unit] = view.getUint16(at + 6 + 2 * unit);
+    for (let unit = 0; unit < units.length; unit++) units[unit] = view.getUint16(at + NAME_TEXT + 2 * unit);
     const name = String.fromCharCode(...units);
     this.#decodedNames.set(at, name);
     return name;
@@ -207,25 +251,31 @@ export class Bundle {
 
   #node(at: number, name: string): BundleNode {
     const view = this.#view;
-    const flags = view.getUint16(at + 4);
+    const flags = view.getUint16(at + NODE_FLAGS);
     const isFile = !(flags & FLAG_DIRECTORY);
-    const time = this.version > 1 ? view.getInt32(at + 14) * 2 ** 32 + view.getUint32(at + 18) : 0;
+    const time = this.version > 1 ? view.getInt32(at + NODE_TIME) * 2 ** 32 + view.getUint32(at + NODE_TIME + 4) : 0;
     return {
       bundle: this,
       name,
       type: isFile ? 'file' : 'directory',
-      locale: isFile ? localeName(view.getUint32(at + 6), this.numbering) : 'C',
+      locale: isFile ? localeName(view.getUint32(at + NODE_LOCALE), this.numbering) : 'C',
       mtimeMs: time && Math.abs(time) <= MAX_TIME ? time : undefined,
-      compression: isFile ? flags & FLAG_ZLIB || (flags & FLAG_ZSTD) / 2 : 0,
+      compression: isFile ? compressionOf(flags) : NO_COMPRESSION,
       size: isFile ? this.#sizeOf(at, flags) : 0,
       at,
     };
   }
 }
 
+function compressionOf(flags: number): number {
+  if (flags & FLAG_ZLIB) return ZLIB_COMPRESSION;
+  return flags & FLAG_ZSTD ? ZSTD_COMPRESSION : NO_COMPRESSION;
+}
+
 /** `writeRcc` states the numbering after the tree, where Qt does not look. */
 function markedNumbering(bytes: Uint8Array): LocaleNumbering | undefined {
-  return /^qvfs:(qt[56])$/.exec(String.fromCharCode(...bytes.subarray(-8)))?.[1] as LocaleNumbering | undefined;
+  const ending = String.fromCharCode(...bytes.subarray(-'qvfs:qt6'.length));
+  return /^qvfs:(qt[56])$/.exec(ending)?.[1] as LocaleNumbering | undefined;
 }
 
 export function bundleBytes(data: ArrayBuffer | ArrayBufferView): Uint8Array {

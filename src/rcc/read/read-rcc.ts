@@ -1,3 +1,4 @@
+import type { Bytes } from '../../common/bytes.js';
 import { restate } from '../../common/fs-error.js';
 import { Bundle, bundleBytes, isReachable, type BundleNode, type RccOptions } from './bundle.js';
 import type { LocaleNumbering } from '../locales.js';
@@ -28,9 +29,9 @@ export interface RccFile extends Omit<RccDirectory, 'type'> {
   /** The uncompressed size that the bundle declares; -1 if that is unreadable. */
   size: number;
   /** The payload as it is stored: a view of the bundle. */
-  data: Uint8Array;
+  data: Bytes;
   /** A copy of the uncompressed contents. Throws if they are damaged or past `limits.maxFileSize`. */
-  read(): Uint8Array;
+  read(): Bytes;
 }
 
 /** A file or a folder in a bundle. */
@@ -80,7 +81,7 @@ function entryOf(node: BundleNode, path: string): RccEntry {
   const { bundle, type, locale, size } = node;
   const lastModified = node.mtimeMs === undefined ? null : new Date(node.mtimeMs);
   if (type === 'directory') return { type, path, lastModified };
-  const read = (): Uint8Array => {
+  const read = (): Bytes => {
     try {
       return node.compression ? bundle.read(node) : bundle.stored(node).slice();
     } catch (error) {

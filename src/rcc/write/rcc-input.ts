@@ -1,6 +1,5 @@
-import { asBytes, isData } from '../../common/bytes.js';
+import { asBytes, isData, type Data } from '../../common/bytes.js';
 import { FsError, type ErrorCode } from '../../common/fs-error.js';
-import type { Data } from '../../core/types.js';
 import type { CompressionOptions } from './compression-options.js';
 
 /** A file or directory for `writeRcc`. Its compression options override the bundle's. */

@@ -1,8 +1,9 @@
-import { nameHash } from '../format.js';
+import { dataViewOf } from '../../common/bytes.js';
+import { LENGTH_SIZE, NAME_HASH, NAME_TEXT, nameHash } from '../format.js';
 
 /** The payloads of a bundle. Equal ones are stored once. */
 export class PayloadSection {
-  size = 0;
+  length = 0;
   readonly #byDigest = new Map<number, { bytes: Uint8Array; offset: number }[]>();
 
   /** Gives the offset of these bytes, adding them if they are new. */
@@ -11,45 +12,45 @@ export class PayloadSection {
     const alike = this.#byDigest.get(digest) ?? [];
     let payload = alike.find((other) => equal(other.bytes, bytes));
     if (!payload) {
-      payload = { bytes, offset: this.size };
+      payload = { bytes, offset: this.length };
       this.#byDigest.set(digest, [...alike, payload]);
-      this.size += 4 + bytes.length;
+      this.length += LENGTH_SIZE + bytes.length;
     }
     return payload.offset;
   }
 
   writeTo(bundle: Uint8Array, start: number): void {
-    const view = new DataView(bundle.buffer);
+    const view = dataViewOf(bundle);
     for (const { bytes, offset } of [...this.#byDigest.values()].flat()) {
       view.setUint32(start + offset, bytes.length);
-      bundle.set(bytes, start + offset + 4);
+      bundle.set(bytes, start + offset + LENGTH_SIZE);
     }
   }
 }
 
 /** The names of a bundle. Equal ones are stored once. */
 export class NameSection {
-  size = 0;
+  length = 0;
   readonly #offsets = new Map<string, number>();
 
   /** Gives the offset of this name, adding it if it is new. */
   add(name: string): number {
     let offset = this.#offsets.get(name);
     if (offset === undefined) {
-      offset = this.size;
+      offset = this.length;
       this.#offsets.set(name, offset);
-      this.size += 6 + 2 * name.length;
+      this.length += NAME_TEXT + 2 * name.length;
     }
     return offset;
   }
 
   writeTo(bundle: Uint8Array, start: number): void {
-    const view = new DataView(bundle.buffer);
+    const view = dataViewOf(bundle);
     for (const [name, offset] of this.#offsets) {
       const at = start + offset;
       view.setUint16(at, name.length);
-      view.setUint32(at + 2, nameHash(name));
-      for (let unit = 0; unit < name.length; unit++) view.setUint16(at + 6 + 2 * unit, name.charCodeAt(unit));
+      view.setUint32(at + NAME_HASH, nameHash(name));
+      for (let unit = 0; unit < name.length; unit++) view.setUint16(at + NAME_TEXT + 2 * unit, name.charCodeAt(unit));
     }
   }
 }

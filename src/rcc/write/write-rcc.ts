@@ -1,10 +1,24 @@
+import { dataViewOf, type Bytes } from '../../common/bytes.js';
 import { FsError } from '../../common/fs-error.js';
 import { Bundle } from '../read/bundle.js';
 import { compressionProblem, type CompressionOptions } from './compression-options.js';
 import { Compressor, type ZstdEncoder } from './compressor.js';
-import { FLAG_DIRECTORY, headerSize, LANGUAGE_C, MAGIC, NEWEST_VERSION, nodeSize } from '../format.js';
+import {
+  FLAG_DIRECTORY,
+  LANGUAGE_C,
+  NEWEST_VERSION,
+  NODE_CHILD_COUNT,
+  NODE_FIRST_CHILD,
+  NODE_FLAGS,
+  NODE_LOCALE,
+  NODE_NAME,
+  NODE_PAYLOAD,
+  NODE_TIME,
+  nodeSize,
+} from '../format.js';
 import { sourceDate, warnOnConsole } from '../host.js';
 import type { LocaleNumbering } from '../locales.js';
+import { checkBundleSize, layOutBundle } from './lay-out.js';
 import { planTree, sortedChildren, type PlannedDirectory, type PlannedNode } from './plan-tree.js';
 import { pathOf, type RccInput } from './rcc-input.js';
 import { NameSection, PayloadSection } from './sections.js';
@@ -25,14 +39,8 @@ export interface WriteRccOptions extends CompressionOptions {
   onProgress?: (done: number, total: number, path: string) => void;
 }
 
-/** The fields of a node. The last two are a file's locale and payload, or a directory's child count and first child. */
-type NodeRecord = [time: number, name: number, flags: number, localeOrCount: number, payloadOrChild: number];
-
-/** Qt reads offsets as signed. */
-const MAX_BUNDLE_SIZE = 2 ** 31 - 1;
-
 /** Builds a binary bundle that Qt and qvfs can register. The same files give the same bytes, in whatever order. */
-export function writeRcc(inputs: Iterable<RccInput>, options: WriteRccOptions = {}): Uint8Array<ArrayBuffer> {
+export function writeRcc(inputs: Iterable<RccInput>, options: WriteRccOptions = {}): Bytes {
   const { formatVersion = NEWEST_VERSION, localeNumbering = 'qt6' } = options;
   const warn = options.onWarning ?? warnOnConsole;
   const problem = optionsProblem(options);
@@ -44,21 +52,30 @@ export function writeRcc(inputs: Iterable<RccInput>, options: WriteRccOptions = 
   const compressor = new Compressor({ ...options, formatVersion }, warn);
   const names = new NameSection();
   const payloads = new PayloadSection();
+  const tree = new Uint8Array(nodes.length * nodeSize(formatVersion));
+  const view = dataViewOf(tree);
   let done = 0;
-  const records = nodes.map((node, index): NodeRecord => {
-    const time = fixedTime ?? node.time;
-    const name = index === 0 ? 0 : names.add(node.name);
-    if (!('input' in node)) return [time, name, FLAG_DIRECTORY, ...childRanges.get(node)!];
-    options.onProgress?.(done++, files.length, pathOf(node.input));
-    const { bytes, flags } = compressor.payloadOf(node.input);
-    const payload = payloads.add(bytes);
-    checkSize(payloads.size);
-    return [time, name, flags, node.locale, payload];
+  nodes.forEach((node, index) => {
+    const at = index * nodeSize(formatVersion);
+    if (index > 0) view.setUint32(at + NODE_NAME, names.add(node.name));
+    if (formatVersion > 1) view.setBigInt64(at + NODE_TIME, BigInt(fixedTime ?? node.time));
+    if ('input' in node) {
+      options.onProgress?.(done++, files.length, pathOf(node.input));
+      const { bytes, flags } = compressor.payloadOf(node.input);
+      view.setUint16(at + NODE_FLAGS, flags);
+      view.setUint32(at + NODE_LOCALE, node.locale);
+      view.setUint32(at + NODE_PAYLOAD, payloads.add(bytes));
+      checkBundleSize(payloads.length);
+    } else {
+      const [count, first] = childRanges.get(node)!;
+      view.setUint16(at + NODE_FLAGS, FLAG_DIRECTORY);
+      view.setUint32(at + NODE_CHILD_COUNT, count);
+      view.setUint32(at + NODE_FIRST_CHILD, first);
+    }
   });
 
-  // The format has no place for the numbering, but Qt ignores what follows the tree.
-  const trailer = files.some(({ locale }) => locale !== LANGUAGE_C) ? `qvfs:${localeNumbering}` : '';
-  const bundle = assemble(formatVersion, payloads, names, records, trailer);
+  const hasLocales = files.some(({ locale }) => locale !== LANGUAGE_C);
+  const bundle = layOutBundle(formatVersion, { payloads, names, tree }, hasLocales ? localeNumbering : undefined);
   warnOfLimits(bundle, localeNumbering, warn);
   return bundle;
 }
@@ -92,43 +109,6 @@ function numberNodes(root: PlannedDirectory): {
     for (const child of children) nodes.push(child);
   }
   return { nodes, childRanges };
-}
-
-function assemble(
-  version: number,
-  payloads: PayloadSection,
-  names: NameSection,
-  records: NodeRecord[],
-  trailer: string,
-): Uint8Array<ArrayBuffer> {
-  const payloadsAt = headerSize(version);
-  const namesAt = payloadsAt + payloads.size;
-  const treeAt = namesAt + names.size;
-  const end = treeAt + records.length * nodeSize(version);
-  checkSize(end + trailer.length);
-
-  const bundle = new Uint8Array(end + trailer.length);
-  const view = new DataView(bundle.buffer);
-  const allFlags = records.reduce((all, [, , flags]) => all | flags, 0) & ~FLAG_DIRECTORY;
-  const header = [MAGIC, version, treeAt, payloadsAt, namesAt, allFlags].slice(0, payloadsAt / 4);
-  header.forEach((field, index) => view.setUint32(4 * index, field));
-  payloads.writeTo(bundle, payloadsAt);
-  names.writeTo(bundle, namesAt);
-  records.forEach(([time, name, flags, localeOrCount, payloadOrChild], index) => {
-    const at = treeAt + index * nodeSize(version);
-    view.setUint32(at, name);
-    view.setUint16(at + 4, flags);
-    view.setUint32(at + 6, localeOrCount);
-    view.setUint32(at + 10, payloadOrChild);
-    if (version > 1) view.setBigInt64(at + 14, BigInt(time));
-  });
-  bundle.set(new TextEncoder().encode(trailer), end);
-  return bundle;
-}
-
-function checkSize(size: number): void {
-  if (size <= MAX_BUNDLE_SIZE) return;
-  throw new FsError('EFBIG', 'writeRcc', '', { reason: 'a bundle must be smaller than 2 GiB; split it in two' });
 }
 
 /** Qt has no limits, so a bundle past ours is still written, but the build is the time to hear of it. */

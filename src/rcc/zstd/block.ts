@@ -30,8 +30,10 @@ export function bitsAt(position: number, count: number): number {
 
 /** Reads forwards. */
 export function take(input: Input, count: number): number {
-  check((input.position += count) <= input.end);
-  return bitsAt(input.position - count, count);
+  const start = input.position;
+  input.position += count;
+  check(input.position <= input.end);
+  return bitsAt(start, count);
 }
 
 /** Where to begin with a stream that is read backwards: below the highest bit of its last byte. */
