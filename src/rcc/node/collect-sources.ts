@@ -1,17 +1,22 @@
 import { readFileSync, type Stats } from 'node:fs';
 import { dirname, isAbsolute, posix } from 'node:path';
 import { FsError, type ErrorCode } from '../../common/fs-error.js';
+import { bundleFromSource } from '../generated/read-source.js';
+import type { LocaleNumbering } from '../locales.js';
+import { readRcc } from '../read/read-rcc.js';
 import { parseQrc, type QrcFile } from '../qrc/parse-qrc.js';
 import type { RccInput } from '../write/rcc-input.js';
 import { splitPath } from '../split-path.js';
 import { scanFolder, tryStat, type ScanOptions } from './scan-folder.js';
 
 /** An input for `writeRcc` whose contents are still on disk. */
-export interface Source extends Omit<RccInput, 'data' | 'read'> {
+export interface Source extends Omit<RccInput, 'data'> {
   path: string[];
   file: string;
   /** How many bytes of the file to store. */
   size: number;
+  /** Of a file with a locale that comes from generated code: the Qt that the code was made for. */
+  localeNumbering?: LocaleNumbering;
 }
 
 export interface CollectOptions extends ScanOptions {
@@ -23,20 +28,20 @@ export interface CollectOptions extends ScanOptions {
   onDependency?: (path: string) => void;
 }
 
-/** Lists what a .qrc file or a plain folder puts into a bundle. */
+/** Lists what a .qrc file, a generated source or a plain folder puts into a bundle. */
 export function collectSources(input: string, options: CollectOptions): Source[] {
   options.onDependency?.(input);
   const stats = tryStat(input);
   if (!stats) throw failure('ENOENT', input, `${input}: no such file or folder`);
   const root = splitPath(options.root ?? '');
-  const sources = stats.isDirectory() ? fromFolder(input, options) : fromQrc(input, options);
+  const sources = stats.isDirectory() ? fromFolder(input, options) : fromFile(input, options);
   return sources.map((source) => ({ ...source, path: [...root, ...source.path] }));
 }
 
 /** Turns a source into an input that reads its file when asked. */
 export function toInput({ file, size, ...input }: Source): RccInput {
   if (size >= 2 ** 31) throw failure('EFBIG', file, `${file}: a file in a bundle must be smaller than 2 GiB`);
-  return { ...input, read: () => (size === 0 ? '' : readFileSync(file)) };
+  return { read: () => (size === 0 ? '' : readFileSync(file)), ...input };
 }
 
 function fromFolder(folder: string, options: CollectOptions): Source[] {
@@ -49,10 +54,34 @@ function fromFolder(folder: string, options: CollectOptions): Source[] {
   }));
 }
 
-function fromQrc(qrc: string, options: CollectOptions): Source[] {
+function fromFile(file: string, options: CollectOptions): Source[] {
+  const bytes = readFileSync(file);
+  const bundle = naming(file, () => bundleFromSource(bytes));
+  return bundle ? fromGenerated(file, bundle, options) : fromQrc(file, bytes, options);
+}
+
+function fromGenerated(file: string, bundle: Uint8Array, options: CollectOptions): Source[] {
+  const onWarning = (message: string): void => options.onWarning(`${file}: ${message}`);
+  const { entries, localeNumbering } = naming(file, () => readRcc(bundle, { onWarning }));
+  // Of two files with one path and locale, Qt reads the first, whereas the writer keeps the last.
+  return entries.reverse().flatMap((entry): Source[] => {
+    const { type, lastModified } = entry;
+    const source = { type, lastModified, path: entry.path.split('/').slice(1), file, origin: file, size: 0 };
+    if (entry.type === 'directory') return [source];
+    const { locale } = entry;
+    if (!locale) {
+      onWarning(`':${entry.path}': left out a variant whose locale is unknown`);
+      return [];
+    }
+    const read = (): Uint8Array => naming(`${file}: ':${entry.path}'`, () => entry.read());
+    return [{ ...source, read, ...(locale !== 'C' && { locale, localeNumbering }) }];
+  });
+}
+
+function fromQrc(qrc: string, bytes: Uint8Array, options: CollectOptions): Source[] {
   // Not `join`, which would resolve `..` without regard to links.
   const locate = (source: string): string => (isAbsolute(source) ? source : `${dirname(qrc)}/${source}`);
-  const listed = parseQrc(readFileSync(qrc), {
+  const listed = parseQrc(bytes, {
     fileName: qrc,
     exists: (source) => tryStat(locate(source)) !== undefined,
     onWarning: options.onWarning,
@@ -96,6 +125,15 @@ function describe(file: string, stats: Stats): Omit<Source, 'path'> {
   return stats.isDirectory()
     ? { file, lastModified, size: 0, type: 'directory' }
     : { file, lastModified, size: stats.size };
+}
+
+/** Runs an action, and puts a name before the reason if it fails. */
+function naming<T>(name: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw error instanceof FsError ? failure(error.code, name, `${name}: ${error.reason}`) : error;
+  }
 }
 
 function failure(code: ErrorCode, path: string, reason: string): FsError {

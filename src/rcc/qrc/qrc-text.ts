@@ -1,3 +1,5 @@
+import { evidentEncoding } from '../evident-encoding.js';
+
 /** Reports something about a line of the file. */
 type Report<Result> = (line: number, message: string) => Result;
 
@@ -24,8 +26,8 @@ export function qrcText(source: string | Uint8Array, report: QrcReporter): strin
 }
 
 function decode(bytes: Uint8Array, report: QrcReporter): string {
-  const marked = markedEncoding(bytes);
-  if (marked === 'utf-32') throw report.error(1, 'the file is in UTF-32; save it as UTF-8');
+  const marked = evidentEncoding(bytes);
+  if (marked?.startsWith('utf-32')) throw report.error(1, 'the file is in UTF-32; save it as UTF-8');
   const declared = DECLARED_ENCODING.exec(new TextDecoder(marked).decode(bytes.subarray(0, 1024)))?.[1];
   const wanted = declared === undefined ? undefined : canonicalEncoding(declared);
   if (declared !== undefined && !wanted && !marked) {
@@ -49,15 +51,6 @@ function decode(bytes: Uint8Array, report: QrcReporter): string {
     report.warn(line, 'the text is not UTF-8, so it is read as Windows-1252; save it as UTF-8 or declare its encoding');
   }
   return guess;
-}
-
-/** The encoding shown by a byte-order mark, or by the zero byte that UTF-16 gives the first character. */
-function markedEncoding([a, b, c, d]: Uint8Array): string | undefined {
-  if ((a === 0 && b === 0) || (c === 0 && d === 0)) return 'utf-32';
-  if (a === 0xef && b === 0xbb && c === 0xbf) return 'utf-8';
-  if ((a === 0xff && b === 0xfe) || b === 0) return 'utf-16le';
-  if ((a === 0xfe && b === 0xff) || a === 0) return 'utf-16be';
-  return undefined;
 }
 
 function canonicalEncoding(label: string): string | undefined {

@@ -1,8 +1,8 @@
 /** What usually turns up in a bundle's place, by how it begins. */
 const LOOKALIKES: [RegExp, string][] = [
   [/^(q|qr|qre)?$/, 'empty or cut off'],
-  [/^\W*\/\*[^]*Resource object code/, 'generated C++: run rcc with --binary'],
-  [/Resource object code|qt_resource_data/, 'generated Python: run rcc with --binary'],
+  [/^\W*\/\*[^]*Resource object code/, 'generated C++: convert it with `qvfs rcc`'],
+  [/Resource object code|qt_resource_data/, 'generated Python: convert it with `qvfs rcc`'],
   [/<(!doctype )?rcc\b/i, 'a .qrc file: compile it with `qvfs rcc`'],
   [/<(!doctype html|html|head|body|script)\b/i, "an HTML page, such as a server's fallback: check the URL"],
   [/^version https:\/\/git-lfs/, 'a Git LFS pointer: run `git lfs pull`'],

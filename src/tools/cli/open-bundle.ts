@@ -23,7 +23,7 @@ const UNLIMITED: Required<RccLimits> = {
 export function readingBundle(command: Command): Command {
   const numbering = new Option('--locale-numbering <qt>', 'the Qt that the bundle was built for');
   return command
-    .argument('<bundle>', 'an .rcc file, which may be gzipped')
+    .argument('<bundle>', 'an .rcc file, or generated code such as app_rc.py or qrc_app.cpp; it may be gzipped')
     .addOption(numbering.choices(['auto', 'qt5', 'qt6']).default('auto'))
     .option('--no-limits', 'lift the limits on size, depth and entries, for a bundle that you trust');
 }

@@ -18,7 +18,7 @@ interface Flags {
   compress?: number | false;
   threshold?: number;
   zstd: boolean;
-  localeNumbering: 'qt5' | 'qt6';
+  localeNumbering?: 'qt5' | 'qt6';
   hidden?: boolean;
   list?: boolean;
   listMapping?: boolean;
@@ -30,6 +30,7 @@ Examples:
   qvfs rcc app.qrc -o app.rcc
   qvfs rcc assets -o assets.rcc             assets/icons/a.svg is :/icons/a.svg
   qvfs rcc icons --root /icons -o icons.rcc        icons/a.svg is :/icons/a.svg
+  qvfs rcc app_rc.py -o app.rcc             converts generated Python or C++
 
 SOURCE_DATE_EPOCH (seconds since 1970) replaces every file's time.
 As with rcc, long options work with one dash too.`;
@@ -39,9 +40,12 @@ export function addRccCommand(program: Command, terminal: Terminal): Command {
   let uncompressed = false;
   return program
     .command('rcc')
-    .summary('build a bundle from .qrc files or folders')
-    .description('Build one bundle from .qrc files, or from folders with their structure kept.')
-    .argument('<input...>', '.qrc files or folders')
+    .summary('build a bundle from .qrc files, folders or generated code')
+    .description(
+      'Build one bundle from .qrc files, from folders with their structure kept, or from the Python or C++ ' +
+        'that rcc generated, which is parsed and never run.',
+    )
+    .argument('<input...>', '.qrc files, folders, or files such as app_rc.py and qrc_app.cpp')
     .option('-o, --output <file>', 'where to write the bundle (default: standard output)')
     .option('--root <path>', 'put this before every path in the bundle', '/')
     .addOption(new Option('--format-version <number>', 'format to write').choices(['1', '2', '3']).default('3'))
@@ -51,9 +55,10 @@ export function addRccCommand(program: Command, terminal: Terminal): Command {
     .option('--threshold <percent>', 'how much compression must save to be used (default: 70)', wholeNumber)
     .option('--no-zstd', 'use zlib wherever zstd would be used')
     .addOption(
-      new Option('--locale-numbering <qt>', 'the Qt that will read files with a lang')
-        .choices(['qt5', 'qt6'])
-        .default('qt6'),
+      new Option(
+        '--locale-numbering <qt>',
+        'the Qt that will read files with a lang (default: that of a generated input, or qt6)',
+      ).choices(['qt5', 'qt6']),
     )
     .option('--hidden', 'take the dot files of an input folder too')
     .option('--list', 'only print the source files')
@@ -102,6 +107,7 @@ function rcc(inputs: string[], flags: Flags, terminal: Terminal): void {
 
   const bytes = writeRcc(sources.map(toInput), {
     ...writerOptions(flags),
+    localeNumbering: flags.localeNumbering ?? sources.find((source) => source.localeNumbering)?.localeNumbering,
     onWarning: terminal.warn,
     onProgress: terminal.progress,
   });
@@ -120,7 +126,6 @@ function writerOptions(flags: Flags): WriteRccOptions {
     compression: flags.compressAlgo ?? (!flags.zstd && level === undefined ? 'best' : undefined),
     level,
     threshold: flags.threshold,
-    localeNumbering: flags.localeNumbering,
     zstd: flags.zstd && encodeZstd,
   };
 }

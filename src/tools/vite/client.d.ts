@@ -5,7 +5,7 @@ declare module '*.qrc' {
 }
 
 declare module '*?rcc' {
-  /** The URL of the bundle built from this folder. */
+  /** The URL of the bundle built from this folder or generated code. */
   const url: string;
   export default url;
 }

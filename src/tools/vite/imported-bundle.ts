@@ -37,7 +37,7 @@ export class ImportedBundle {
   constructor(input: string, root: string) {
     this.input = input;
     this.key = shortHash(relative(root, input));
-    this.name = basename(input).replace(/\.qrc$/i, '');
+    this.name = basename(input).replace(/\.(qrc|py|cpp)$/i, '');
   }
 
   build({ fileTimes, hidden, ...options }: QvfsPluginOptions, onWarning: (message: string) => void): Uint8Array {

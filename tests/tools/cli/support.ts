@@ -52,3 +52,14 @@ export function filesIn(bundle: Uint8Array | ArrayBuffer): Record<string, string
 export function qrc(files: string, attributes = ''): string {
   return `<RCC><qresource ${attributes}>\n${files}\n</qresource></RCC>`;
 }
+
+/** All that Qt can read of a bundle's files, in an order that does not depend on who wrote it. */
+export function describeBundle(bundle: Uint8Array, localeNumbering: 'qt5' | 'qt6') {
+  const files = readRcc(bundle, { localeNumbering, onWarning() {} }).entries.filter((entry) => entry.type === 'file');
+  // Of duplicates, Qt reads the first.
+  const distinct = new Map(files.reverse().map((file) => [`${file.path} ${file.locale}`, file]));
+  return [...distinct.keys()].sort().map((key) => {
+    const { path, locale, lastModified, read } = distinct.get(key)!;
+    return { path, locale, lastModified, hex: Buffer.from(read()).toString('hex') };
+  });
+}

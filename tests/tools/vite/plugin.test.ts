@@ -34,6 +34,13 @@ describe('build', () => {
     for (const name of names) expect(code).toContain(`/base/assets/${name}`);
   });
 
+  test('converts generated code', async () => {
+    const source = readFileSync(new URL('../../fixtures/rcc-generated/pyqt5_rc.py', import.meta.url));
+    const main = `import url from './app_rc.py?rcc'; console.log(url);`;
+    const { bundles } = await built(scratch({ ...PROJECT, 'web/app_rc.py': source, 'web/main.js': main }));
+    expect(bundles.map(filesIn)).toEqual([expect.objectContaining({ '/app/empty.bin': '' })]);
+  });
+
   test('the hash follows contents, not times', async () => {
     const dir = scratch(PROJECT);
     const first = await built(dir);
