@@ -1,5 +1,4 @@
-/** The values of `fs.constants`, as on Linux. */
-export const constants = {
+const VALUES = {
   F_OK: 0,
   R_OK: 4,
   W_OK: 2,
@@ -7,6 +6,20 @@ export const constants = {
   COPYFILE_EXCL: 1,
   COPYFILE_FICLONE: 2,
   COPYFILE_FICLONE_FORCE: 4,
+  UV_FS_COPYFILE_EXCL: 1,
+  UV_FS_COPYFILE_FICLONE: 2,
+  UV_FS_COPYFILE_FICLONE_FORCE: 4,
+  UV_FS_SYMLINK_DIR: 1,
+  UV_FS_SYMLINK_JUNCTION: 2,
+  UV_FS_O_FILEMAP: 0,
+  UV_DIRENT_UNKNOWN: 0,
+  UV_DIRENT_FILE: 1,
+  UV_DIRENT_DIR: 2,
+  UV_DIRENT_LINK: 3,
+  UV_DIRENT_FIFO: 4,
+  UV_DIRENT_SOCKET: 5,
+  UV_DIRENT_CHAR: 6,
+  UV_DIRENT_BLOCK: 7,
   O_RDONLY: 0,
   O_WRONLY: 1,
   O_RDWR: 2,
@@ -17,6 +30,7 @@ export const constants = {
   O_APPEND: 0o2000,
   O_NONBLOCK: 0o4000,
   O_DSYNC: 0o10000,
+  O_DIRECT: 0o40000,
   O_DIRECTORY: 0o200000,
   O_NOFOLLOW: 0o400000,
   O_NOATIME: 0o1000000,
@@ -42,6 +56,9 @@ export const constants = {
   S_IWOTH: 0o2,
   S_IXOTH: 0o1,
 } as const;
+
+/** The values of `fs.constants`, as on Linux. */
+export const constants: typeof VALUES = Object.assign(Object.create(null) as object, VALUES);
 
 /** The uid and gid of the one user, who owns everything. */
 export const OWNER = 1000;

@@ -1,23 +1,42 @@
 import { FsError } from '../../common/fs-error.js';
 import type { FileSystem } from '../../index.js';
-import type { DescriptorCalls } from './calls/descriptor-calls.js';
-import { translate } from './errors.js';
-import type { Descriptors } from './objects/open-file.js';
-import type { PathCalls } from './calls/path-calls.js';
+import { wrongType, wrongValue } from './errors/refusals.js';
+import type { NodeFs } from './node-fs.js';
+import { Descriptors } from './objects/open-file.js';
+import { toPath, type Path } from './values/paths.js';
 
-/** What the promise and callback calls of one `createNodeFs` stand on. */
-export interface Context {
-  readonly fs: FileSystem;
-  readonly files: Descriptors;
-  readonly sync: PathCalls & DescriptorCalls;
+/** Where relative paths start: an absolute path, or a function that gives the current one, such as `process.cwd`. */
+export type WorkingDirectory = string | (() => string);
+
+const UNBOUND = "no file system is in use: call useFileSystem() from 'qvfs/fs/module' first";
+
+function checkAbsolute(cwd: unknown): string {
+  if (typeof cwd !== 'string') throw wrongType('options.cwd', 'of type string', cwd);
+  if (!cwd.startsWith('/')) throw wrongValue('options.cwd', 'must be an absolute path', cwd);
+  return cwd;
 }
 
-/** Runs synchronous calls as one change, and resolves when it is stored. */
-export async function store<T>(fs: FileSystem, syscall: string, changes: () => T): Promise<T> {
-  try {
-    return await fs.atomic(changes);
-  } catch (error) {
-    if (!(error instanceof FsError)) throw error;
-    throw translate(error, syscall, error.path, error.destination);
+/** What the calls of one `node:fs` stand on. The module to alias exists before its file system does. */
+export class Context {
+  readonly files = new Descriptors();
+  /** The object that programs hold. Streams call through it, so that they meet what was patched there. */
+  readonly module = {} as NodeFs;
+  #fs: FileSystem | undefined;
+  #cwd: WorkingDirectory = '/';
+
+  get fs(): FileSystem {
+    if (!this.#fs) throw new FsError('ENODEV', 'open', '', { reason: UNBOUND });
+    return this.#fs;
+  }
+
+  bind(fs: FileSystem, cwd: WorkingDirectory = '/'): void {
+    if (typeof fs?.tryStat !== 'function') throw wrongType('fs', 'an instance of FileSystem', fs);
+    this.#cwd = typeof cwd === 'function' ? cwd : checkAbsolute(cwd);
+    this.#fs = fs;
+  }
+
+  /** Checks a path argument, and ties it to the working directory of this moment. */
+  path(argument: unknown, name = 'path'): Path {
+    return toPath(argument, name, typeof this.#cwd === 'string' ? this.#cwd : checkAbsolute(this.#cwd()));
   }
 }

@@ -1,8 +1,11 @@
-export { createNodeFs, type NodeFs } from './node-fs.js';
-export type { Dir, Dirent } from './objects/directories.js';
-export type { SystemError } from './errors.js';
+export { createNodeFs, type NodeFs, type NodeFsOptions } from './node-fs.js';
+export type { SystemError } from './errors/system-error.js';
+export type { NodeFsPromises } from './forms/promise-types.js';
+export type { Dir } from './objects/dir.js';
+export type { Dirent } from './objects/dirent.js';
 export type { FileHandle } from './objects/file-handle.js';
-export type { NodeFsPromises } from './calls/promises.js';
-export type { BigIntStats, Stats } from './objects/stats.js';
+export type { BigIntStats, Stats, StatsFs } from './objects/stats.js';
+export type { ReadStream, WriteStream } from './streams/types.js';
 export type { Bytes, Encoding, PathLike } from './types.js';
-export type { FileChange, FSWatcher } from './objects/watch.js';
+export type { StatWatcher } from './watch/watch-file.js';
+export type { FileChange, FSWatcher } from './watch/watch.js';

@@ -1,50 +1,104 @@
 import type { FileSystem } from '../../index.js';
-import { createCallbackCalls, type CallbackCalls } from './calls/callbacks.js';
+import { openAsBlob } from './calls/contents.js';
 import { constants } from './constants.js';
-import { createDescriptorCalls, type DescriptorCalls } from './calls/descriptor-calls.js';
-import { Dir, Dirent } from './objects/directories.js';
-import { Descriptors } from './objects/open-file.js';
-import { createPathCalls, type PathCalls } from './calls/path-calls.js';
-import { createPromises, type NodeFsPromises } from './calls/promises.js';
-import { Stats } from './objects/stats.js';
-import type { Options, PathLike, WatchOptions } from './types.js';
-import { FSWatcher, type WatchListener } from './objects/watch.js';
+import { Context, type WorkingDirectory } from './context.js';
+import { wrongType } from './errors/refusals.js';
+import { createCallbackCalls, type CallbackCalls } from './forms/callbacks.js';
+import type { NodeFsPromises } from './forms/promise-types.js';
+import { createPromises } from './forms/promises.js';
+import type { DescriptorCalls, PathCalls } from './forms/sync-types.js';
+import { createSyncCalls } from './forms/sync.js';
+import { builtIn } from './host.js';
+import { DirHandle, type Dir } from './objects/dir.js';
+import { Dirent } from './objects/dirent.js';
+import { Stats, type StatsFor } from './objects/stats.js';
+import { createStreamCalls } from './streams/streams.js';
+import type { StreamCalls, StreamModule } from './streams/types.js';
+import type { Options, PathLike, TimeLike, WatchFileOptions, WatchOptions } from './types.js';
+import { toSeconds } from './values/arguments.js';
+import { createFileWatchCalls, type StatsListener, type StatWatcher } from './watch/watch-file.js';
+import { watch, type FSWatcher, type WatchListener } from './watch/watch.js';
 
 /** A stand-in for the `node:fs` module. Its functions need no `this`, so they can be destructured. */
-export interface NodeFs extends PathCalls, DescriptorCalls, CallbackCalls {
+export interface NodeFs
+  extends
+    PathCalls,
+    DescriptorCalls,
+    CallbackCalls,
+    StreamCalls,
+    Pick<typeof constants, `${'F' | 'R' | 'W' | 'X'}_OK`> {
   /** The stand-in for `node:fs/promises`. */
   promises: NodeFsPromises;
   /** Flag and mode values, as on Linux. */
   constants: typeof constants;
-  /** The class of what `stat` gives, for `instanceof`. */
+  /** The class of what `stat` gives. */
   Stats: typeof Stats;
   /** The class of what `readdir` gives with `withFileTypes`. */
   Dirent: typeof Dirent;
-  /** The class of what `opendir` gives. */
-  Dir: typeof Dir;
+  /** The class of what `opendir` gives, for `instanceof`. */
+  Dir: abstract new (...args: never) => Dir;
+  /** A Blob of the file as it is at the call. */
+  openAsBlob: (path: PathLike, options?: { type?: string }) => Promise<Blob>;
   /** Reports stored changes to a file or folder, also those of other tabs. */
   watch: (path: PathLike, options?: Options<WatchOptions> | WatchListener, listener?: WatchListener) => FSWatcher;
+  /** Looks at a path at intervals, and reports when its `Stats` have changed. The path need not exist. */
+  watchFile: {
+    (path: PathLike, listener: StatsListener): StatWatcher;
+    <const O extends WatchFileOptions>(path: PathLike, options: O, listener: StatsListener<StatsFor<O>>): StatWatcher;
+  };
+  /** Removes one listener of `watchFile`, or all of them. */
+  unwatchFile: (path: PathLike, listener?: StatsListener<never>) => void;
+  /** Missing, as on Linux. */
+  lchmod: undefined;
+  /** Missing, as on Linux. */
+  lchmodSync: undefined;
+  /** A time as `utimes` reads it, in seconds. */
+  _toUnixTimestamp: (time: TimeLike, name?: string) => number;
 }
 
-/** Gives a file system, sandbox or transaction the API of `node:fs`. Relative paths start at its root. */
-export function createNodeFs(fs: FileSystem): NodeFs {
-  const files = new Descriptors();
-  const sync = { ...createPathCalls(fs, files), ...createDescriptorCalls(fs, files) };
-  const context = { fs, files, sync };
-  const promises = createPromises(context);
-  return {
-    ...sync,
-    ...createCallbackCalls(context, promises),
+export interface NodeFsOptions {
+  /** Where relative paths start. Default `/`. */
+  cwd?: WorkingDirectory;
+  /** The `readable-stream` package, for `createReadStream` and `createWriteStream` where Node's `stream` is missing. */
+  stream?: StreamModule;
+}
+
+/** Fills `context.module`, which works once the context is bound to a file system. */
+export function assemble(context: Context, stream: StreamModule | undefined): NodeFs {
+  const { F_OK, R_OK, W_OK, X_OK } = constants;
+  const calls: Omit<NodeFs, keyof StreamCalls> = {
+    ...createSyncCalls(context),
+    ...createCallbackCalls(context),
+    ...createFileWatchCalls(context),
     // isomorphic-git finds this only as an own, enumerable property.
-    promises,
+    promises: createPromises(context),
     constants,
+    F_OK,
+    R_OK,
+    W_OK,
+    X_OK,
     Stats,
     Dirent,
-    Dir,
-    watch(path, options, listener) {
-      if (typeof options === 'function') return new FSWatcher(fs, path, null).on('change', options);
-      const watcher = new FSWatcher(fs, path, options);
-      return listener ? watcher.on('change', listener) : watcher;
-    },
+    Dir: DirHandle,
+    openAsBlob: (path, options) => openAsBlob(context, path, options),
+    watch: (path, options, listener) => watch(context, path, options, listener),
+    lchmod: undefined,
+    lchmodSync: undefined,
+    _toUnixTimestamp: toSeconds,
   };
+  const module = Object.assign(context.module, calls);
+  for (const name of ['F_OK', 'R_OK', 'W_OK', 'X_OK']) Object.defineProperty(module, name, { writable: false });
+  // Last, as streams note which calls are the module's own.
+  return Object.assign(module, createStreamCalls(context, stream));
+}
+
+/** Gives a file system, sandbox or transaction the API of `node:fs`. */
+export function createNodeFs(fs: FileSystem, options: NodeFsOptions = {}): NodeFs {
+  const { cwd, stream = builtIn<StreamModule>('stream') } = options;
+  if (stream && (typeof stream.Readable !== 'function' || typeof stream.Writable !== 'function')) {
+    throw wrongType('options.stream', 'a module with Readable and Writable', stream);
+  }
+  const context = new Context();
+  context.bind(fs, cwd);
+  return assemble(context, stream);
 }

@@ -63,6 +63,11 @@ export interface ReaddirOptions extends EncodingOptions {
   recursive?: boolean;
 }
 
+export interface OpendirOptions extends ReaddirOptions {
+  /** Checked and without effect: names are in memory. */
+  bufferSize?: number;
+}
+
 export interface StatOptions {
   bigint?: boolean;
   /** For the synchronous calls: `false` gives `undefined` where nothing is at the path. */
@@ -77,6 +82,9 @@ export interface MkdirOptions {
 export interface RmOptions {
   recursive?: boolean;
   force?: boolean;
+  /** Checked and without effect: nothing here fails for being busy. */
+  maxRetries?: number;
+  retryDelay?: number;
 }
 
 export interface CpOptions {
@@ -90,6 +98,8 @@ export interface CpOptions {
   /** Keep relative link targets as they are, instead of making them absolute. */
   verbatimSymlinks?: boolean;
   preserveTimestamps?: boolean;
+  /** As for `copyFile`. */
+  mode?: number;
   /** Return `false` to leave an entry out, with all that is in it. `cpSync` accepts no promise. */
   filter?: (source: string, destination: string) => boolean | Promise<boolean>;
 }
@@ -98,6 +108,14 @@ export interface WatchOptions extends EncodingOptions {
   recursive?: boolean;
   signal?: AbortSignal;
   /** Accepted and without effect. */
+  persistent?: boolean;
+}
+
+export interface WatchFileOptions {
+  /** Milliseconds between looks at the file. Default 5007. */
+  interval?: number;
+  bigint?: boolean;
+  /** Under Node, whether the watcher keeps the process alive. Default `true`. */
   persistent?: boolean;
 }
 

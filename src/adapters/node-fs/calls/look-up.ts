@@ -1,9 +1,10 @@
+import { longerThan, MAX_NAME_BYTES, MAX_PATH_BYTES } from '../../../core/limits.js';
 import type { FileSystem, Stat } from '../../../index.js';
-import { SystemError, translate } from '../errors.js';
+import { FsError } from '../../../common/fs-error.js';
+import { systemError } from '../errors/system-error.js';
+import type { Path } from '../values/paths.js';
 
-/** A path of this many UTF-16 units, and a name of that many, cannot be too long, whatever they take in UTF-8. */
-const SAFE_PATH = 1365;
-const SAFE_NAME = 85;
+type Describe = 'stat' | 'lstat';
 
 /**
  * Whether a path's folder can be searched and lacks its last name, which is sure to give `ENOENT`.
@@ -11,22 +12,27 @@ const SAFE_NAME = 85;
  */
 export function isMissing(fs: FileSystem, path: string): boolean {
   const nameStart = path.lastIndexOf('/') + 1;
-  if (path.length > SAFE_PATH || path.length - nameStart > SAFE_NAME) return false;
+  if (longerThan(path, MAX_PATH_BYTES) || longerThan(path.slice(nameStart), MAX_NAME_BYTES)) return false;
   return !fs.tryLstat(path) && fs.exists(`${path.slice(0, nameStart)}.`);
 }
 
-/** Describes a path. An error with one of the `harmless` codes gives `undefined` instead. */
-export function lookUp(fs: FileSystem, syscall: 'stat' | 'lstat', path: string): Stat;
-export function lookUp(fs: FileSystem, syscall: 'stat' | 'lstat', path: string, harmless: string[]): Stat | undefined;
-export function lookUp(fs: FileSystem, syscall: 'stat' | 'lstat', path: string, harmless?: string[]): Stat | undefined {
+function find(fs: FileSystem, syscall: Describe, path: string): Stat | undefined {
+  const found = syscall === 'stat' ? fs.tryStat(path) : fs.tryLstat(path);
+  return found ?? (isMissing(fs, path) ? undefined : fs[syscall](path));
+}
+
+export function lookUp(fs: FileSystem, syscall: Describe, path: Path): Stat {
+  const found = find(fs, syscall, path.full);
+  if (!found) throw systemError('ENOENT', syscall, path.given);
+  return found;
+}
+
+/** Like `lookUp`, but `ENOENT` and the other `harmless` codes give `undefined`. */
+export function tryLookUp(fs: FileSystem, syscall: Describe, path: Path, ...harmless: string[]): Stat | undefined {
   try {
-    const found = syscall === 'stat' ? fs.tryStat(path) : fs.tryLstat(path);
-    if (found || !isMissing(fs, path)) return found ?? fs[syscall](path);
-  } catch (cause) {
-    const error = translate(cause, syscall, path);
-    if (error instanceof SystemError && harmless?.includes(error.code)) return undefined;
+    return find(fs, syscall, path.full);
+  } catch (error) {
+    if (error instanceof FsError && (error.code === 'ENOENT' || harmless.includes(error.code))) return undefined;
     throw error;
   }
-  if (harmless?.includes('ENOENT')) return undefined;
-  throw new SystemError('ENOENT', syscall, path);
 }

@@ -1,16 +1,17 @@
 import type { Data, FileHandle, FileSystem, Stat, Times } from '../../../index.js';
-import { toInteger, toRange } from '../values/arguments.js';
-import { toData, viewOf } from '../values/encodings.js';
-import { attempt, SystemError, translate } from '../errors.js';
+import { FsError, type ErrorCode } from '../../../common/fs-error.js';
+import { attempt, systemError, translate } from '../errors/system-error.js';
 import type { OpenRequest } from '../values/flags.js';
-import type { RangeArguments, WriteArguments } from '../types.js';
 
 /** What a descriptor needs of the thing it has open. */
-type Target = Pick<FileHandle, 'stat' | 'read' | 'readSync' | 'write' | 'truncate' | 'chmod' | 'setTimes' | 'close'>;
+type Target = Pick<
+  FileHandle,
+  'stat' | 'read' | 'readSync' | 'write' | 'truncate' | 'chmod' | 'setTimes' | 'flush' | 'close'
+>;
 
 /** The core opens no folders, but programs do, to `fstat` or `fsync` them. This stand-in goes by the path. */
 function openFolder(fs: FileSystem, path: string, opened: Stat): Target {
-  if (!(opened.mode & 0o400)) throw new SystemError('EACCES', 'open', path);
+  if (!(opened.mode & 0o400)) refuse('EACCES');
   const real = fs.realpath(path);
   const current = (): Stat | undefined => [fs.tryStat(real)].find((stat) => stat?.id === opened.id);
   const pathNow = (syscall: string): string => (current() ? real : fail('ESTALE', syscall));
@@ -22,32 +23,40 @@ function openFolder(fs: FileSystem, path: string, opened: Stat): Target {
     truncate: () => fail('EINVAL', 'ftruncate'),
     chmod: (mode) => fs.chmod(pathNow('fchmod'), mode),
     setTimes: (times) => fs.setTimes(pathNow('futime'), times),
+    flush: () => fs.flush(),
     close: () => undefined,
   };
 }
 
-function fail(code: SystemError['code'], syscall: string, path?: string): never {
-  throw new SystemError(code, syscall, path);
+function fail(code: ErrorCode, syscall: string): never {
+  throw systemError(code, syscall);
+}
+
+/** Fails as the core would, for the caller to restate with the path as it was given. */
+function refuse(code: ErrorCode): never {
+  throw new FsError(code, 'open');
 }
 
 function openTarget(fs: FileSystem, path: string, request: OpenRequest): Target {
   const { create, directory, exclusive, noFollow, truncate, write } = request;
-  if (directory && create) fail('EINVAL', 'open', path);
+  if (directory && create) refuse('EINVAL');
   const found = noFollow ? fs.tryLstat(path) : fs.tryStat(path);
-  if (directory && (found ?? fs.stat(path)).type !== 'directory') fail('ENOTDIR', 'open', path);
-  if (found?.type === 'symlink' && !exclusive) fail('ELOOP', 'open', path);
+  if (directory && (found ?? fs.stat(path)).type !== 'directory') refuse('ENOTDIR');
+  if (found?.type === 'symlink' && !exclusive) refuse('ELOOP');
   if (found?.type === 'directory' && !create && !truncate && !write) return openFolder(fs, path, found);
   return fs.open(path, request);
 }
 
 /** An open file and its cursor: what a descriptor number or a `FileHandle` stands for. */
 export class OpenFile {
+  readonly fs: FileSystem;
   readonly #target: Target;
   readonly #request: OpenRequest;
   #cursor = 0;
 
   constructor(fs: FileSystem, path: string, request: OpenRequest) {
-    this.#target = attempt(() => openTarget(fs, path, request), 'open', path);
+    this.fs = fs;
+    this.#target = openTarget(fs, path, request);
     this.#request = request;
   }
 
@@ -83,6 +92,12 @@ export class OpenFile {
     return written;
   }
 
+  writeAll(parts: readonly Uint8Array[], position?: number): number {
+    let written = 0;
+    for (const part of parts) written += this.write(part, position === undefined ? position : position + written);
+    return written;
+  }
+
   truncate(size: number): void {
     if (!this.#request.write) fail('EINVAL', 'ftruncate');
     attempt(() => this.#target.truncate(size), 'ftruncate');
@@ -96,31 +111,17 @@ export class OpenFile {
     attempt(() => this.#target.setTimes(times), 'futime');
   }
 
+  /** Waits for storage without using up the file system's own report of lost changes. */
+  flush(): Promise<void> {
+    return this.#target.flush();
+  }
+
   close(): void {
     this.#target.close();
   }
 }
 
-/** Sorts out the overloads of `write`. */
-export function toWrite(data: unknown, rest: WriteArguments): [Data, number | undefined] {
-  if (typeof data !== 'string') return toRange(data, rest as RangeArguments);
-  const [position, encoding] = rest;
-  const placed = typeof position === 'number' && position >= 0;
-  return [toData(data, typeof encoding === 'string' ? encoding : null), placed ? position : undefined];
-}
-
-/** Spreads `bytes` over `buffers`, and gives their count. */
-export function scatter(bytes: Uint8Array, buffers: readonly ArrayBufferView[]): number {
-  let start = 0;
-  for (const buffer of buffers) viewOf(buffer).set(bytes.subarray(start, (start += buffer.byteLength)));
-  return bytes.length;
-}
-
-export function totalLength(buffers: readonly ArrayBufferView[]): number {
-  return buffers.reduce((sum, buffer) => sum + viewOf(buffer).length, 0);
-}
-
-/** The descriptor numbers of one `createNodeFs`. None is used twice, so a stale one cannot reach another file. */
+/** The descriptor numbers of one `node:fs`. None is used twice, so a stale one cannot reach another file. */
 export class Descriptors {
   readonly #files = new Map<number, OpenFile>();
   /** 0 to 2 mean the standard streams to every program. */
@@ -131,8 +132,12 @@ export class Descriptors {
     return this.#next++;
   }
 
+  has(fd: number): boolean {
+    return this.#files.has(fd);
+  }
+
   get(fd: number, syscall: string): OpenFile {
-    return this.#files.get(toInteger(fd, 'fd', -1)) ?? fail('EBADF', syscall);
+    return this.#files.get(fd) ?? fail('EBADF', syscall);
   }
 
   close(fd: number): void {

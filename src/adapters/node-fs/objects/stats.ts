@@ -1,50 +1,149 @@
-import type { EntryType, Stat } from '../../../index.js';
+import type { EntryType, Stat, Usage } from '../../../index.js';
 import { constants, OWNER } from '../constants.js';
-import type { StatOptions } from '../types.js';
+
+const DEVICE = 1;
+const BLOCK_SIZE = 4096;
+/** `Stats.blocks` counts in these, whatever the block size. */
+const SECTOR_SIZE = 512;
+
+const TYPE_BITS: Record<EntryType, number> = {
+  file: constants.S_IFREG,
+  directory: constants.S_IFDIR,
+  symlink: constants.S_IFLNK,
+};
 
 /** The `is…` questions that `Stats` and `Dirent` both answer. */
 export abstract class TypedEntry {
-  protected abstract is(type: EntryType): boolean;
+  /** Whether the type is the one that these `S_IF` bits name. */
+  protected abstract hasType(bits: number): boolean;
 
   /** Whether this is a regular file. */
   isFile(): boolean {
-    return this.is('file');
+    return this.hasType(constants.S_IFREG);
   }
 
   /** Whether this is a folder. */
   isDirectory(): boolean {
-    return this.is('directory');
+    return this.hasType(constants.S_IFDIR);
   }
 
   /** Whether this is a symbolic link. */
   isSymbolicLink(): boolean {
-    return this.is('symlink');
+    return this.hasType(constants.S_IFLNK);
   }
 
-  /** Always `false`: there are no devices. */
+  /** Never true of a stored entry. */
   isBlockDevice(): boolean {
-    return false;
+    return this.hasType(constants.S_IFBLK);
   }
 
-  /** Always `false`: there are no devices. */
+  /** Never true of a stored entry. */
   isCharacterDevice(): boolean {
-    return false;
+    return this.hasType(constants.S_IFCHR);
   }
 
-  /** Always `false`: there are no pipes. */
+  /** Never true of a stored entry. */
   isFIFO(): boolean {
-    return false;
+    return this.hasType(constants.S_IFIFO);
   }
 
-  /** Always `false`: there are no sockets. */
+  /** Never true of a stored entry. */
   isSocket(): boolean {
-    return false;
+    return this.hasType(constants.S_IFSOCK);
   }
 }
 
-function typeBits(type: EntryType): number {
-  return type === 'file' ? constants.S_IFREG : type === 'directory' ? constants.S_IFDIR : constants.S_IFLNK;
+/** The arguments of Node's `Stats` constructor. */
+export type StatsFields<T> = [
+  dev: T,
+  mode: T,
+  nlink: T,
+  uid: T,
+  gid: T,
+  rdev: T,
+  blksize: T,
+  ino: T,
+  size: T,
+  blocks: T,
+  atimeMs: T,
+  mtimeMs: T,
+  ctimeMs: T,
+  birthtimeMs: T,
+];
+
+/** Node's `fs.Stats`. Every field is its own and can be assigned to, the dates too. */
+export class Stats<T extends number | bigint = number> extends TypedEntry {
+  /** Always 1. */
+  declare dev: T;
+  /** The file type and the permission bits. */
+  declare mode: T;
+  /** Always 1: there are no hard links. */
+  declare nlink: T;
+  /** Always 1000. */
+  declare uid: T;
+  /** Always 1000. */
+  declare gid: T;
+  /** Always 0. */
+  declare rdev: T;
+  /** Always 4096. */
+  declare blksize: T;
+  /** Tells files apart and survives a rename, but changes with a file's contents. */
+  declare ino: T;
+  /** In bytes; 0 for a folder. */
+  declare size: T;
+  /** The size in units of 512 bytes, rounded up. */
+  declare blocks: T;
+  /** Set on creation and by `utimes`. Reading does not move it. */
+  declare atimeMs: T;
+  /** When the contents last changed. */
+  declare mtimeMs: T;
+  /** When the contents or the metadata last changed. */
+  declare ctimeMs: T;
+  /** When the entry was created. */
+  declare birthtimeMs: T;
+  declare atime: Date;
+  declare mtime: Date;
+  declare ctime: Date;
+  declare birthtime: Date;
+
+  constructor(...fields: StatsFields<T>) {
+    super();
+    this.dev = fields[0];
+    this.mode = fields[1];
+    this.nlink = fields[2];
+    this.uid = fields[3];
+    this.gid = fields[4];
+    this.rdev = fields[5];
+    this.blksize = fields[6];
+    this.ino = fields[7];
+    this.size = fields[8];
+    this.blocks = fields[9];
+    this.atimeMs = fields[10];
+    this.mtimeMs = fields[11];
+    this.ctimeMs = fields[12];
+    this.birthtimeMs = fields[13];
+    this.atime = toDate(this.atimeMs);
+    this.mtime = toDate(this.mtimeMs);
+    this.ctime = toDate(this.ctimeMs);
+    this.birthtime = toDate(this.birthtimeMs);
+  }
+
+  protected hasType(bits: number): boolean {
+    return (Number(this.mode) & constants.S_IFMT) === bits;
+  }
 }
+
+function toDate(milliseconds: number | bigint): Date {
+  return new Date(Math.round(Number(milliseconds)));
+}
+
+/** What `{ bigint: true }` gives: every number as a `bigint`, and the times also in nanoseconds. */
+export type BigIntStats = Stats<bigint> & Record<`${'a' | 'm' | 'c' | 'birth'}timeNs`, bigint>;
+
+export type AnyStats = Stats | BigIntStats;
+
+/** The kind of `Stats` that the options ask for. */
+export type StatsFor<O> = O extends { bigint: true } ? BigIntStats : Stats;
 
 /**
  * Older isomorphic-git compares times in whole seconds, so it notices a quick edit of the same size only by the inode
@@ -56,99 +155,64 @@ function inodeNumber({ type, id, revision }: Stat): number {
   return high * 2 ** 32 + ((id + Math.imul(revision, 0x9e3779b1)) >>> 0);
 }
 
-/** Node's `fs.Stats`. The dates are built when asked for. */
-export class Stats<T extends number | bigint = number> extends TypedEntry {
-  /** Always 1. */
-  declare dev: T;
-  /** Tells files apart and survives a rename, but changes with a file's contents. */
-  declare ino: T;
-  /** The file type and the permission bits. */
-  declare mode: T;
-  /** Always 1: there are no hard links. */
-  declare nlink: T;
-  /** Always 1000. */
-  declare uid: T;
-  /** Always 1000. */
-  declare gid: T;
-  /** Always 0. */
-  declare rdev: T;
-  /** In bytes; 0 for a folder. */
-  declare size: T;
+function fromFields(fields: StatsFields<number>, bigint: boolean | undefined): AnyStats {
+  if (bigint !== true) return new Stats(...fields);
+  const stats = new Stats(...(fields.map((field) => BigInt(Math.floor(field))) as StatsFields<bigint>));
+  return Object.assign(stats, {
+    atimeNs: stats.atimeMs * 1_000_000n,
+    mtimeNs: stats.mtimeMs * 1_000_000n,
+    ctimeNs: stats.ctimeMs * 1_000_000n,
+    birthtimeNs: stats.birthtimeMs * 1_000_000n,
+  });
+}
+
+export function toStats(stat: Stat, bigint?: boolean): AnyStats {
+  const { size, atimeMs, mtimeMs, ctimeMs, birthtimeMs } = stat;
+  const mode = TYPE_BITS[stat.type] | stat.mode;
+  const ino = inodeNumber(stat);
+  const blocks = Math.ceil(size / SECTOR_SIZE);
+  return fromFields(
+    [DEVICE, mode, 1, OWNER, OWNER, 0, BLOCK_SIZE, ino, size, blocks, atimeMs, mtimeMs, ctimeMs, birthtimeMs],
+    bigint,
+  );
+}
+
+/** What `watchFile` reports of a file that is not there. */
+export function zeroStats(bigint?: boolean): AnyStats {
+  return fromFields([0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0], bigint);
+}
+
+/** What `statfs` gives. Where no limit is known, the free space is 8 PiB. */
+export interface StatsFs<T extends number | bigint = number> {
+  /** Always 0: Linux has no number for this file system. */
+  type: T;
   /** Always 4096. */
-  declare blksize: T;
-  /** The size in units of 512 bytes, rounded up. */
-  declare blocks: T;
-  /** Set on creation and by `utimes`. Reading does not move it. */
-  declare atimeMs: T;
-  /** When the contents last changed. */
-  declare mtimeMs: T;
-  /** When the contents or the metadata last changed. */
-  declare ctimeMs: T;
-  /** When the entry was created. */
-  declare birthtimeMs: T;
-
-  constructor(stat: Stat, convert: (value: number) => T) {
-    super();
-    this.dev = convert(1);
-    this.ino = convert(inodeNumber(stat));
-    this.mode = convert(typeBits(stat.type) | stat.mode);
-    this.nlink = convert(1);
-    this.uid = this.gid = convert(OWNER);
-    this.rdev = convert(0);
-    this.size = convert(stat.size);
-    this.blksize = convert(4096);
-    this.blocks = convert(Math.ceil(stat.size / 512));
-    this.atimeMs = convert(stat.atimeMs);
-    this.mtimeMs = convert(stat.mtimeMs);
-    this.ctimeMs = convert(stat.ctimeMs);
-    this.birthtimeMs = convert(stat.birthtimeMs);
-  }
-
-  /** `atimeMs` as a date. */
-  get atime(): Date {
-    return toDate(this.atimeMs);
-  }
-
-  /** `mtimeMs` as a date. */
-  get mtime(): Date {
-    return toDate(this.mtimeMs);
-  }
-
-  /** `ctimeMs` as a date. */
-  get ctime(): Date {
-    return toDate(this.ctimeMs);
-  }
-
-  /** `birthtimeMs` as a date. */
-  get birthtime(): Date {
-    return toDate(this.birthtimeMs);
-  }
-
-  protected is(type: EntryType): boolean {
-    return (Number(this.mode) & constants.S_IFMT) === typeBits(type);
-  }
+  bsize: T;
+  /** The blocks that files take, and the free ones. */
+  blocks: T;
+  /** The blocks that are likely to fit still. */
+  bfree: T;
+  /** The same as `bfree`. */
+  bavail: T;
+  /** Always 0, as on other file systems with no fixed number of files. */
+  files: T;
+  /** Always 0. */
+  ffree: T;
 }
 
-function toDate(milliseconds: number | bigint): Date {
-  return new Date(Math.round(Number(milliseconds)));
-}
+/** The kind of `StatsFs` that the options ask for. */
+export type StatsFsFor<O> = O extends { bigint: true } ? StatsFs<bigint> : StatsFs;
 
-/** What `{ bigint: true }` gives: every number as a `bigint`, and the times also in nanoseconds. */
-export type BigIntStats = Stats<bigint> & Record<`${'a' | 'm' | 'c' | 'birth'}timeNs`, bigint>;
-
-/** The kind of `Stats` that the options ask for. */
-export type StatsFor<O> = O extends { bigint: true } ? BigIntStats : Stats;
-
-const asNumber = (value: number): number => value;
-const asBigInt = (value: number): bigint => BigInt(Math.floor(value));
-const asNanoseconds = (milliseconds: number): bigint => BigInt(Math.round(milliseconds * 1000)) * 1000n;
-
-export function toStats<O extends StatOptions | undefined>(stat: Stat, options?: O): StatsFor<O> {
-  if (!options?.bigint) return new Stats(stat, asNumber) as StatsFor<O>;
-  return Object.assign(new Stats(stat, asBigInt), {
-    atimeNs: asNanoseconds(stat.atimeMs),
-    mtimeNs: asNanoseconds(stat.mtimeMs),
-    ctimeNs: asNanoseconds(stat.ctimeMs),
-    birthtimeNs: asNanoseconds(stat.birthtimeMs),
-  }) as StatsFor<O>;
+export function toStatsFs({ used, available }: Usage, bigint?: boolean): StatsFs<number | bigint> {
+  const convert = bigint === true ? BigInt : Number;
+  const free = Math.floor(Math.min(available, Number.MAX_SAFE_INTEGER - used) / BLOCK_SIZE);
+  return {
+    type: convert(0),
+    bsize: convert(BLOCK_SIZE),
+    blocks: convert(Math.ceil(used / BLOCK_SIZE) + free),
+    bfree: convert(free),
+    bavail: convert(free),
+    files: convert(0),
+    ffree: convert(0),
+  };
 }

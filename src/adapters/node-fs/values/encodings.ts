@@ -1,5 +1,5 @@
-import { asBytes } from '../../../common/bytes.js';
-import { wrongType, wrongValue } from '../errors.js';
+import { isBinary, type Data } from '../../../common/bytes.js';
+import { wrongType, wrongValue } from '../errors/refusals.js';
 import type { Bytes, Encoding } from '../types.js';
 
 interface Codec {
@@ -84,11 +84,16 @@ const CODECS: Record<Encoding, Codec> = {
 };
 
 /** Finds an encoding by its name, in any case. */
-export function codecOf(encoding: unknown): Codec {
+export function findCodec(encoding: unknown): Codec | undefined {
   if (encoding === 'utf8') return utf8;
-  const name = String(encoding).toLowerCase();
-  if (!Object.hasOwn(CODECS, name)) throw wrongValue('encoding', 'a known encoding', encoding);
-  return CODECS[name as Encoding];
+  const name = typeof encoding === 'string' ? encoding.toLowerCase() : '';
+  return Object.hasOwn(CODECS, name) ? CODECS[name as Encoding] : undefined;
+}
+
+export function codecOf(encoding: unknown): Codec {
+  const codec = findCodec(encoding);
+  if (!codec) throw wrongValue('encoding', 'is invalid encoding', encoding);
+  return codec;
 }
 
 class PlainBytes extends Uint8Array<ArrayBuffer> implements Bytes {
@@ -121,16 +126,12 @@ export function toName(name: string, encoding: string | null | undefined): strin
   return !encoding || encoding === 'utf8' ? name : toContents(utf8.encode(name), encoding);
 }
 
-/** The bytes under any typed array or `DataView`, not copied. */
-export function viewOf(buffer: unknown, name = 'buffer'): Uint8Array {
-  if (!ArrayBuffer.isView(buffer)) throw wrongType(name, 'a Buffer, TypedArray or DataView', buffer);
-  return asBytes(buffer);
-}
-
 /** Checks contents and hands them on as the core takes them. UTF-8 text stays text, to be encoded only once. */
-export function toData(data: unknown, encoding: string | null | undefined): string | ArrayBuffer | ArrayBufferView {
-  if (ArrayBuffer.isView(data) || data instanceof ArrayBuffer) return data;
-  if (typeof data !== 'string') throw wrongType('data', 'a string, Buffer, TypedArray or DataView', data);
+export function toData(data: unknown, encoding: string | null | undefined): Data {
+  if (isBinary(data)) return data;
+  if (typeof data !== 'string') {
+    throw wrongType('data', 'of type string or an instance of Buffer, TypedArray, or DataView', data);
+  }
   const codec = encoding ? codecOf(encoding) : utf8;
   return codec === utf8 ? data : codec.encode(data);
 }

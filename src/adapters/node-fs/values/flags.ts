@@ -1,8 +1,8 @@
 import type { OpenOptions, WriteOptions } from '../../../index.js';
-import { toInteger, toMode } from './arguments.js';
 import { constants } from '../constants.js';
-import { wrongValue } from '../errors.js';
-import type { Flags, Mode, WriteFileOptions } from '../types.js';
+import { wrongValue } from '../errors/refusals.js';
+import { toMode } from './arguments.js';
+import { INT32_MAX, INT32_MIN, toInteger } from './checks.js';
 
 /** What the core's `open` takes, and the two flags that only this façade knows. */
 export interface OpenRequest extends OpenOptions {
@@ -12,8 +12,8 @@ export interface OpenRequest extends OpenOptions {
 
 const SPELLINGS = /^(r|rs|sr|w|wx|xw|a|ax|xa|as|sa)\+?$/;
 
-function fromSpelling(flags: string): OpenRequest {
-  if (!SPELLINGS.test(flags)) throw wrongValue('flags', "a spelling such as 'r', 'w+' or 'ax'", flags);
+function fromSpelling(flags: unknown): OpenRequest {
+  if (typeof flags !== 'string' || !SPELLINGS.test(flags)) throw wrongValue('flags', 'is invalid', flags);
   const existing = flags.includes('r');
   const both = flags.endsWith('+');
   return {
@@ -41,19 +41,16 @@ function fromBits(bits: number): OpenRequest {
   };
 }
 
-export function toOpenRequest(flags: Flags | null | undefined, mode?: Mode | null): OpenRequest {
-  const request = typeof flags === 'number' ? fromBits(toInteger(flags, 'flags')) : fromSpelling(flags ?? 'r');
+export function toOpenRequest(flags: unknown, mode?: unknown): OpenRequest {
+  const request =
+    typeof flags === 'number' ? fromBits(toInteger(flags, 'flags', INT32_MIN, INT32_MAX)) : fromSpelling(flags ?? 'r');
   request.mode = toMode(mode ?? 0o666);
   return request;
 }
 
-/** The same write as one call of the core's `writeFile`, or `undefined` if the flags need a descriptor. */
-export function toWriteOptions({ flag, mode, signal }: WriteFileOptions): WriteOptions | undefined {
-  if (flag && flag !== 'w' && flag !== 'a' && flag !== 'wx' && flag !== 'ax') return undefined;
-  return {
-    append: flag === 'a',
-    exclusive: flag === 'wx' || flag === 'ax',
-    mode: mode == null ? undefined : toMode(mode),
-    signal,
-  };
+/** The same write as one call of the core's `writeFile`, or `undefined` if the request needs a descriptor. */
+export function toWriteOptions(request: OpenRequest): WriteOptions | undefined {
+  const { append, create, directory, exclusive, mode, noFollow, read, truncate } = request;
+  const isWhole = create && !read && !directory && !noFollow && append !== truncate;
+  return isWhole ? { append, exclusive, mode } : undefined;
 }

@@ -23,12 +23,13 @@ export async function* partsOf(given: unknown, encoding: string | null | undefin
   for await (const part of parts as AsyncIterable<unknown>) yield toData(part, encoding);
 }
 
-/** Whatever `writeFile` accepts, as the core takes it. */
+/** Whatever `promises.writeFile` accepts, as the core takes it. */
 export function toSource(source: unknown, encoding: string | null | undefined): Source {
   if (isInParts(source)) return partsOf(source, encoding);
-  return source instanceof Blob ? source : toData(source, encoding);
+  return toWholeSource(source, encoding);
 }
 
-export function isAtHand(source: Source): source is Data {
-  return typeof source === 'string' || 'byteLength' in source;
+/** What the callback form accepts: as in Node, nothing that comes in parts. */
+export function toWholeSource(source: unknown, encoding: string | null | undefined): Source {
+  return source instanceof Blob ? source : toData(source, encoding);
 }

@@ -1,0 +1,216 @@
+import { asBytes, isData } from '../../../common/bytes.js';
+import type { Data, Source, Stat, WriteOptions } from '../../../index.js';
+import type { Context } from '../context.js';
+import { rangeRefusal, throwIfAborted, typeRefusal } from '../errors/refusals.js';
+import { attempt, systemError, translate } from '../errors/system-error.js';
+import { inLaterTask, warnOnce } from '../host.js';
+import { OpenFile } from '../objects/open-file.js';
+import type { Bytes } from '../types.js';
+import { copyOptions, isFd, toFd, toLength, toOptions, type CheckedOptions } from '../values/arguments.js';
+import { INT32_MAX, toBoolean, toFields, toText } from '../values/checks.js';
+import { toContents } from '../values/encodings.js';
+import { toOpenRequest, toWriteOptions, type OpenRequest } from '../values/flags.js';
+import type { Path } from '../values/paths.js';
+import { partsOf } from '../values/sources.js';
+import { ftruncate, openPath } from './descriptors.js';
+import { attemptAsync, change, changeFile, type Job } from './job.js';
+import { isMissing } from './look-up.js';
+
+/** Runs a job on a descriptor that is opened for it alone. */
+function whileOpen<T>(context: Context, path: Path, request: OpenRequest, jobOn: (fd: number) => Job<T>): Job<T> {
+  const opening = openPath(context, path, request);
+  return {
+    now() {
+      const fd = opening.now();
+      try {
+        return jobOn(fd).now();
+      } finally {
+        context.files.close(fd);
+      }
+    },
+    async later() {
+      const fd = await opening.later();
+      try {
+        return await jobOn(fd).later();
+      } finally {
+        context.files.close(fd);
+      }
+    },
+  };
+}
+
+/** Like `whileOpen`, but opening and changing are one change. */
+function changePath(context: Context, path: Path, request: OpenRequest, apply: (file: OpenFile) => void): Job {
+  return change(context, ['open', path], () => {
+    const file = new OpenFile(context.fs, path.full, request);
+    try {
+      apply(file);
+    } finally {
+      file.close();
+    }
+  });
+}
+
+function checkFitsBuffer({ size }: Stat): void {
+  if (size > INT32_MAX) throw rangeRefusal('ERR_FS_FILE_TOO_LARGE', `File size (${size}) is greater than 2 GiB`);
+}
+
+function readDescriptor(context: Context, fd: number): Job<Uint8Array> {
+  const find = (): OpenFile => {
+    const file = context.files.get(fd, 'fstat');
+    checkFitsBuffer(file.stat());
+    return file;
+  };
+  return { now: () => find().readSync(), later: () => find().read() };
+}
+
+/** Reads without a descriptor, which is quicker, and fails as opening and then reading would. */
+function readPath(context: Context, path: Path): Job<Uint8Array> {
+  const find = (): string => {
+    const { fs } = context;
+    const { full } = path;
+    const found = fs.tryStat(full);
+    if (!found && isMissing(fs, full)) throw systemError('ENOENT', 'open', path.given);
+    if (found?.type === 'directory' && found.mode & 0o400) throw systemError('EISDIR', 'read');
+    if (found) checkFitsBuffer(found);
+    return full;
+  };
+  return {
+    now: () => attempt(() => context.fs.readFileSync(find()), 'open', path.given),
+    later: () => attemptAsync(['open', path], () => context.fs.readFile(find())),
+  };
+}
+
+function readBytes(context: Context, file: unknown, flag: unknown): Job<Uint8Array> {
+  if (isFd(file)) return readDescriptor(context, toFd(file));
+  const path = context.path(file);
+  if ((flag ?? 'r') === 'r') return readPath(context, path);
+  return whileOpen(context, path, toOpenRequest(flag), (fd) => readDescriptor(context, fd));
+}
+
+export function readFile(context: Context, file: unknown, options?: unknown): Job<string | Bytes> {
+  const { encoding, flag, signal } = toOptions(options);
+  const reading = readBytes(context, file, flag);
+  return {
+    now: () => toContents(reading.now(), encoding),
+    async later() {
+      throwIfAborted(signal);
+      const bytes = await reading.later();
+      if (signal) await chanceToAbort(signal);
+      return toContents(bytes, encoding);
+    },
+  };
+}
+
+/** In Node no call ends in the task that made it, so an abort that follows right away is always in time. */
+async function chanceToAbort(signal: AbortSignal): Promise<void> {
+  await new Promise<void>(inLaterTask);
+  throwIfAborted(signal);
+}
+
+function writeDescriptor(context: Context, fd: number, source: Source, signal: AbortSignal | undefined): Job {
+  const writePart = (part: Data): Job => changeFile(context, 'write', fd, (file) => writeUnlessEmpty(file, part));
+  if (isData(source)) return writePart(source);
+  return {
+    now: neverNow,
+    async later() {
+      for await (const part of partsOf(source, null)) {
+        throwIfAborted(signal);
+        await writePart(part).later();
+      }
+    },
+  };
+}
+
+/** Node makes no system call for empty contents, so not even a descriptor for reading refuses them. */
+function writeUnlessEmpty(file: OpenFile, data: Data): void {
+  if (typeof data === 'string' ? data : data.byteLength) file.write(data);
+}
+
+function neverNow(): never {
+  throw new TypeError('Contents that are still arriving cannot be written synchronously');
+}
+
+/** Makes or replaces a file with one call of the core: whole or not at all. */
+function writeWhole(context: Context, path: Path, source: Source, options: WriteOptions): Job {
+  return {
+    now: () => attempt(() => context.fs.writeFileSync(path.full, source as Data, options), 'open', path.given),
+    async later() {
+      try {
+        await context.fs.writeFile(path.full, source, options);
+      } catch (error) {
+        throwIfAborted(options.signal);
+        throw translate(error, 'open', path.given);
+      }
+    },
+  };
+}
+
+/** Checks where the contents go, and gives the job for any contents. */
+function toWriter(context: Context, file: unknown, options: CheckedOptions): (source: Source) => Job {
+  const { flag, mode, signal } = options;
+  if (isFd(file)) {
+    const fd = toFd(file);
+    return (source) => writeDescriptor(context, fd, source, signal);
+  }
+  const path = context.path(file);
+  const request = toOpenRequest(flag || 'w', mode);
+  const whole = toWriteOptions(request);
+  return (source) => {
+    if (whole) return writeWhole(context, path, source, isData(source) ? whole : { ...whole, signal });
+    if (isData(source)) return changePath(context, path, request, (opened) => writeUnlessEmpty(opened, source));
+    return whileOpen(context, path, request, (fd) => writeDescriptor(context, fd, source, signal));
+  };
+}
+
+/** The form decides what contents it takes, and `toSource` checks them. */
+export type ToSource = (data: unknown, encoding: string | null | undefined) => Source;
+
+export function writeFile(context: Context, toSource: ToSource, file: unknown, data: unknown, given?: unknown): Job {
+  const options = toOptions(given);
+  const { encoding, signal } = options;
+  const flush = toBoolean(options.flush ?? false, 'options.flush');
+  const source = toSource(data, encoding);
+  const write = toWriter(context, file, options);
+  if (!signal && !flush) return write(source);
+  return {
+    now: () => write(source).now(),
+    async later() {
+      throwIfAborted(signal);
+      // Bytes count as they are at the call, also when the write has to wait.
+      const kept = signal && isData(source) && typeof source !== 'string' ? asBytes(source).slice() : source;
+      if (signal) await chanceToAbort(signal);
+      await write(kept).later();
+      if (flush) await attemptAsync(['fsync'], () => context.fs.flush());
+    },
+  };
+}
+
+/** `writeFile` with another default flag. */
+export function appendFile(context: Context, toSource: ToSource, file: unknown, data: unknown, given?: unknown): Job {
+  const options = copyOptions(toOptions(given));
+  return writeFile(context, toSource, file, data, { ...options, flag: options.flag || 'a' });
+}
+
+export function truncate(context: Context, file: unknown, length?: unknown): Job {
+  if (typeof file === 'number') {
+    const advice = 'Please use fs.ftruncate with a file descriptor instead.';
+    warnOnce(`Using fs.truncate with a file descriptor is deprecated. ${advice}`, 'DEP0081');
+    return ftruncate(context, file, length);
+  }
+  const size = toLength(length);
+  return changePath(context, context.path(file), toOpenRequest('r+'), (opened) => opened.truncate(size));
+}
+
+/** The file as it is at the call. The browser decides whether a Blob's bytes lie in memory or on disk. */
+export function openAsBlob(context: Context, argument: unknown, options: unknown = {}): Promise<Blob> {
+  const type = toText(toFields(options).type || '', 'options.type');
+  const path = context.path(argument);
+  if (!attempt(() => context.fs.exists(path.full), 'open', path.given)) {
+    throw typeRefusal('ERR_INVALID_ARG_VALUE', 'Unable to open file as blob');
+  }
+  return attemptAsync(['open', path], async () => {
+    const blob = await new Response(context.fs.createReadStream(path.full)).blob();
+    return blob.slice(0, blob.size, type);
+  });
+}

@@ -1,0 +1,63 @@
+import type { Context } from '../context.js';
+import { attempt, translate } from '../errors/system-error.js';
+import { pauseIfDue } from '../host.js';
+import type { OpenFile } from '../objects/open-file.js';
+import type { Path } from '../values/paths.js';
+
+/**
+ * A call whose arguments have been checked. Each call of `node:fs` is written once, as a function that throws for a bad
+ * argument and otherwise gives a job. The synchronous form runs it `now`; the promise and callback forms run it `later`.
+ */
+export interface Job<T = void> {
+  now(): T;
+  /** Starts at once too, but may wait for contents, or for a change to be stored. */
+  later(): T | Promise<T>;
+}
+
+/** Checks the arguments and runs the job, as a promise call does: every failure is a rejection. */
+export async function finish<T>(check: () => Job<T>): Promise<T> {
+  try {
+    return await check().later();
+  } finally {
+    const pause = pauseIfDue();
+    if (pause) await pause;
+  }
+}
+
+/** What an error says about the call. */
+export type Site = [syscall: string, path?: Path, destination?: Path];
+
+/** A job that needs only names and metadata, and changes nothing. */
+export function query<T>([syscall, path, destination]: Site, ask: () => T): Job<T> {
+  const run = (): T => attempt(ask, syscall, path?.given, destination?.given);
+  return { now: run, later: run };
+}
+
+/** Runs asynchronous work, with its errors translated. */
+export async function attemptAsync<T>([syscall, path, destination]: Site, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    throw translate(error, syscall, path?.given, destination?.given);
+  }
+}
+
+/** A job that changes something. Run `later`, it is one change, and is done when that is stored. */
+export function change<T>(context: Context, site: Site, apply: () => T): Job<T> {
+  const [syscall, path, destination] = site;
+  return {
+    now: () => attempt(apply, syscall, path?.given, destination?.given),
+    later: () => attemptAsync(site, () => context.fs.atomic(apply)),
+  };
+}
+
+/** Like `change`, on a descriptor. */
+export function changeFile<T>(context: Context, syscall: string, fd: number, apply: (file: OpenFile) => T): Job<T> {
+  return {
+    now: () => apply(context.files.get(fd, syscall)),
+    later() {
+      const file = context.files.get(fd, syscall);
+      return attemptAsync([syscall], () => file.fs.atomic(() => apply(file)));
+    },
+  };
+}

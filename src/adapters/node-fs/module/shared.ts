@@ -1,0 +1,19 @@
+import readableStream from 'readable-stream';
+import type { FileSystem } from '../../../index.js';
+import { Context } from '../context.js';
+import { builtIn } from '../host.js';
+import { assemble, type NodeFs, type NodeFsOptions } from '../node-fs.js';
+import type { StreamModule } from '../streams/types.js';
+
+const context = new Context();
+
+/** The one `node:fs` of this page or worker. Packages take its functions while they load, before anything is mounted. */
+export const fs: NodeFs = assemble(context, builtIn<StreamModule>('stream') ?? (readableStream as StreamModule));
+
+/**
+ * Chooses the file system, and the working directory, of `qvfs/fs/module` and `qvfs/fs/module/promises`.
+ * It can be called again. Files that are open and watchers that run stay with the file system they came from.
+ */
+export function useFileSystem(fileSystem: FileSystem, options: Pick<NodeFsOptions, 'cwd'> = {}): void {
+  context.bind(fileSystem, options.cwd);
+}
