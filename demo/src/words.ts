@@ -1,5 +1,5 @@
 import { type ErrorCode, FsError } from 'qvfs';
-import { nameOf } from './paths.js';
+import { nameOf } from './files/paths.js';
 
 const SIZE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
 const dateFormat = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'short' });

@@ -1,6 +1,6 @@
 import { type FileSystem, QDir, QFileInfo, type WatchEvent } from 'qvfs';
-import { Draft } from './draft.js';
-import { afterRename, isResource, parentOf, trailOf } from './paths.js';
+import { Draft } from './text/draft.js';
+import { afterRename, isResource, parentOf, trailOf } from './files/paths.js';
 import { Value } from './value.js';
 
 export type Pane = 'sidebar' | 'listing' | 'inspector';

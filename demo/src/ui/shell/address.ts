@@ -1,5 +1,5 @@
 import { QDir } from 'qvfs';
-import type { Workspace } from '../workspace.js';
+import type { Workspace } from '../../workspace.js';
 
 function pathInAddress(): string {
   try {

@@ -1,9 +1,9 @@
 import { QFileInfo } from 'qvfs';
 import { createObjectUrl } from 'qvfs/web';
-import { PREVIEW_FOLDER } from '../names.js';
-import { childOf, isResource, nameOf, parentOf } from '../paths.js';
-import { create } from './dom.js';
-import { isImage } from './icons.js';
+import { PREVIEW_FOLDER } from '../../names.js';
+import { childOf, isResource, nameOf, parentOf } from '../../files/paths.js';
+import { create } from '../common/dom.js';
+import { isImage } from '../common/icons.js';
 
 /** An element that shows an image, a stored page, or the page beside a style sheet. */
 export async function previewOf(path: string): Promise<HTMLElement | undefined> {

@@ -4,7 +4,7 @@ import { exportZip, importZip, type TransferOptions } from 'qvfs/zip';
 import { BUNDLE_FOLDER, mapRootOf } from './bundles.js';
 import { childOf, freePath, isResource, parentOf } from './paths.js';
 import { pause } from './pause.js';
-import { readBytes } from './read-bytes.js';
+import { readBytes } from './reading.js';
 
 export function isArchive(name: string): boolean {
   return /^[^/]+\.(zip|rcc)$/i.test(name);

@@ -1,5 +1,5 @@
-import type { Pane, Workspace } from '../workspace.js';
-import { byId } from './dom.js';
+import type { Pane, Workspace } from '../../workspace.js';
+import { byId } from '../common/dom.js';
 
 /** Shows the app, and on a phone switches between its panes. */
 export function setUpPanes({ pane }: Workspace): void {

@@ -1,10 +1,10 @@
 import { importFolder } from 'qvfs/web';
-import { addArchive, isArchive } from '../archives.js';
-import { writableFolder } from '../paths.js';
-import { formatCount } from '../words.js';
-import type { Workspace } from '../workspace.js';
-import { create, onPress } from './dom.js';
-import { notify, runTask } from './notices.js';
+import { addArchive, isArchive } from '../../files/archives.js';
+import { writableFolder } from '../../files/paths.js';
+import { formatCount } from '../../words.js';
+import type { Workspace } from '../../workspace.js';
+import { create, onPress } from '../common/dom.js';
+import { notify, runTask } from '../common/notices.js';
 
 /** Takes in what is dropped on the page or picked from the disk. */
 export function setUpUploads(workspace: Workspace): void {

@@ -1,7 +1,7 @@
 import { QDir } from 'qvfs';
-import { FILTER_FLAGS, type Flag, type Query, SORT_FLAGS, SORT_KEYS } from '../query.js';
-import { Value } from '../value.js';
-import { byId, create, onPress } from './dom.js';
+import { FILTER_FLAGS, type Flag, type Query, SORT_FLAGS, SORT_KEYS } from '../../files/query.js';
+import { Value } from '../../value.js';
+import { byId, create, onPress } from '../common/dom.js';
 
 const CHECKED_AT_FIRST: Flag[] = ['AllDirs', 'Files', 'DirsFirst', 'IgnoreCase'];
 

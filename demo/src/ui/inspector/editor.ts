@@ -7,7 +7,7 @@ import { EditorState, type Extension } from '@codemirror/state';
 import { EditorView, lineNumbers } from '@codemirror/view';
 import { classHighlighter } from '@lezer/highlight';
 import { minimalSetup } from 'codemirror';
-import type { Draft } from '../draft.js';
+import type { Draft } from '../../text/draft.js';
 
 function languageOf(path: string): Extension {
   if (/\.md$/i.test(path)) return markdown();

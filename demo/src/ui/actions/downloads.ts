@@ -1,10 +1,10 @@
 import { QFileInfo } from 'qvfs';
 import { createObjectUrl } from 'qvfs/web';
 import type { TransferOptions } from 'qvfs/zip';
-import { folderAsRcc, folderAsZip } from '../archives.js';
-import type { Workspace } from '../workspace.js';
-import { byId, create, onPress } from './dom.js';
-import { runTask } from './notices.js';
+import { folderAsRcc, folderAsZip } from '../../files/archives.js';
+import type { Workspace } from '../../workspace.js';
+import { byId, create, onPress } from '../common/dom.js';
+import { runTask } from '../common/notices.js';
 
 /** No event tells when a download has started. */
 const URL_KEPT_MS = 60_000;

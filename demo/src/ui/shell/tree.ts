@@ -1,10 +1,10 @@
 import { QDir } from 'qvfs';
-import { childOf, nameOf, parentOf, ROOTS, trailOf } from '../paths.js';
-import { observeAll } from '../value.js';
-import type { Workspace } from '../workspace.js';
-import { byId, create } from './dom.js';
-import { icon } from './icons.js';
-import { RowList } from './row-list.js';
+import { childOf, nameOf, parentOf, ROOTS, trailOf } from '../../files/paths.js';
+import { observeAll } from '../../value.js';
+import type { Workspace } from '../../workspace.js';
+import { byId, create } from '../common/dom.js';
+import { icon } from '../common/icons.js';
+import { RowList } from '../common/row-list.js';
 
 const FOLDERS = QDir.Dirs | QDir.NoDotAndDotDot | QDir.NoSymLinks;
 const ROOT_LABELS: Record<string, [icon: string, hint: string]> = {

@@ -1,4 +1,4 @@
-import { explain } from '../words.js';
+import { explain } from '../../words.js';
 import { byId } from './dom.js';
 
 interface Question {

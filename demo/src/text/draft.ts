@@ -1,6 +1,6 @@
 import { type FileSystem, QFileInfo } from 'qvfs';
-import { parentOf } from './paths.js';
-import { readBytes } from './read-bytes.js';
+import { parentOf } from '../files/paths.js';
+import { readBytes } from '../files/reading.js';
 
 /** `conflict` means that the file changed or vanished while there was unsaved text. */
 export type DraftState = 'saved' | 'unsaved' | 'saving' | 'conflict';

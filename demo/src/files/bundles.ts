@@ -1,6 +1,6 @@
 import { loadResource, QDir, QResource } from 'qvfs';
 import { childOf } from './paths.js';
-import type { Workspace } from './workspace.js';
+import type { Workspace } from '../workspace.js';
 
 /** Registration lasts only as long as the page, so bundles are stored here, and every tab registers them. */
 export const BUNDLE_FOLDER = '/home/user/bundles';

@@ -1,10 +1,10 @@
 import { QDir, QFileInfo } from 'qvfs';
-import { childOf, freePath, isResource, isWithin, nameOf, parentOf, writableFolder } from '../paths.js';
-import { pause } from '../pause.js';
-import type { Workspace } from '../workspace.js';
-import { ask } from './dialog.js';
-import { byId, onPress } from './dom.js';
-import { runTask } from './notices.js';
+import { childOf, freePath, isResource, isWithin, nameOf, parentOf, writableFolder } from '../../files/paths.js';
+import { pause } from '../../files/pause.js';
+import type { Workspace } from '../../workspace.js';
+import { ask } from '../common/dialog.js';
+import { byId, onPress } from '../common/dom.js';
+import { runTask } from '../common/notices.js';
 
 const MANY = 20_000;
 

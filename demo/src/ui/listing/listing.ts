@@ -1,13 +1,13 @@
 import { QFileInfo } from 'qvfs';
-import { childOf } from '../paths.js';
-import { queryCode, runQuery } from '../query.js';
-import { observeAll } from '../value.js';
-import { formatCount, formatDay, formatSize } from '../words.js';
-import type { Workspace } from '../workspace.js';
-import { byId, create } from './dom.js';
-import { iconFor } from './icons.js';
+import { childOf } from '../../files/paths.js';
+import { queryCode, runQuery } from '../../files/query.js';
+import { observeAll } from '../../value.js';
+import { formatCount, formatDay, formatSize } from '../../words.js';
+import type { Workspace } from '../../workspace.js';
+import { byId, create } from '../common/dom.js';
+import { iconFor } from '../common/icons.js';
 import { setUpQueryForm } from './query-form.js';
-import { RowList } from './row-list.js';
+import { RowList } from '../common/row-list.js';
 
 /** The entries of the open folder, below the code that lists them. */
 export function setUpListing(workspace: Workspace): void {

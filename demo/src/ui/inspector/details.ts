@@ -1,9 +1,9 @@
 import { QFile, QFileInfo, QResource } from 'qvfs';
-import { isResource, nameOf } from '../paths.js';
-import { observeAll } from '../value.js';
-import { formatCount, formatDate } from '../words.js';
-import type { Workspace } from '../workspace.js';
-import { byId, create } from './dom.js';
+import { isResource, nameOf } from '../../files/paths.js';
+import { observeAll } from '../../value.js';
+import { formatCount, formatDate } from '../../words.js';
+import type { Workspace } from '../../workspace.js';
+import { byId, create } from '../common/dom.js';
 
 /** Answers by the name of the method that gives them. Empty ones are not shown. */
 type Facts = Record<string, string>;

@@ -1,12 +1,12 @@
-import { QDir, type QFileInfo } from 'qvfs';
+import { QDir, QDirIterator, QFileInfo } from 'qvfs';
 import { createObjectUrl, mimeType } from 'qvfs/web';
 import { create } from './dom.js';
 
-/** Makes each file in `:/icons` available as `data-icon="name"`. */
+/** Makes each file below `:/icons` available as `data-icon="name"`. */
 export async function loadIcons(): Promise<void> {
   const sheet = new CSSStyleSheet();
-  for (const info of new QDir(':/icons').entryInfoList(['*.svg'], QDir.Files)) {
-    sheet.insertRule(`[data-icon='${info.baseName()}'] { --icon: url(${await createObjectUrl(info.filePath())}) }`);
+  for (const path of new QDirIterator(':/icons', QDir.Files, QDirIterator.Subdirectories)) {
+    sheet.insertRule(`[data-icon='${new QFileInfo(path).baseName()}'] { --icon: url(${await createObjectUrl(path)}) }`);
   }
   document.adoptedStyleSheets.push(sheet);
 }

@@ -1,6 +1,6 @@
-import { nameOf, trailOf } from '../paths.js';
-import type { Workspace } from '../workspace.js';
-import { byId, create } from './dom.js';
+import { nameOf, trailOf } from '../../files/paths.js';
+import type { Workspace } from '../../workspace.js';
+import { byId, create } from '../common/dom.js';
 
 export function setUpBreadcrumbs(workspace: Workspace): void {
   function crumb(path: string): HTMLElement {

@@ -1,5 +1,5 @@
 import type { TransferOptions } from 'qvfs/zip';
-import { explain } from '../words.js';
+import { explain } from '../../words.js';
 import { byId, create } from './dom.js';
 
 const SUCCESS_SHOWN_MS = 4000;

@@ -1,8 +1,8 @@
 import { QFileInfo } from 'qvfs';
-import type { Draft, DraftState } from '../draft.js';
-import { observeAll } from '../value.js';
-import type { Workspace } from '../workspace.js';
-import { byId, onPress } from './dom.js';
+import type { Draft, DraftState } from '../../text/draft.js';
+import { observeAll } from '../../value.js';
+import type { Workspace } from '../../workspace.js';
+import { byId, onPress } from '../common/dom.js';
 import { Editor } from './editor.js';
 import { previewOf } from './preview.js';
 

@@ -1,9 +1,9 @@
 import { QLocale } from 'qvfs';
-import { nameOf } from '../paths.js';
-import { observeAll } from '../value.js';
-import { formatSize } from '../words.js';
-import type { Workspace } from '../workspace.js';
-import { byId, create } from './dom.js';
+import { nameOf } from '../../files/paths.js';
+import { observeAll } from '../../value.js';
+import { formatSize } from '../../words.js';
+import type { Workspace } from '../../workspace.js';
+import { byId, create } from '../common/dom.js';
 
 /** What is below the tree: unsaved files, the locale and the storage in use. */
 export function setUpSidebar(workspace: Workspace): void {
