@@ -1,22 +1,28 @@
-import { copyResource, loadResource, mount, QDir, QLocale } from 'qvfs';
+import { loadResource, mount, QLocale } from 'qvfs';
 import resourcesUrl from '../resources/app.qrc';
 import sampleUrl from '../sample?rcc';
 import serviceWorkerUrl from '../service-worker.js?worker&url';
 import { keepBundlesRegistered } from './files/bundles.js';
 import { FILE_SYSTEM } from './names.js';
-import { setUpActions } from './ui/actions/actions.js';
-import { setUpAddress } from './ui/shell/address.js';
-import { setUpBreadcrumbs } from './ui/listing/breadcrumbs.js';
-import { setUpDetails } from './ui/inspector/details.js';
-import { setUpDownloads } from './ui/actions/downloads.js';
+import { seed } from './seed.js';
+import { clipboardActions } from './ui/actions/clipboard.js';
+import { setUpControls } from './ui/actions/controls.js';
+import { setUpCreating } from './ui/actions/creating.js';
+import { deleteAction } from './ui/actions/deleting.js';
+import { downloadAction } from './ui/actions/downloads.js';
+import { setUpDragging } from './ui/actions/dragging.js';
+import { movingActions } from './ui/actions/moving.js';
+import { setUpUploads } from './ui/actions/uploads.js';
 import { loadIcons } from './ui/common/icons.js';
-import { setUpListing } from './ui/listing/listing.js';
 import { notify, showError } from './ui/common/notices.js';
+import { setUpDetails } from './ui/inspector/details.js';
+import { setUpViewer } from './ui/inspector/viewer.js';
+import { setUpBreadcrumbs } from './ui/listing/breadcrumbs.js';
+import { setUpListing } from './ui/listing/listing.js';
+import { setUpAddress } from './ui/shell/address.js';
 import { setUpPanes } from './ui/shell/panes.js';
 import { setUpSidebar } from './ui/shell/sidebar.js';
 import { setUpTree } from './ui/shell/tree.js';
-import { setUpUploads } from './ui/actions/uploads.js';
-import { setUpViewer } from './ui/inspector/viewer.js';
 import { Workspace } from './workspace.js';
 
 async function start(): Promise<void> {
@@ -27,7 +33,7 @@ async function start(): Promise<void> {
   const fs = await mount(FILE_SYSTEM);
   fs.addEventListener('error', ({ error }) => showError(error));
   fs.addEventListener('close', () => notify('The storage was closed or cleared. Reload the page to go on.', 'error'));
-  if (fs.isNew) await copyResource(':/sample', QDir.homePath());
+  if (fs.isNew) await seed(fs);
 
   const workspace = new Workspace(fs);
   await keepBundlesRegistered(workspace, showError);
@@ -37,12 +43,17 @@ async function start(): Promise<void> {
   setUpSidebar(workspace);
   setUpTree(workspace);
   setUpBreadcrumbs(workspace);
-  setUpListing(workspace);
+  const listed = setUpListing(workspace);
   setUpViewer(workspace);
   setUpDetails(workspace);
-  setUpActions(workspace);
+  setUpDragging(workspace);
   setUpUploads(workspace);
-  setUpDownloads(workspace);
+  setUpControls(workspace, listed, [
+    setUpCreating(workspace),
+    clipboardActions(workspace, listed),
+    [...movingActions(workspace), downloadAction(workspace)],
+    [deleteAction(workspace)],
+  ]);
 }
 
 // Any action that fails ends up here, to be put into words.

@@ -10,6 +10,7 @@ const SELF_EXPLAINING = ['importZip', 'importFolder'];
 const EXPLANATIONS: Partial<Record<ErrorCode, (name: string) => string>> = {
   EACCES: (name) => `The permissions of “${name}” or its folder do not allow this.`,
   EEXIST: (name) => `Something named “${name}” is already there.`,
+  EISDIR: (name) => `“${name}” is a folder, which a file cannot replace.`,
   ENAMETOOLONG: () => 'That name is too long.',
   ENODEV: () => 'This browser does not let the page store anything.',
   ENOENT: (name) => `“${name}” or its folder does not exist.`,
@@ -31,6 +32,12 @@ export function formatSize(bytes: number): string {
 
 export function formatCount(count: number, noun: string): string {
   return `${count.toLocaleString()} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** One path by its name, and several by their number. */
+export function formatPaths(paths: readonly string[]): string {
+  const [only] = paths;
+  return only && paths.length === 1 ? `“${nameOf(only)}”` : formatCount(paths.length, 'item');
 }
 
 export function formatDate(date: Date | null): string {

@@ -61,12 +61,14 @@ export async function folderAsRcc(folder: string, options: TransferOptions): Pro
 
 async function filesBelow(
   folder: string,
-  { onProgress, signal }: TransferOptions,
+  { filter = () => true, onProgress, signal }: TransferOptions,
 ): Promise<{ path: string; data: Uint8Array }[]> {
-  const paths = [...new QDirIterator(folder, QDir.Files | QDir.Hidden, QDirIterator.Subdirectories)];
+  const top = childOf(folder, '');
+  const all = new QDirIterator(folder, QDir.Files | QDir.Hidden, QDirIterator.Subdirectories);
+  const paths = Array.from(all, (path) => path.slice(top.length)).filter((path) => filter(path));
   const files = [];
   for (const path of paths) {
-    files.push({ path: path.slice(childOf(folder, '').length), data: await readBytes(path) });
+    files.push({ path, data: await readBytes(top + path) });
     onProgress?.({ loaded: files.length, total: paths.length, path });
     await pause(files.length, signal);
   }

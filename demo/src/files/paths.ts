@@ -31,16 +31,33 @@ export function isWithin(path: string, folder: string): boolean {
   return path === folder || path.startsWith(childOf(folder, ''));
 }
 
-/** Where `path` is after `from` was renamed to `to`. */
-export function afterRename(path: string, from: string, to: string): string {
-  return isWithin(path, from) ? to + path.slice(from.length) : path;
+/** A path in `folder` that is not taken: `name`, or else `name 2` and so on. */
+export function freePath(folder: string, name: string, suffix = '', reserved?: ReadonlySet<string>): string {
+  const isTaken = (path: string): boolean =>
+    reserved?.has(path) || QFileInfo.exists(path) || new QFileInfo(path).isSymLink();
+  let path = childOf(folder, name + suffix);
+  for (let count = 2; isTaken(path); count++) path = childOf(folder, `${name} ${count}${suffix}`);
+  return path;
 }
 
-/** A path in `folder` that is not taken: `name`, or else `name 2` and so on. */
-export function freePath(folder: string, name: string, suffix = ''): string {
-  let path = childOf(folder, name + suffix);
-  for (let count = 2; QFileInfo.exists(path); count++) path = childOf(folder, `${name} ${count}${suffix}`);
-  return path;
+/** The path for a name that the user typed. Slashes in it stand for folders, as in `a/b/c.ts`. */
+export function typedPath(folder: string, typed: string, kind: 'file' | 'folder'): string {
+  if (typed.startsWith('/')) throw new Error('A name cannot start with a slash.');
+  if (typed.endsWith('/') && kind === 'file') throw new Error('The name of a file cannot end with a slash.');
+  const names = typed.replace(/\/$/, '').split('/');
+  if (names.some((name) => ['', '.', '..'].includes(name.trim()))) {
+    throw new Error('No part of a name can be empty, “.” or “..”.');
+  }
+  return childOf(folder, names.join('/'));
+}
+
+/** Resources are read-only. The home folder and those above it stay too, since new things go there. */
+export function isFixed(path: string): boolean {
+  return isResource(path) || isWithin(QDir.homePath(), path);
+}
+
+export function isFolder(path: string): boolean {
+  return new QFileInfo(path).isDir();
 }
 
 /** Where new things go while `folder` is open. Resources are read-only. */

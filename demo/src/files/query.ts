@@ -23,6 +23,13 @@ export interface Query {
   sorting: Flag[];
 }
 
+/** Text with `*` or `?` is a list of Qt's patterns. Any other text is looked for anywhere in a name. */
+export function nameFiltersFor(text: string): string[] {
+  const patternFor = (term: string): string => (/[*?]/.test(term) ? term : `*${term.replaceAll('[', '[[]')}*`);
+  const terms = /[*?]/.test(text) ? QDir.nameFiltersFromString(text) : [text.trim()];
+  return terms.filter(Boolean).map(patternFor);
+}
+
 export function runQuery(folder: string, { nameFilters, filters, sorting }: Query): string[] {
   const combine = (flags: Flag[]): number => flags.reduce((all, flag) => all | QDir[flag], 0);
   return new QDir(folder).entryList(nameFilters, combine(filters), combine(sorting));

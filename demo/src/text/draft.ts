@@ -1,59 +1,89 @@
 import { type FileSystem, QFileInfo } from 'qvfs';
 import { parentOf } from '../files/paths.js';
 import { readBytes } from '../files/reading.js';
+import { formatSize } from '../words.js';
+import { decode, type Decoded, encode, lackingCharacter, PLAIN_UTF8, type TextFormat } from './encoding.js';
 
 /** `conflict` means that the file changed or vanished while there was unsaved text. */
 export type DraftState = 'saved' | 'unsaved' | 'saving' | 'conflict';
 
+/** Why a path cannot be edited, as a sentence. */
+export interface Refusal {
+  refusal: string;
+}
+
+/** What a text file held at one time. */
+interface Contents extends Decoded {
+  readonly bytes: Uint8Array;
+}
+
 const LARGEST_TEXT = 2_000_000;
 
-/** Gives undefined for what is missing, too large, or would not survive a trip through a text editor. */
-async function readText(path: string): Promise<string | undefined> {
+async function readContents(path: string): Promise<Contents | Refusal> {
   const info = new QFileInfo(path);
-  if (!info.isFile() || !info.isReadable() || info.size() > LARGEST_TEXT) return undefined;
+  if (!info.isFile() || !info.isReadable()) return { refusal: 'This cannot be read.' };
+  if (info.size() > LARGEST_TEXT) return { refusal: `The editor opens files of up to ${formatSize(LARGEST_TEXT)}.` };
   const bytes = await readBytes(path);
-  try {
-    return bytes.includes(0) ? undefined : new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(bytes);
-  } catch {
-    return undefined;
-  }
+  const decoded = decode(bytes);
+  return 'refusal' in decoded ? decoded : { ...decoded, bytes };
+}
+
+function areEqual(a: Uint8Array, b: Uint8Array): boolean {
+  return a.length === b.length && a.every((byte, index) => byte === b[index]);
 }
 
 /** A text file being edited. Stored changes replace its text only while none of that is unsaved. */
 export class Draft {
   readonly #fs: FileSystem;
   readonly #onChange: () => void;
-  #text: string;
-  /** The stored text that the edits started from. */
-  #base: string;
-  /** The text last seen in storage, if the file still holds any. */
-  #stored: string | undefined;
+  #edited: Decoded;
+  /** What the edits started from. */
+  #base: Contents;
+  /** What was last seen in storage, if the file still holds text. It is `#base` itself while their bytes are equal. */
+  #stored: Contents | undefined;
   #isSaving = false;
   #queue = Promise.resolve();
 
   private constructor(
     fs: FileSystem,
     public path: string,
-    text: string,
+    contents: Contents,
     onChange: () => void,
   ) {
     this.#fs = fs;
-    this.#text = this.#base = this.#stored = text;
+    this.#edited = this.#base = this.#stored = contents;
     this.#onChange = onChange;
   }
 
-  static async open(fs: FileSystem, path: string, onChange: () => void): Promise<Draft | undefined> {
-    const text = await readText(path);
-    return text === undefined ? undefined : new Draft(fs, path, text, onChange);
+  static async open(fs: FileSystem, path: string, onChange: () => void): Promise<Draft | Refusal> {
+    const contents = await readContents(path);
+    return 'refusal' in contents ? contents : new Draft(fs, path, contents, onChange);
+  }
+
+  /** The draft of an empty file that is still on its way to storage, so that typing can start at once. */
+  static ofNewFile(fs: FileSystem, path: string, stored: Promise<void>, onChange: () => void): Draft {
+    const draft = new Draft(fs, path, { text: '', format: PLAIN_UTF8, bytes: new Uint8Array() }, onChange);
+    draft.#isSaving = true;
+    void draft.#inTurn(() => stored.finally(() => draft.#readStored()));
+    return draft;
   }
 
   get text(): string {
-    return this.#text;
+    return this.#edited.text;
+  }
+
+  get format(): TextFormat {
+    return this.#edited.format;
+  }
+
+  /** A character of the text that the file's encoding lacks. While there is one, `save` rejects. */
+  get lackingCharacter(): string | undefined {
+    return lackingCharacter(this.text, this.format);
   }
 
   get state(): DraftState {
     if (this.#isSaving) return 'saving';
-    if (this.#text === this.#base) return 'saved';
+    if (this.#matches(this.#base)) return 'saved';
     return this.#stored === this.#base ? 'unsaved' : 'conflict';
   }
 
@@ -62,8 +92,9 @@ export class Draft {
     return this.#stored === undefined && this.state === 'saved';
   }
 
-  edit(text: string): void {
-    this.#text = text;
+  edit(change: Partial<Decoded>): void {
+    const { text = this.text, format = this.format } = change;
+    this.#edited = { text, format };
     this.#settle();
   }
 
@@ -73,27 +104,40 @@ export class Draft {
 
   /** Looks at what is stored now. */
   sync(): Promise<void> {
-    return this.#inTurn(async () => {
-      this.#stored = await readText(this.path);
-    });
+    return this.#inTurn(() => this.#readStored());
   }
 
   /** Stores the text, unless that would lose a change that the user has not seen and `overwrite` is false. */
   save({ overwrite = false } = {}): Promise<void> {
     return this.#inTurn(async () => {
-      const { path, text } = this;
+      const { path, text, format } = this;
+      const bytes = encode(text, format);
       this.#isSaving = true;
       this.#onChange();
       // If another tab writes the file between this read and the commit, the transaction runs again.
-      this.#stored = await this.#fs.transaction(async (tx) => {
-        const stored = tx.tryStat(path)?.type === 'file' ? await tx.readText(path) : undefined;
-        if (stored !== this.#base && !overwrite) return stored;
+      const isWritten = await this.#fs.transaction(async (tx) => {
+        const isAsWeKnowIt = tx.tryStat(path)?.type === 'file' && areEqual(await tx.readFile(path), this.#base.bytes);
+        if (!isAsWeKnowIt && !overwrite) return false;
         tx.mkdir(parentOf(path), { recursive: true });
-        tx.writeFileSync(path, text);
-        return text;
+        tx.writeFileSync(path, bytes);
+        return true;
       });
-      if (this.#stored === text) this.#base = text;
+      if (isWritten) this.#base = this.#stored = { text, format, bytes };
+      else await this.#readStored();
     });
+  }
+
+  async #readStored(): Promise<void> {
+    // What we saved ourselves is not judged again: it may have grown past the limit, or lost its last accent.
+    const contents = (await this.#holdsBase()) ? this.#base : await readContents(this.path);
+    this.#stored = 'refusal' in contents ? undefined : contents;
+  }
+
+  async #holdsBase(): Promise<boolean> {
+    const info = new QFileInfo(this.path);
+    const { bytes } = this.#base;
+    if (!info.isFile() || !info.isReadable() || info.size() !== bytes.length) return false;
+    return areEqual(await readBytes(this.path), bytes);
   }
 
   /** One at a time, so that our own save is never mistaken for another tab's. */
@@ -106,10 +150,14 @@ export class Draft {
     return done;
   }
 
+  #matches({ text, format }: Decoded): boolean {
+    return text === this.text && format.encoding === this.format.encoding && format.hasMark === this.format.hasMark;
+  }
+
   #settle(): void {
     const stored = this.#stored;
-    const hasNothingToLose = this.#text === this.#base || this.#text === stored;
-    if (stored !== undefined && hasNothingToLose && !this.#isSaving) this.#text = this.#base = stored;
+    const hasNothingToLose = stored && (this.#matches(this.#base) || this.#matches(stored));
+    if (hasNothingToLose && !this.#isSaving) this.#edited = this.#base = stored;
     this.#onChange();
   }
 }

@@ -1,10 +1,13 @@
 import { QFileInfo } from 'qvfs';
 import { createObjectUrl } from 'qvfs/web';
-import type { TransferOptions } from 'qvfs/zip';
 import { folderAsRcc, folderAsZip } from '../../files/archives.js';
+import { isFolder, nameOf, parentOf } from '../../files/paths.js';
+import { formatPaths } from '../../words.js';
 import type { Workspace } from '../../workspace.js';
-import { byId, create, onPress } from '../common/dom.js';
+import { choose } from '../common/dialog.js';
+import { create } from '../common/dom.js';
 import { runTask } from '../common/notices.js';
+import { type Action, isAny } from './action.js';
 
 /** No event tells when a download has started. */
 const URL_KEPT_MS = 60_000;
@@ -14,24 +17,27 @@ function download(href: string, name: string): void {
   setTimeout(() => URL.revokeObjectURL(href), URL_KEPT_MS);
 }
 
-/** Downloads a file as it is, and a folder as a zip or a resource bundle. */
-export function setUpDownloads({ fs, subject }: Workspace): void {
-  function pack(suffix: string, packer: (folder: string, options: TransferOptions) => Promise<Blob>): Promise<void> {
-    const folder = subject.get();
+/** Downloads a file as it is, and a folder or several entries as a zip or a resource bundle. */
+export function downloadAction({ fs }: Workspace): Action {
+  async function run(paths: readonly string[]): Promise<void> {
+    const [first = ''] = paths;
+    const isOne = paths.length === 1;
+    if (isOne && !isFolder(first)) return download(await createObjectUrl(first), nameOf(first));
+
+    const choices = ['.rcc', '.zip'].map((suffix) => ({ label: `As ${suffix}`, answer: suffix }));
+    const text = 'A .zip opens anywhere. An .rcc is a resource bundle for Qt or qvfs.';
+    const suffix = await choose(`Download ${formatPaths(paths)}`, text, choices);
+    if (!suffix) return;
+
+    const folder = isOne ? first : parentOf(first);
+    const names = new Set(paths.map(nameOf));
+    const filter = (path: string): boolean => isOne || names.has(path.split('/', 1).join());
     const name = (new QFileInfo(folder).fileName() || 'workspace') + suffix;
-    return runTask(`Packing ${name}`, async (options) => {
-      download(URL.createObjectURL(await packer(folder, options)), name);
+    await runTask(`Packing ${name}`, async (task) => {
+      const options = { ...task, filter };
+      const packed = await (suffix === '.zip' ? folderAsZip(fs, folder, options) : folderAsRcc(folder, options));
+      download(URL.createObjectURL(packed), name);
     });
   }
-
-  subject.observe((path) => {
-    const menu = new QFileInfo(path).isDir() ? byId('download-menu') : null;
-    byId<HTMLButtonElement>('download').popoverTargetElement = menu;
-  });
-  onPress('download', async () => {
-    const info = new QFileInfo(subject.get());
-    if (!info.isDir()) download(await createObjectUrl(info.filePath()), info.fileName());
-  });
-  onPress('download-zip', () => pack('.zip', (folder, options) => folderAsZip(fs, folder, options)));
-  onPress('download-rcc', () => pack('.rcc', folderAsRcc));
+  return { label: 'Download', icon: 'download', isInToolbar: true, appliesTo: isAny, run };
 }

@@ -1,14 +1,31 @@
 import { importFolder } from 'qvfs/web';
 import { addArchive, isArchive } from '../../files/archives.js';
-import { writableFolder } from '../../files/paths.js';
-import { formatCount } from '../../words.js';
+import { childOf, writableFolder } from '../../files/paths.js';
+import { carryOut, stepsInto } from '../../files/transfer.js';
+import { formatCount, formatPaths } from '../../words.js';
 import type { Workspace } from '../../workspace.js';
 import { create, onPress } from '../common/dom.js';
 import { notify, runTask } from '../common/notices.js';
+import { settleClashes } from './clashes.js';
 
 /** Takes in what is dropped on the page or picked from the disk. */
 export function setUpUploads(workspace: Workspace): void {
   const { fs } = workspace;
+
+  /** A drop cannot wait for an answer, so its files wait in a folder of their own. */
+  async function addByAsking(importInto: (path: string) => Promise<unknown>, folder: string): Promise<void> {
+    const waiting = `/tmp/incoming-${Date.now()}`;
+    try {
+      await importInto(waiting);
+      const arrived = fs.list(waiting).map(({ name }) => childOf(waiting, name));
+      const steps = await settleClashes(fs, stepsInto(folder, arrived, 'move'));
+      if (!steps) return;
+      await carryOut(fs, steps, 'move');
+      notify(`Added ${formatPaths(steps.map(({ to }) => to))} to ${folder}.`);
+    } finally {
+      await fs.atomic(() => fs.remove(waiting, { recursive: true, force: true }));
+    }
+  }
 
   async function add(source: DataTransfer | FileList): Promise<void> {
     const folder = writableFolder(workspace.folder.get());
@@ -18,9 +35,13 @@ export function setUpUploads(workspace: Workspace): void {
     // This comes before any await, because a DataTransfer is emptied when its event is over.
     if (archives.length < files.length) {
       await runTask('Adding files', async (options) => {
+        const names = files.map((file) => (file.webkitRelativePath || file.name).split('/', 1).join());
+        const hasClash = names.some((name) => !isArchive(name) && fs.tryLstat(childOf(folder, name)));
         const filter = (path: string): boolean => !isArchive(path);
-        const added = await importFolder(fs, source, folder, { ...options, filter, overwrite: false });
-        notify(`Added ${formatCount(added.files, 'file')} to ${folder}.`);
+        const importInto = (path: string): Promise<{ files: number }> =>
+          importFolder(fs, source, path, { ...options, filter, overwrite: false });
+        if (hasClash) await addByAsking(importInto, folder);
+        else notify(`Added ${formatCount((await importInto(folder)).files, 'file')} to ${folder}.`);
       });
     }
     for (const file of archives) {

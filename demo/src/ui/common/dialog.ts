@@ -1,5 +1,5 @@
 import { explain } from '../../words.js';
-import { byId } from './dom.js';
+import { byId, create } from './dom.js';
 
 interface Question {
   title: string;
@@ -8,11 +8,13 @@ interface Question {
   confirm: string;
   /** The first answer. Without one there is only the button. */
   value?: string;
-  /** If this fails, the dialog stays open and says why. */
-  action: (answer: string) => Promise<unknown>;
+  /** If this fails, the dialog stays open and says why. It also stays if this gives false. */
+  action: (answer: string) => Promise<boolean | void>;
+  /** Runs once the action is done and the dialog has given the keyboard back. */
+  afterwards?: () => void;
 }
 
-export function ask({ title, text, confirm, value, action }: Question): void {
+export function ask({ title, text, confirm, value, action, afterwards }: Question): void {
   const dialog = byId<HTMLDialogElement>('dialog');
   const input = byId<HTMLInputElement>('dialog-input');
   const button = byId<HTMLButtonElement>('dialog-confirm');
@@ -30,15 +32,48 @@ export function ask({ title, text, confirm, value, action }: Question): void {
     event.preventDefault();
     if (isBusy) return;
     isBusy = true;
+    byId('dialog-error').textContent = '';
     try {
-      await action(input.value);
+      if ((await action(input.value)) === false) return;
       dialog.close();
+      afterwards?.();
     } catch (error) {
       byId('dialog-error').textContent = explain(error);
+    } finally {
+      isBusy = false;
     }
-    isBusy = false;
   };
   dialog.showModal();
   // Typing then replaces the name and keeps the extension.
   input.setSelectionRange(0, input.value.replace(/(?<=[^/])\.\w+$/, '').length);
+}
+
+export interface Choice<Answer> {
+  label: string;
+  answer: Answer;
+  /** Whether it loses something. */
+  isDangerous?: boolean;
+}
+
+/** Gives the answer of the button that is pressed, or undefined after Cancel. It can open above `ask`. */
+export function choose<Answer>(title: string, text: string, choices: Choice<Answer>[]): Promise<Answer | undefined> {
+  return new Promise((resolve) => {
+    function finish(answer?: Answer): void {
+      dialog.close();
+      dialog.remove();
+      resolve(answer);
+    }
+    const buttons = [{ label: 'Cancel', answer: undefined }, ...choices].map(
+      ({ label, answer, isDangerous }: Choice<Answer | undefined>) =>
+        create('button', { className: isDangerous ? 'primary danger' : '', onclick: () => finish(answer) }, label),
+    );
+    const dialog = create(
+      'dialog',
+      { className: 'choice', ariaLabel: title, ariaDescription: text, onclose: () => finish() },
+      create('h2', {}, title),
+      create('p', {}, text),
+      create('div', { className: 'actions' }, ...buttons),
+    );
+    document.body.appendChild(dialog).showModal();
+  });
 }

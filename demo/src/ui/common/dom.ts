@@ -24,3 +24,18 @@ export function onPress(id: string, action: () => unknown): void {
     action();
   });
 }
+
+/** Runs an action for Ctrl or ⌘ with a letter, anywhere in the page. If it gives false, the browser gets the keys. */
+export function onShortcut(letter: string, action: () => boolean): void {
+  addEventListener('keydown', (event) => {
+    const { key, ctrlKey, metaKey, shiftKey, altKey, defaultPrevented } = event;
+    if (defaultPrevented || !(ctrlKey || metaKey) || shiftKey || altKey) return;
+    if (key.toLowerCase() === letter && action()) event.preventDefault();
+  });
+}
+
+/** Leaves text that is right already, which a screen reader would otherwise repeat. */
+export function setText(id: string, text: string): void {
+  const element = byId(id);
+  if (element.textContent !== text) element.textContent = text;
+}

@@ -1,9 +1,10 @@
 import { QFile, QFileInfo, QResource } from 'qvfs';
-import { isResource, nameOf } from '../../files/paths.js';
+import { isResource } from '../../files/paths.js';
 import { observeAll } from '../../value.js';
 import { formatCount, formatDate } from '../../words.js';
 import type { Workspace } from '../../workspace.js';
-import { byId, create } from '../common/dom.js';
+import { create } from '../common/dom.js';
+import { addSection } from './sections.js';
 
 /** Answers by the name of the method that gives them. Empty ones are not shown. */
 type Facts = Record<string, string>;
@@ -40,13 +41,14 @@ function table(className: string, facts: Facts): HTMLElement {
   return create('div', {}, create('h3', {}, className), create('dl', {}, ...rows));
 }
 
-/** The subject's name, and what `QFileInfo` and `QResource` say about it. */
+/** What `QFileInfo` and `QResource` say about it. */
 export function setUpDetails({ subject, revision }: Workspace): void {
+  const facts = create('div', { id: 'facts' });
+  addSection('Details', facts);
   observeAll([subject, revision], () => {
     const path = subject.get();
     const info = new QFileInfo(path);
-    byId('title').textContent = nameOf(path);
-    byId('facts').replaceChildren(table('QFileInfo', fileFacts(info)));
-    if (isResource(path) && info.isFile()) byId('facts').append(table('QResource', resourceFacts(new QResource(path))));
+    facts.replaceChildren(table('QFileInfo', fileFacts(info)));
+    if (isResource(path) && info.isFile()) facts.append(table('QResource', resourceFacts(new QResource(path))));
   });
 }

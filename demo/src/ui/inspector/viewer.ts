@@ -1,93 +1,73 @@
 import { QFileInfo } from 'qvfs';
-import type { Draft, DraftState } from '../../text/draft.js';
+import { nameOf } from '../../files/paths.js';
+import { Draft, type Refusal } from '../../text/draft.js';
+import { nameOfFormat } from '../../text/encoding.js';
 import { observeAll } from '../../value.js';
+import { explain, formatPaths } from '../../words.js';
 import type { Workspace } from '../../workspace.js';
-import { byId, onPress } from '../common/dom.js';
+import { byId, onPress, onShortcut, setText } from '../common/dom.js';
 import { Editor } from './editor.js';
 import { previewOf } from './preview.js';
+import { setUpSaving } from './saving.js';
 
-const STATE_LABELS: Record<DraftState, string> = {
-  saved: 'Saved',
-  unsaved: 'Unsaved',
-  saving: 'Saving…',
-  conflict: 'Unsaved',
-};
-
-function whyNoView(info: QFileInfo): string {
-  if (info.isDir())
-    return info.isWritable() ? 'Drop files, folders, a .zip or an .rcc anywhere.' : 'A read-only folder.';
-  if (!info.isReadable()) return 'This cannot be read.';
-  return 'This file is too large to edit here, or is not UTF-8 text.';
-}
-
-/** The subject's text in the editor, its preview, and whether it is saved. */
+/** The subject's name, its text in the editor and its preview, or else why there is nothing to show. */
 export function setUpViewer(workspace: Workspace): void {
-  const { subject, revision, drafts } = workspace;
-  const editor = new Editor(byId('editor'));
-  let draft: Draft | undefined;
+  const { subject, selection, revision, drafts, fileToFocus } = workspace;
+  const editor = new Editor(byId('editor-text'));
+  const shownDraft = (): Draft | undefined => (opened instanceof Draft && !opened.isObsolete ? opened : undefined);
+  const renderSaving = setUpSaving(workspace, editor, shownDraft);
+  let opened: Draft | Refusal | undefined;
   let latestLoad = 0;
 
   async function load(): Promise<void> {
     const thisLoad = ++latestLoad;
     const path = subject.get();
-    let preview: HTMLElement | undefined;
-    try {
-      [, preview] = await Promise.all([workspace.openDraft(path), previewOf(path)]);
-    } finally {
-      if (thisLoad === latestLoad) {
-        draft = workspace.draftOf(path);
-        byId('preview').replaceChildren(preview ?? '');
-        byId('preview').hidden = !preview;
-        render();
-      }
-    }
+    const [text, preview] = await Promise.all([
+      workspace.openDraft(path).catch((error: unknown) => ({ refusal: explain(error) })),
+      previewOf(path).catch(() => undefined),
+    ]);
+    if (thisLoad !== latestLoad) return;
+    opened = text;
+    byId('preview').replaceChildren(preview ?? '');
+    byId('preview').hidden = !preview;
+    render();
+    if (fileToFocus.get() === path && shownDraft()) editor.focus();
+    fileToFocus.set(undefined);
+  }
+
+  function whyNoView(): string {
+    const info = new QFileInfo(subject.get());
+    if (selection.get().length > 1) return 'Drag them to a folder, or choose an action.';
+    if (!info.isDir()) return opened && 'refusal' in opened ? opened.refusal : '';
+    return info.isWritable() ? 'Drop files, folders, a .zip or an .rcc anywhere.' : 'A read-only folder.';
   }
 
   function render(): void {
-    const shown = draft?.isObsolete ? undefined : draft;
-    const info = new QFileInfo(shown?.path ?? subject.get());
-    const readOnly = info.exists() && !info.isWritable();
-    const state = shown?.state;
-    if (shown) editor.show(shown, readOnly);
-    byId('editor').hidden = !shown;
-    byId('no-view').hidden = !!shown || !byId('preview').hidden;
-    byId('no-view').textContent = whyNoView(info);
-
-    const label = !state ? '' : readOnly && state === 'saved' ? 'Read-only' : STATE_LABELS[state];
-    const mark = byId('save-state');
-    // A screen reader would repeat it at every keystroke.
-    if (mark.textContent !== label) mark.textContent = mark.dataset.label = label;
-    byId('save').hidden = state !== 'unsaved';
-    byId('conflict').hidden = state !== 'conflict';
-    byId('conflict-text').textContent =
-      `This file was ${info.exists() ? 'changed' : 'deleted'} while you were editing.`;
+    const draft = shownDraft();
+    const info = new QFileInfo(draft?.path ?? subject.get());
+    const isReadOnly = info.exists() && !info.isWritable();
+    const paths = selection.get();
+    setText('title', paths.length > 1 ? formatPaths(paths) : nameOf(subject.get()));
+    byId('editor').hidden = !draft;
+    byId('no-view').hidden = !!draft || !byId('preview').hidden;
+    setText('no-view', whyNoView());
+    if (draft) {
+      editor.show(draft, isReadOnly);
+      setText('text-format', `${nameOfFormat(draft.format)} · ${editor.lineEndings}`);
+    }
+    renderSaving(isReadOnly);
   }
 
-  function save(): void {
-    if (draft?.state === 'unsaved' || draft?.state === 'saving') void draft.save();
-  }
-
-  /** These buttons go away when pressed, so they hand the keyboard back. */
-  function onDraftButton(id: string, action: () => unknown): void {
-    onPress(id, () => {
-      editor.focus();
-      action();
-    });
-  }
-
-  onDraftButton('save', save);
-  onDraftButton('overwrite', () => draft?.save({ overwrite: true }));
-  onDraftButton('discard', () => {
-    draft?.discard();
-    workspace.refresh();
-  });
-  window.addEventListener('keydown', (event) => {
-    if (event.key !== 's' || !(event.ctrlKey || event.metaKey)) return;
-    event.preventDefault();
-    save();
+  onPress('find', () => editor.find());
+  // The browser's own search sees only the lines in view.
+  onShortcut('f', () => {
+    if (!byId('editor').offsetHeight) return false;
+    editor.find();
+    return true;
   });
 
-  drafts.onChange(render);
+  observeAll([drafts, selection, subject], render);
   observeAll([subject, revision], () => void load());
+  fileToFocus.onChange((path) => path && void load());
   navigator.serviceWorker?.addEventListener('controllerchange', () => void load());
 }

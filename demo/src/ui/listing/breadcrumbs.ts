@@ -9,7 +9,9 @@ export function setUpBreadcrumbs(workspace: Workspace): void {
       byId('entries').focus();
     };
     const ariaCurrent = path === workspace.folder.get() ? 'location' : null;
-    return create('button', { className: 'quiet', ariaCurrent, onclick }, nameOf(path));
+    const button = create('button', { className: 'quiet', ariaCurrent, onclick }, nameOf(path));
+    button.dataset.path = path;
+    return button;
   }
 
   const element = byId('breadcrumbs');

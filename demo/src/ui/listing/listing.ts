@@ -1,28 +1,29 @@
 import { QFileInfo } from 'qvfs';
-import { childOf } from '../../files/paths.js';
+import { childOf, isFolder, parentOf } from '../../files/paths.js';
 import { queryCode, runQuery } from '../../files/query.js';
-import { observeAll } from '../../value.js';
+import { observeAll, Value } from '../../value.js';
 import { formatCount, formatDay, formatSize } from '../../words.js';
 import type { Workspace } from '../../workspace.js';
 import { byId, create } from '../common/dom.js';
-import { iconFor } from '../common/icons.js';
-import { setUpQueryForm } from './query-form.js';
+import { icon, iconFor } from '../common/icons.js';
 import { RowList } from '../common/row-list.js';
+import { setUpQueryForm } from './query-form.js';
 
-/** The entries of the open folder, below the code that lists them. */
-export function setUpListing(workspace: Workspace): void {
-  const { folder, subject, revision } = workspace;
-  const query = setUpQueryForm();
+/** The entries of the open folder, below the code that lists them. Gives the paths that are listed. */
+export function setUpListing(workspace: Workspace): Value<readonly string[]> {
+  const { folder, selection, revision } = workspace;
+  const query = setUpQueryForm(folder);
+  const listed = new Value<readonly string[]>([]);
   const element = byId('entries');
-  const list = new RowList(element, { render, onSelect: (path) => subject.set(path), onOpen });
-  let count = 0;
+  const list = new RowList(element, { render, onSelect: (paths) => workspace.select(paths), onOpen });
 
   function render(row: HTMLElement, path: string, index: number): void {
     const info = new QFileInfo(path);
     row.role = 'option';
     row.ariaPosInSet = String(index + 1);
-    row.ariaSetSize = String(count);
+    row.ariaSetSize = String(listed.get().length);
     row.replaceChildren(
+      icon('check'),
       iconFor(info),
       create('span', { className: 'name' }, info.fileName()),
       create('small', {}, info.isFile() ? formatSize(info.size()) : ''),
@@ -30,25 +31,41 @@ export function setUpListing(workspace: Workspace): void {
     );
   }
 
-  function onOpen(path: string): void {
-    if (new QFileInfo(path).isDir()) return workspace.openFolder(path);
-    subject.set(path);
-    workspace.pane.set('inspector');
+  function onOpen(path: string, click?: MouseEvent): void {
+    if (isFolder(path)) workspace.openFolder(path);
+    else workspace.openFile(path, { focus: !click });
   }
 
-  element.addEventListener('keydown', ({ key }) => key === 'Backspace' && workspace.reveal(folder.get()));
+  element.addEventListener('keydown', ({ key }) => {
+    if (key === 'Backspace') workspace.openFolder(parentOf(folder.get()), [folder.get()]);
+    if (key === 'Escape') workspace.select([]);
+  });
+  element.addEventListener('click', ({ target }) => {
+    // A click beside the rows ends a selection of several, but does not close the file being edited.
+    if (target === element && selection.get().length > 1) workspace.select([]);
+  });
 
   observeAll([folder, query], () => element.scrollTo(0, 0));
   observeAll([folder, query, revision], () => {
     const started = performance.now();
     const names = runQuery(folder.get(), query.get());
     const milliseconds = Math.ceil(performance.now() - started);
-    count = names.length;
-    list.setPaths(names.map((name) => childOf(folder.get(), name)));
+    const paths = names.map((name) => childOf(folder.get(), name));
+    listed.set(paths);
+    list.setPaths(paths);
     byId('query-code').textContent = queryCode(folder.get(), query.get());
-    byId('count').textContent = `${formatCount(count, 'item')}, listed in ${milliseconds} ms`;
-    byId('no-entries').hidden = count > 0;
+    byId('count').textContent = `${formatCount(paths.length, 'item')}, listed in ${milliseconds} ms`;
+    byId('no-entries').hidden = paths.length > 0;
     byId('no-entries').textContent = query.get().nameFilters.length ? 'No name matches.' : 'Nothing to list here.';
   });
-  subject.observe((path) => list.select(path));
+  // What a filter hides must not be deleted along with what it shows.
+  query.onChange(() => {
+    const visible = new Set(listed.get());
+    if (selection.get().length > 1) workspace.select(selection.get().filter((path) => visible.has(path)));
+  });
+  selection.observe((paths) => {
+    list.select(paths);
+    byId('selected-count').textContent = paths.length > 1 ? `${paths.length.toLocaleString()} selected` : '';
+  });
+  return listed;
 }

@@ -1,9 +1,8 @@
-import { QDir } from 'qvfs';
-import { FILTER_FLAGS, type Flag, type Query, SORT_FLAGS, SORT_KEYS } from '../../files/query.js';
+import { FILTER_FLAGS, type Flag, nameFiltersFor, type Query, SORT_FLAGS, SORT_KEYS } from '../../files/query.js';
 import { Value } from '../../value.js';
 import { byId, create, onPress } from '../common/dom.js';
 
-const CHECKED_AT_FIRST: Flag[] = ['AllDirs', 'Files', 'DirsFirst', 'IgnoreCase'];
+const CHECKED_AT_FIRST: Flag[] = ['Dirs', 'Files', 'DirsFirst', 'IgnoreCase'];
 
 /** Adds a checkbox for each flag, and gives a function that tells which are checked. */
 function addCheckboxes(id: string, flags: readonly Flag[]): () => Flag[] {
@@ -16,7 +15,8 @@ function addCheckboxes(id: string, flags: readonly Flag[]): () => Flag[] {
 }
 
 /** The controls for the arguments of `entryList`. */
-export function setUpQueryForm(): Value<Query> {
+export function setUpQueryForm(folder: Value<string>): Value<Query> {
+  const names = byId<HTMLInputElement>('name-filters');
   const sort = byId<HTMLSelectElement>('sort');
   sort.append(...SORT_KEYS.map((key) => new Option(key)));
   const filters = addCheckboxes('filter-flags', FILTER_FLAGS);
@@ -27,11 +27,17 @@ export function setUpQueryForm(): Value<Query> {
   });
 
   const read = (): Query => ({
-    nameFilters: QDir.nameFiltersFromString(byId<HTMLInputElement>('name-filters').value).filter(Boolean),
+    nameFilters: nameFiltersFor(names.value),
     filters: [...filters(), 'NoDotAndDotDot'],
     sorting: [sort.value as Flag, ...sorting()],
   });
   const query = new Value(read());
   byId('query').addEventListener('input', () => query.set(read()));
+  // A word that found a folder would hide what is in it.
+  folder.onChange(() => {
+    if (!names.value) return;
+    names.value = '';
+    query.set(read());
+  });
   return query;
 }

@@ -1,5 +1,8 @@
 import { QDir } from 'qvfs';
-import type { Workspace } from '../../workspace.js';
+import { isFolder, parentOf } from '../../files/paths.js';
+import { observeAll } from '../../value.js';
+import type { Pane, Workspace } from '../../workspace.js';
+import { isPhone } from './panes.js';
 
 function pathInAddress(): string {
   try {
@@ -9,11 +12,36 @@ function pathInAddress(): string {
   }
 }
 
-/** Keeps the subject in the address, so that a reload or a bookmark returns to it. */
+function paneInHistory(): Pane {
+  return (history.state as { pane?: Pane } | null)?.pane ?? 'listing';
+}
+
+/** Keeps the shown file, or else the open folder, in the address, for a reload, a bookmark, Back and Forward. */
 export function setUpAddress(workspace: Workspace): void {
-  const follow = (): void => workspace.reveal(pathInAddress() || QDir.home().filePath('README.md'));
-  addEventListener('hashchange', follow);
-  follow();
-  // Safari throws if this happens very often, which must not stop the other observers.
-  workspace.subject.observe((path) => queueMicrotask(() => history.replaceState(null, '', `#${encodeURI(path)}`)));
+  const { folder, subject, pane, visits } = workspace;
+  let recordedVisits = visits.get();
+
+  function followAddress(): void {
+    const absolute = QDir.home().absoluteFilePath(pathInAddress() || 'README.md');
+    const path = QDir.cleanPath(absolute).replace(/^:\/?/, ':/');
+    workspace.show(isFolder(path) ? path : parentOf(path), [path]);
+    pane.set(paneInHistory());
+    record();
+  }
+
+  /** Moving the selection, and following a rename, are no steps to go back through. */
+  function record(): void {
+    const path = isFolder(subject.get()) ? folder.get() : subject.get();
+    const isOtherPath = path !== pathInAddress();
+    const isOtherPane = pane.get() !== paneInHistory();
+    const isStep = (isOtherPath && visits.get() !== recordedVisits) || (isOtherPane && isPhone());
+    recordedVisits = visits.get();
+    if (!isOtherPath && !isOtherPane) return;
+    history[isStep ? 'pushState' : 'replaceState']({ pane: pane.get() }, '', `#${encodeURI(path)}`);
+  }
+
+  addEventListener('popstate', followAddress);
+  followAddress();
+  // One action sets several of these, and makes one entry. Safari throws after very many, which must stop nothing else.
+  observeAll([folder, subject, pane, visits], () => queueMicrotask(record));
 }

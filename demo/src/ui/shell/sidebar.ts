@@ -10,10 +10,7 @@ export function setUpSidebar(workspace: Workspace): void {
   const unsaved = (): string[] => workspace.drafts.get().flatMap(({ state, path }) => (state === 'saved' ? [] : path));
 
   function shortcut(path: string): HTMLElement {
-    const onclick = (): void => {
-      workspace.reveal(path);
-      workspace.pane.set('inspector');
-    };
+    const onclick = (): void => workspace.openFile(path);
     return create('button', { className: 'quiet', title: path, onclick }, nameOf(path));
   }
 

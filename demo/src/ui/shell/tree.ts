@@ -16,7 +16,7 @@ const ROOT_LABELS: Record<string, [icon: string, hint: string]> = {
 export function setUpTree(workspace: Workspace): void {
   const { folder } = workspace;
   const unfolded = new Set(ROOTS);
-  const list = new RowList(byId('tree'), { render, onSelect: (path) => workspace.openFolder(path), onOpen });
+  const list = new RowList(byId('tree'), { render, onSelect, onOpen });
 
   function childrenOf(path: string): string[] {
     return new QDir(path).entryList(FOLDERS, QDir.Name | QDir.IgnoreCase).map((name) => childOf(path, name));
@@ -43,6 +43,10 @@ export function setUpTree(workspace: Workspace): void {
     list.setPaths(ROOTS.flatMap(visibleFrom));
   }
 
+  function onSelect([path]: readonly string[]): void {
+    if (path) workspace.openFolder(path);
+  }
+
   function onOpen(path: string, click?: MouseEvent): void {
     const isOnChevron = click?.target instanceof HTMLElement && click.target.dataset.icon === 'chevron';
     setUnfolded(path, !(isOnChevron && unfolded.has(path)));
@@ -51,7 +55,8 @@ export function setUpTree(workspace: Workspace): void {
     workspace.pane.set('listing');
   }
 
-  byId('tree').addEventListener('keydown', ({ key }) => {
+  byId('tree').addEventListener('keydown', ({ key, altKey }) => {
+    if (altKey) return;
     const path = folder.get();
     const [firstChild] = unfolded.has(path) && key.startsWith('Arrow') ? childrenOf(path) : [];
     if (key === 'ArrowRight' && firstChild) workspace.openFolder(firstChild);
@@ -62,5 +67,5 @@ export function setUpTree(workspace: Workspace): void {
   unfolded.add(folder.get());
   folder.observe((path) => trailOf(parentOf(path)).forEach((above) => unfolded.add(above)));
   observeAll([folder, workspace.revision], () => list.setPaths(ROOTS.flatMap(visibleFrom)));
-  folder.observe((path) => list.select(path));
+  folder.observe((path) => list.select([path]));
 }

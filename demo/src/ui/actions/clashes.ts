@@ -1,0 +1,37 @@
+import type { FileSystem } from 'qvfs';
+import { nameOf, parentOf } from '../../files/paths.js';
+import { canReplace, clashesAmong, isRealFolder, type Resolution, resolve, type Step } from '../../files/transfer.js';
+import { formatPaths } from '../../words.js';
+import { type Choice, choose } from '../common/dialog.js';
+
+const NAMES_SHOWN = 5;
+
+/** Asks what to do about names that are taken, if any are. Gives the steps to carry out, or undefined after Cancel. */
+export async function settleClashes(fs: FileSystem, steps: Step[]): Promise<Step[] | undefined> {
+  const clashes = clashesAmong(fs, steps);
+  const taken = clashes.map(({ to }) => to);
+  if (!taken[0]) return steps;
+
+  const choices: Choice<Resolution>[] = [{ label: 'Keep both', answer: 'keep-both' }];
+  if (clashes.length < steps.length) choices.unshift({ label: 'Skip', answer: 'skip' });
+  if (clashes.every(canReplace)) {
+    choices.push({ label: taken.every(isRealFolder) ? 'Merge' : 'Replace', answer: 'replace', isDangerous: true });
+  }
+  const title = `${formatPaths(taken)} ${taken.length === 1 ? 'is' : 'are'} already in ${nameOf(parentOf(taken[0]))}`;
+  const resolution = await choose(title, namesOf(taken) + consequenceOf(clashes), choices);
+  return resolution && resolve(steps, clashes, resolution);
+}
+
+function namesOf(paths: string[]): string {
+  if (paths.length === 1) return '';
+  const names = paths.slice(0, NAMES_SHOWN).map((path) => formatPaths([path]));
+  return `${names.join(', ')}${paths.length > NAMES_SHOWN ? ' and more' : ''}. `;
+}
+
+function consequenceOf(clashes: Step[]): string {
+  if (!clashes.every(canReplace)) {
+    return 'A file and a folder cannot replace each other, and a folder cannot replace one that it is in.';
+  }
+  if (!clashes.some(({ to }) => isRealFolder(to))) return 'A file that is replaced is gone for good.';
+  return 'Folders are merged. Files of the same name are replaced, and are gone for good.';
+}
