@@ -1,6 +1,10 @@
 import { bindQt, type FileSystem, QDir } from 'qvfs';
+import sampleUrl from '../sample?rcc';
 
-/** Gives a new workspace the sample files, which must be loaded at `:/sample`. */
-export function seed(fs: FileSystem): Promise<void> {
-  return bindQt(fs).copyResource(':/sample', QDir.homePath());
+/** Gives a new workspace the sample files. It downloads before it writes, and `fs` may be a transaction. */
+export async function seed(fs: FileSystem): Promise<void> {
+  // A binding does not see the page's resources.
+  const { loadResource, copyResource } = bindQt(fs);
+  await loadResource(sampleUrl, '/sample');
+  await copyResource(':/sample', QDir.homePath());
 }

@@ -1,28 +1,10 @@
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import type { AxeResults } from 'axe-core';
 import type { Page } from 'playwright-core';
-import { build } from 'vite';
 import { expect } from 'vitest';
-import { projectRoot } from '../../scripts/entries.js';
-import { serve, type Site } from '../support/browser.js';
 
-/** Builds the demo as `npm start` does, and serves it. `work` is a folder for the test's own files. */
-export async function serveDemo(): Promise<{ site: Site; work: string; close(): Promise<void> }> {
-  const work = mkdtempSync(join(tmpdir(), 'qvfs-demo-'));
-  const folder = join(work, 'built');
-  // Under Vitest's NODE_ENV, Vite would make a development build.
-  const { NODE_ENV } = process.env;
-  process.env.NODE_ENV = 'production';
-  await build({ root: join(projectRoot, 'demo'), logLevel: 'error', build: { outDir: folder } });
-  process.env.NODE_ENV = NODE_ENV;
-  const site = await serve({ folder });
-  return { site, work, close: () => site.stop().then(() => rmSync(work, { recursive: true })) };
-}
-
-export const eventually = <T>(read: () => Promise<T>) => expect.poll(read, { timeout: 20_000 });
+export const eventually = <T>(read: () => Promise<T>) => expect.poll(read, { timeout: 20_000, interval: 20 });
 
 /** The demo in one tab, as a user works it. */
 export class App {
@@ -33,15 +15,47 @@ export class App {
   editorText = async () => (await this.page.locator('.cm-line').allTextContents()).join('\n');
   press = (name: string) => this.page.getByRole('button', { name, exact: true }).last().click();
 
+  row = (name: string, list: 'entries' | 'tree' = 'entries') =>
+    this.page.locator(`#${list} .row`, { has: this.page.getByText(name, { exact: true }) });
+  selected = () => this.page.locator('#entries [aria-selected=true] .name').allTextContents();
+  /** The path in the address. */
+  address = () => this.page.evaluate(() => decodeURIComponent(location.hash.slice(1)));
+  pane = () => this.page.locator('.pane:visible').getAttribute('id');
+  menuItem = (name: string) => this.page.getByRole('menuitem', { name, exact: true });
+
+  async keys(...names: string[]) {
+    for (const name of names) await this.page.keyboard.press(name);
+  }
+
   /** Clicks entries of the listing, one after the other. */
   async open(...names: string[]) {
-    for (const name of names) {
-      await this.page.locator('#entries .row', { has: this.page.getByText(name, { exact: true }) }).click();
-    }
+    for (const name of names) await this.row(name).click();
   }
 
   async openInTree(name: string) {
-    await this.page.locator('#tree .row', { has: this.page.getByText(name, { exact: true }) }).click();
+    await this.row(name, 'tree').click();
+  }
+
+  /** Chooses from the context menu of an entry. */
+  async choose(name: string, item: string) {
+    await this.row(name).click({ button: 'right' });
+    await this.menuItem(item).click();
+  }
+
+  /** The text of a stored file, as the service worker serves it to any other reader. */
+  async stored(path: string): Promise<string> {
+    return (await this.storedBytes(path)).toString();
+  }
+
+  async storedBytes(path: string): Promise<Buffer> {
+    await this.page.waitForFunction(() => navigator.serviceWorker.controller);
+    const read = async (url: string) => [...new Uint8Array(await (await fetch(url)).arrayBuffer())];
+    return Buffer.from(await this.page.evaluate(read, `files${path}`));
+  }
+
+  async paste(text: string) {
+    await this.page.evaluate((pasted) => navigator.clipboard.writeText(pasted), text);
+    await this.keys('Control+v');
   }
 
   async answer(text: string) {
@@ -54,7 +68,7 @@ export class App {
     await this.press(kind);
     await this.answer(name);
     await this.page.getByRole('dialog').waitFor({ state: 'hidden' });
-    if (kind === 'File') await eventually(this.editorText).toBe('');
+    if (kind === 'File') await eventually(() => this.text('save-state')).toBe('Saved');
   }
 
   async type(text: string) {

@@ -1,47 +1,14 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import { unzipSync } from 'fflate';
 import { readRcc, writeRcc } from 'qvfs/rcc';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { type Browser, launch } from '../support/browser.js';
+import { expect, test } from 'vitest';
 import { drop } from '../adapters/web/drop.js';
 import { makeZip } from '../adapters/zip/archives.js';
-import { App, eventually, serveDemo } from './app.js';
+import { eventually } from './app.js';
+import { useDemo } from './demo.js';
 
-let demo: Awaited<ReturnType<typeof serveDemo>>;
-let browser: Browser;
-
-beforeAll(async () => {
-  demo = await serveDemo();
-  browser = await launch({ locale: 'en-US' });
-});
-afterAll(() => Promise.all([browser.close(), demo.close()]));
-
-async function open(path = '/home/user/README.md'): Promise<App> {
-  const { page, errors } = await browser.open(demo.site, `/#${path}`);
-  onTestFinished(async () => {
-    await page.close();
-    expect(errors).toEqual([]);
-  });
-  await page.locator('#count').waitFor();
-  return new App(page);
-}
-
-/** Opens a tab in a new, empty folder. */
-async function openFresh(name: string): Promise<App> {
-  const app = await open('/tmp');
-  await app.open('tmp');
-  await app.create('Folder', name);
-  await app.open(name);
-  return app;
-}
-
-function onDisk(name: string, contents: string | Uint8Array): string {
-  const path = join(demo.work, name);
-  mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(path, contents);
-  return path;
-}
+const demo = useDemo();
+const { open, openFresh, onDisk } = demo;
 
 test('the controls drive the listing, and the code beside it says how', async () => {
   const app = await open();
@@ -56,7 +23,7 @@ test('the controls drive the listing, and the code beside it says how', async ()
   expect(await app.names()).toEqual(['.hidden.txt']);
   expect((await app.text('query-code')).replace(/\s+/g, ' ')).toBe(
     'new QDir("/home/user/notes").entryList(["*.txt","*.csv"], ' +
-      'QDir.AllDirs | QDir.Files | QDir.Hidden | QDir.NoDotAndDotDot, ' +
+      'QDir.Dirs | QDir.Files | QDir.Hidden | QDir.NoDotAndDotDot, ' +
       'QDir.Size | QDir.DirsFirst | QDir.Reversed | QDir.IgnoreCase)',
   );
 });
@@ -94,14 +61,24 @@ test('create, edit, rename, move and delete, with names that look like markup or
   expect(await app.page.frameLocator('iframe').locator('h1').innerText()).toBe('text');
   expect([await app.page.title(), await app.page.locator('img[src=x]').count()]).toEqual(['qvfs workspace', 0]);
 
-  await app.press('Move');
+  await app.press('Move to');
   await app.answer('inner');
-  await eventually(() => app.text('facts')).toContain(`/tmp/edits/inner/${name}`);
+  await eventually(app.names).toEqual(['inner']);
+  expect(await app.text('notices')).toContain(name);
   await app.openInTree('inner');
+  await app.choose(name, 'Copy to');
+  await app.answer('..');
+  await app.page.getByRole('dialog').waitFor({ state: 'hidden' });
+  await app.choose(name, 'Move to');
+  await app.answer('..');
+  await app.page.getByRole('heading', { name: `“${name}” is already in edits` }).waitFor();
+  expect(await app.page.locator('img[src=x]').count()).toBe(0);
+  await app.press('Replace');
+  await eventually(app.names).toEqual([]);
   await app.press('Delete');
   await app.press('Delete');
   await eventually(() => app.text('title')).toBe('edits');
-  expect(await app.names()).toEqual([]);
+  expect(await app.names()).toEqual([name]);
 });
 
 test('a second tab follows, and unsaved text outlives its changes', async () => {
@@ -195,13 +172,19 @@ test('long work can be canceled, and a folder of 20,000 files has only a screenf
   expect((await app.names()).length).toBeLessThan(50);
   await app.page.getByLabel('Name filters').fill('*777?.md');
   expect(await app.text('count')).toContain('20 items');
+
+  await app.page.getByLabel('Name filters').fill('note-0');
+  await app.page.locator('#entries').press('Control+a');
+  expect(await app.text('selected-count')).toBe('9,999 selected');
+  await app.keys('Delete', 'Tab', 'Enter');
+  await eventually(app.names).toEqual([]);
+  await app.page.getByLabel('Name filters').clear();
+  expect(await app.text('count')).toContain('10,001 items');
 });
 
 test('the keyboard alone finds, edits, renames and deletes a file', async () => {
   const app = await open();
-  const keys = async (...names: string[]) => {
-    for (const name of names) await app.page.keyboard.press(name);
-  };
+  const keys = app.keys.bind(app);
   async function tabTo(selector: string, key = 'Tab') {
     for (let presses = 0; !(await app.page.locator(`${selector}:focus`).count()); presses++) {
       expect(presses).toBeLessThan(30);
@@ -217,6 +200,7 @@ test('the keyboard alone finds, edits, renames and deletes a file', async () => 
   await tabTo('.cm-content');
   await app.page.keyboard.type('// ');
   await app.save();
+  await keys('Escape');
   await tabTo('#entries', 'Shift+Tab');
   await keys('F2', 'x', 'Enter');
   await eventually(app.names).toEqual(['x.ts']);
@@ -237,7 +221,7 @@ test.each(['light', 'dark'] as const)('axe finds nothing in the %s theme', async
   await app.press('New');
   expect(await app.violations()).toEqual([]);
   await app.press('File');
-  await app.answer('a/b');
+  await app.answer('a//b');
   expect(await app.violations()).toEqual([]);
 });
 
@@ -251,7 +235,7 @@ test('a phone shows one pane at a time, and none overflows', async () => {
   };
   for (const [pane, step] of Object.entries(steps)) {
     await step();
-    expect(await app.page.locator('.pane:visible').getAttribute('id')).toBe(pane);
+    expect(await app.pane()).toBe(pane);
     expect(await app.page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
     expect(await app.violations()).toEqual([]);
   }
@@ -263,10 +247,10 @@ test('a phone shows one pane at a time, and none overflows', async () => {
 test('it can be installed, and starts with no server, previews included', async () => {
   const { page } = await open();
   await page.evaluate(() => navigator.serviceWorker.ready.then(() => {}));
-  const session = await browser.context.newCDPSession(page);
+  const session = await demo.browser.context.newCDPSession(page);
   expect(await session.send('Page.getInstallabilityErrors')).toEqual({ installabilityErrors: [] });
   await demo.site.stop();
-  await browser.restart();
+  await demo.browser.restart();
 
   const app = await open('/home/user/site/style.css');
   await eventually(app.editorText).toContain('Georgia');

@@ -1,4 +1,4 @@
-import { bindQt, type FileSystem, QFileInfo } from 'qvfs';
+import { copyResource, type FileSystem, QFileInfo } from 'qvfs';
 import { childOf, freePath, isResource, isWithin, nameOf, parentOf } from './paths.js';
 
 export type TransferKind = 'move' | 'copy';
@@ -54,15 +54,17 @@ export function resolve(steps: readonly Step[], clashes: readonly Step[], resolu
   });
 }
 
-/** Stores all the steps as one change, or none of them. */
-export function carryOut(fs: FileSystem, steps: readonly Step[], kind: TransferKind): Promise<void> {
-  if (kind === 'move') return fs.atomic(() => steps.forEach((step) => move(fs, step)));
-  return fs.transaction(async (tx) => {
-    for (const { from, to, overwrite = false } of steps) {
-      if (isResource(from)) await bindQt(tx).copyResource(from, to, { overwrite });
-      else tx.copy(from, to, { recursive: true, overwrite });
-    }
-  });
+/** Stores all the steps as one change, or none of them. Steps that copy resources are one change each. */
+export async function carryOut(fs: FileSystem, steps: readonly Step[], kind: TransferKind): Promise<void> {
+  if (steps.some(({ from }) => isResource(from))) {
+    await Promise.all(steps.map(({ from, to, overwrite = false }) => copyResource(from, to, { overwrite })));
+  } else {
+    await fs.atomic(() => steps.forEach((step) => (kind === 'move' ? move(fs, step) : copy(fs, step))));
+  }
+}
+
+function copy(fs: FileSystem, { from, to, overwrite = false }: Step): void {
+  fs.copy(from, to, { recursive: true, overwrite });
 }
 
 function move(fs: FileSystem, { from, to, overwrite = false }: Step): void {

@@ -27,7 +27,7 @@ export function onPress(id: string, action: () => unknown): void {
 
 /** Runs an action for Ctrl or ⌘ with a letter, anywhere in the page. If it gives false, the browser gets the keys. */
 export function onShortcut(letter: string, action: () => boolean): void {
-  addEventListener('keydown', (event) => {
+  document.addEventListener('keydown', (event) => {
     const { key, ctrlKey, metaKey, shiftKey, altKey, defaultPrevented } = event;
     if (defaultPrevented || !(ctrlKey || metaKey) || shiftKey || altKey) return;
     if (key.toLowerCase() === letter && action()) event.preventDefault();

@@ -68,6 +68,16 @@ export function setUpViewer(workspace: Workspace): void {
 
   observeAll([drafts, selection, subject], render);
   observeAll([subject, revision], () => void load());
-  fileToFocus.onChange((path) => path && void load());
+  fileToFocus.onChange((path) => {
+    if (!path) return;
+    // A new file has its draft already. Keys typed while its preview loads must not be lost.
+    const draft = workspace.draftOf(path);
+    if (draft) {
+      opened = draft;
+      render();
+      editor.focus();
+    }
+    void load();
+  });
   navigator.serviceWorker?.addEventListener('controllerchange', () => void load());
 }

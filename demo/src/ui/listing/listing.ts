@@ -32,6 +32,8 @@ export function setUpListing(workspace: Workspace): Value<readonly string[]> {
   }
 
   function onOpen(path: string, click?: MouseEvent): void {
+    // The first half of a double click has opened a folder, and the second would open whatever is in its place.
+    if (click && click.detail > 1) return;
     if (isFolder(path)) workspace.openFolder(path);
     else workspace.openFile(path, { focus: !click });
   }

@@ -12,8 +12,8 @@ function pathInAddress(): string {
   }
 }
 
-function paneInHistory(): Pane {
-  return (history.state as { pane?: Pane } | null)?.pane ?? 'listing';
+function paneInHistory(): Pane | undefined {
+  return (history.state as { pane?: Pane } | null)?.pane;
 }
 
 /** Keeps the shown file, or else the open folder, in the address, for a reload, a bookmark, Back and Forward. */
@@ -25,19 +25,26 @@ export function setUpAddress(workspace: Workspace): void {
     const absolute = QDir.home().absoluteFilePath(pathInAddress() || 'README.md');
     const path = QDir.cleanPath(absolute).replace(/^:\/?/, ':/');
     workspace.show(isFolder(path) ? path : parentOf(path), [path]);
-    pane.set(paneInHistory());
-    record();
+    const isLinkToFile = subject.get() === pathInAddress() && !isFolder(path);
+    pane.set(paneInHistory() ?? (isLinkToFile ? 'inspector' : 'listing'));
+    write('replaceState');
+  }
+
+  function shownPath(): string {
+    return isFolder(subject.get()) ? folder.get() : subject.get();
+  }
+
+  function write(method: 'pushState' | 'replaceState'): void {
+    history[method]({ pane: pane.get() }, '', `#${encodeURI(shownPath())}`);
   }
 
   /** Moving the selection, and following a rename, are no steps to go back through. */
   function record(): void {
-    const path = isFolder(subject.get()) ? folder.get() : subject.get();
-    const isOtherPath = path !== pathInAddress();
+    const isOtherPath = shownPath() !== pathInAddress();
     const isOtherPane = pane.get() !== paneInHistory();
     const isStep = (isOtherPath && visits.get() !== recordedVisits) || (isOtherPane && isPhone());
     recordedVisits = visits.get();
-    if (!isOtherPath && !isOtherPane) return;
-    history[isStep ? 'pushState' : 'replaceState']({ pane: pane.get() }, '', `#${encodeURI(path)}`);
+    if (isOtherPath || isOtherPane) write(isStep ? 'pushState' : 'replaceState');
   }
 
   addEventListener('popstate', followAddress);
