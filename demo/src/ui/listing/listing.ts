@@ -1,0 +1,73 @@
+import { QFileInfo } from 'qvfs';
+import { childOf, isFolder, parentOf } from '../../files/paths.js';
+import { queryCode, runQuery } from '../../files/query.js';
+import { observeAll, Value } from '../../value.js';
+import { formatCount, formatDay, formatSize } from '../../words.js';
+import type { Workspace } from '../../workspace.js';
+import { byId, create } from '../common/dom.js';
+import { icon, iconFor } from '../common/icons.js';
+import { RowList } from '../common/row-list.js';
+import { setUpQueryForm } from './query-form.js';
+
+/** The entries of the open folder, below the code that lists them. Gives the paths that are listed. */
+export function setUpListing(workspace: Workspace): Value<readonly string[]> {
+  const { folder, selection, revision } = workspace;
+  const query = setUpQueryForm(folder);
+  const listed = new Value<readonly string[]>([]);
+  const element = byId('entries');
+  const list = new RowList(element, { render, onSelect: (paths) => workspace.select(paths), onOpen });
+
+  function render(row: HTMLElement, path: string, index: number): void {
+    const info = new QFileInfo(path);
+    row.role = 'option';
+    row.ariaPosInSet = String(index + 1);
+    row.ariaSetSize = String(listed.get().length);
+    row.replaceChildren(
+      icon('check'),
+      iconFor(info),
+      create('span', { className: 'name' }, info.fileName()),
+      create('small', {}, info.isFile() ? formatSize(info.size()) : ''),
+      create('small', {}, formatDay(info.lastModified())),
+    );
+  }
+
+  function onOpen(path: string, click?: MouseEvent): void {
+    // The first half of a double click has opened a folder, and the second would open whatever is in its place.
+    if (click && click.detail > 1) return;
+    if (isFolder(path)) workspace.openFolder(path);
+    else workspace.openFile(path, { focus: !click });
+  }
+
+  element.addEventListener('keydown', ({ key }) => {
+    if (key === 'Backspace') workspace.openFolder(parentOf(folder.get()), [folder.get()]);
+    if (key === 'Escape') workspace.select([]);
+  });
+  element.addEventListener('click', ({ target }) => {
+    // A click beside the rows ends a selection of several, but does not close the file being edited.
+    if (target === element && selection.get().length > 1) workspace.select([]);
+  });
+
+  observeAll([folder, query], () => element.scrollTo(0, 0));
+  observeAll([folder, query, revision], () => {
+    const started = performance.now();
+    const names = runQuery(folder.get(), query.get());
+    const milliseconds = Math.ceil(performance.now() - started);
+    const paths = names.map((name) => childOf(folder.get(), name));
+    listed.set(paths);
+    list.setPaths(paths);
+    byId('query-code').textContent = queryCode(folder.get(), query.get());
+    byId('count').textContent = `${formatCount(paths.length, 'item')}, listed in ${milliseconds} ms`;
+    byId('no-entries').hidden = paths.length > 0;
+    byId('no-entries').textContent = query.get().nameFilters.length ? 'No name matches.' : 'Nothing to list here.';
+  });
+  // What a filter hides must not be deleted along with what it shows.
+  query.onChange(() => {
+    const visible = new Set(listed.get());
+    if (selection.get().length > 1) workspace.select(selection.get().filter((path) => visible.has(path)));
+  });
+  selection.observe((paths) => {
+    list.select(paths);
+    byId('selected-count').textContent = paths.length > 1 ? `${paths.length.toLocaleString()} selected` : '';
+  });
+  return listed;
+}
