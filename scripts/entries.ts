@@ -7,6 +7,8 @@ export const projectRoot = fileURLToPath(new URL('..', import.meta.url));
 export const entries: Record<string, string> = {
   qvfs: 'src/index.ts',
   'qvfs/fs': 'src/adapters/node-fs/index.ts',
+  'qvfs/fs/module': 'src/adapters/node-fs/module/index.ts',
+  'qvfs/fs/module/promises': 'src/adapters/node-fs/module/promises.ts',
   'qvfs/zip': 'src/adapters/zip/index.ts',
   'qvfs/rcc': 'src/rcc/index.ts',
   'qvfs/service-worker': 'src/adapters/service-worker/index.ts',
