@@ -116,11 +116,11 @@ function sharedFields(name: Uint8Array, header: Header, isWide: boolean, extra: 
 
 function extraFields({ stat }: Header, wideValues: number[]): Bytes {
   const fields: Record<number, Uint8Array> = {
-    ...(wideValues.length > 0 && { [EXTRA.zip64]: pack(...wideValues.map((value): Field => [8, value])) }),
     ...timeFields(stat.mtimeMs),
     // The owner field names nobody. It tells importZip that a backslash is part of a name.
     [EXTRA.unixOwner]: new Uint8Array(),
   };
+  if (wideValues.length > 0) fields[EXTRA.zip64] = pack(...wideValues.map((value): Field => [8, value]));
   return concatenate(
     Object.entries(fields).flatMap(([id, bytes]) => [pack([2, Number(id)], [2, bytes.length]), bytes]),
   );
