@@ -1,5 +1,5 @@
 import { asBytes, isData } from '../../../common/bytes.js';
-import type { Data, Source, Stat, WriteOptions } from '../../../index.js';
+import type { Data, FileSystem, Source, Stat, WriteOptions } from '../../../index.js';
 import type { Context } from '../context.js';
 import { rangeRefusal, throwIfAborted, typeRefusal } from '../errors/refusals.js';
 import { attempt, systemError, translate } from '../errors/system-error.js';
@@ -55,49 +55,61 @@ function checkFitsBuffer({ size }: Stat): void {
   if (size > INT32_MAX) throw rangeRefusal('ERR_FS_FILE_TOO_LARGE', `File size (${size}) is greater than 2 GiB`);
 }
 
-function readDescriptor(context: Context, fd: number): Job<Uint8Array> {
+function readDescriptor(context: Context, fd: number, encoding: CheckedOptions['encoding']): Job<string | Bytes> {
   const find = (): OpenFile => {
     const file = context.files.get(fd, 'fstat');
     checkFitsBuffer(file.stat());
     return file;
   };
-  return { now: () => find().readSync(), later: () => find().read() };
-}
-
-/** Reads without a descriptor, which is quicker, and fails as opening and then reading would. */
-function readPath(context: Context, path: Path): Job<Uint8Array> {
-  const find = (): string => {
-    const { fs } = context;
-    const { full } = path;
-    const found = fs.tryStat(full);
-    if (!found && isMissing(fs, full)) throw systemError('ENOENT', 'open', path.given);
-    if (found?.type === 'directory' && found.mode & 0o400) throw systemError('EISDIR', 'read');
-    if (found) checkFitsBuffer(found);
-    return full;
-  };
   return {
-    now: () => attempt(() => context.fs.readFileSync(find()), 'open', path.given),
-    later: () => attemptAsync(['open', path], () => context.fs.readFile(find())),
+    now: () => toContents(find().readSync(), encoding),
+    later: async () => toContents(await find().read(), encoding),
   };
 }
 
-function readBytes(context: Context, file: unknown, flag: unknown): Job<Uint8Array> {
-  if (isFd(file)) return readDescriptor(context, toFd(file));
+/** Fails as opening and then reading would, where the core would fail otherwise or at a higher cost. */
+function findReadable(fs: FileSystem, { full, given }: Path): string {
+  const found = fs.tryStat(full);
+  if (!found && isMissing(fs, full)) throw systemError('ENOENT', 'open', given);
+  if (found?.type === 'directory' && found.mode & 0o400) throw systemError('EISDIR', 'read');
+  if (found) checkFitsBuffer(found);
+  return full;
+}
+
+/** Reads without a descriptor, which is quicker. */
+function readPath(context: Context, path: Path, encoding: CheckedOptions['encoding']): Job<string | Bytes> {
+  return {
+    now: () =>
+      attempt(() => toContents(context.fs.readFileSync(findReadable(context.fs, path)), encoding), 'open', path.given),
+    async later() {
+      try {
+        return toContents(await context.fs.readFile(findReadable(context.fs, path)), encoding);
+      } catch (error) {
+        throw translate(error, 'open', path.given);
+      }
+    },
+  };
+}
+
+function readContents(context: Context, file: unknown, { encoding, flag }: CheckedOptions): Job<string | Bytes> {
+  if (isFd(file)) return readDescriptor(context, toFd(file), encoding);
   const path = context.path(file);
-  if ((flag ?? 'r') === 'r') return readPath(context, path);
-  return whileOpen(context, path, toOpenRequest(flag), (fd) => readDescriptor(context, fd));
+  if ((flag ?? 'r') === 'r') return readPath(context, path, encoding);
+  return whileOpen(context, path, toOpenRequest(flag), (fd) => readDescriptor(context, fd, encoding));
 }
 
-export function readFile(context: Context, file: unknown, options?: unknown): Job<string | Bytes> {
-  const { encoding, flag, signal } = toOptions(options);
-  const reading = readBytes(context, file, flag);
+export function readFile(context: Context, file: unknown, given?: unknown): Job<string | Bytes> {
+  const options = toOptions(given);
+  const { signal } = options;
+  const reading = readContents(context, file, options);
+  if (!signal) return reading;
   return {
-    now: () => toContents(reading.now(), encoding),
+    now: () => reading.now(),
     async later() {
       throwIfAborted(signal);
-      const bytes = await reading.later();
-      if (signal) await chanceToAbort(signal);
-      return toContents(bytes, encoding);
+      const contents = await reading.later();
+      await chanceToAbort(signal);
+      return contents;
     },
   };
 }
@@ -131,18 +143,35 @@ function neverNow(): never {
   throw new TypeError('Contents that are still arriving cannot be written synchronously');
 }
 
-/** Makes or replaces a file with one call of the core: whole or not at all. */
-function writeWhole(context: Context, path: Path, source: Source, options: WriteOptions): Job {
+/** Like `writeWhole`, for contents that are still arriving. What their source throws reaches the caller as it is. */
+function writeArriving(context: Context, path: Path, source: Source, options: WriteOptions): Job {
+  let failure: { error: unknown } | undefined;
+  async function* parts(): AsyncGenerator<Data, void> {
+    try {
+      yield* partsOf(source, null);
+    } catch (error) {
+      failure = { error };
+      throw error;
+    }
+  }
   return {
-    now: () => attempt(() => context.fs.writeFileSync(path.full, source as Data, options), 'open', path.given),
+    now: neverNow,
     async later() {
       try {
-        await context.fs.writeFile(path.full, source, options);
+        await context.fs.writeFile(path.full, source instanceof Blob ? source : parts(), options);
       } catch (error) {
         throwIfAborted(options.signal);
-        throw translate(error, 'open', path.given);
+        throw failure ? failure.error : translate(error, 'open', path.given);
       }
     },
+  };
+}
+
+/** Makes or replaces a file with one call of the core: whole or not at all. */
+function writeWhole(context: Context, path: Path, data: Data, options: WriteOptions): Job {
+  return {
+    now: () => attempt(() => context.fs.writeFileSync(path.full, data, options), 'open', path.given),
+    later: () => attemptAsync(['open', path], () => context.fs.writeFile(path.full, data, options)),
   };
 }
 
@@ -157,7 +186,8 @@ function toWriter(context: Context, file: unknown, options: CheckedOptions): (so
   const request = toOpenRequest(flag || 'w', mode);
   const whole = toWriteOptions(request);
   return (source) => {
-    if (whole) return writeWhole(context, path, source, isData(source) ? whole : { ...whole, signal });
+    if (whole && isData(source)) return writeWhole(context, path, source, whole);
+    if (whole) return writeArriving(context, path, source, { ...whole, signal });
     if (isData(source)) return changePath(context, path, request, (opened) => writeUnlessEmpty(opened, source));
     return whileOpen(context, path, request, (fd) => writeDescriptor(context, fd, source, signal));
   };

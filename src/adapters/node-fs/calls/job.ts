@@ -15,12 +15,27 @@ export interface Job<T = void> {
 }
 
 /** Checks the arguments and runs the job, as a promise call does: every failure is a rejection. */
-export async function finish<T>(check: () => Job<T>): Promise<T> {
+export function finish<T>(check: () => Job<T>): Promise<T> {
+  const outcome = start(check);
+  // The pause runs beside the job, so a call that waits for storage anyway loses no time to it.
+  const pause = pauseIfDue();
+  return pause ? notBefore(pause, outcome) : outcome;
+}
+
+/** Not `async`, which would wrap the job's promise in another at every call. */
+function start<T>(check: () => Job<T>): Promise<T> {
   try {
-    return await check().later();
+    return Promise.resolve(check().later());
+  } catch (error) {
+    return Promise.reject(error);
+  }
+}
+
+async function notBefore<T>(pause: Promise<void>, outcome: Promise<T>): Promise<T> {
+  try {
+    return await outcome;
   } finally {
-    const pause = pauseIfDue();
-    if (pause) await pause;
+    await pause;
   }
 }
 

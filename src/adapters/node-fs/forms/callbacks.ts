@@ -40,11 +40,16 @@ function answer<T>(job: Job<T>, onSuccess: (value: T) => void, onFailure: (error
 }
 
 /** Takes the callback off the arguments. Where there is none, a bad argument before it is the first complaint. */
-function split(args: unknown[], required: number, check: (given: unknown[]) => unknown): [unknown[], Callback] {
+function split(
+  args: unknown[],
+  required: number,
+  check: (given: unknown[]) => unknown,
+  name = 'cb',
+): [unknown[], Callback] {
   const index = args.findLastIndex((value) => typeof value === 'function');
   if (index >= required) return [args.slice(0, index), args[index] as Callback];
   check(args.slice(0, required));
-  throw wrongType('cb', 'of type function', args.length > required ? args.at(-1) : undefined);
+  throw wrongType(name, 'of type function', args.length > required ? args.at(-1) : undefined);
 }
 
 function toReadArguments(args: unknown[]): ReadArguments {
@@ -58,9 +63,9 @@ function throwIfFailed(error: Error | null): void {
 }
 
 export function createCallbackCalls(context: Context): CallbackCalls {
-  function calledBack(check: Check, required: number): CallbackCall {
+  function calledBack(check: Check, required: number, callbackName?: string): CallbackCall {
     return (...args) => {
-      const [given, callback] = split(args, required, (first) => check(context, ...first));
+      const [given, callback] = split(args, required, (first) => check(context, ...first), callbackName);
       answer(
         check(context, ...given),
         (value) => (value === undefined ? callback(null) : callback(null, value)),
@@ -103,6 +108,7 @@ export function createCallbackCalls(context: Context): CallbackCalls {
     close: (fd: unknown, callback: unknown = throwIfFailed) => close(fd, callback),
     exists: Object.defineProperty(tellIfExists, PROMISIFY, { value: named({ exists: promiseIfExists }).exists }),
     glob: calledBack(glob, 1),
+    opendir: calledBack(...ON_PATHS.opendir, 'callback'),
     realpath: Object.assign(calledBack(realpath, 1), { native: calledBack(nativeRealpath, 1) }),
     read: transfer(read, ['bytesRead', 'buffer'], toReadArguments),
     readv: transfer(readv, ['bytesRead', 'buffers']),

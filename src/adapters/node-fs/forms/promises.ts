@@ -1,3 +1,4 @@
+import { ASYNC_DISPOSE } from '../../../common/dispose.js';
 import { appendFile, readFile, truncate, writeFile } from '../calls/contents.js';
 import { open } from '../calls/descriptors.js';
 import { glob } from '../calls/glob.js';
@@ -48,7 +49,7 @@ export function createPromises(context: Context): NodeFsPromises {
       const path = await finish(() => mkdtemp(context, prefix, options));
       const removal = removalOf(context, path);
       const remove = (): Promise<void> => finish(() => removal);
-      return { path, remove, [Symbol.asyncDispose]: remove };
+      return { path, remove, [ASYNC_DISPOSE]: remove };
     },
     watch: (path: unknown, options: unknown) => watchAsync(context, path, options),
   }) as unknown as NodeFsPromises;

@@ -1,3 +1,4 @@
+import { DISPOSE } from '../../../common/dispose.js';
 import { appendFile, writeFile } from '../calls/contents.js';
 import { read, readv, write, writev } from '../calls/descriptors.js';
 import { glob } from '../calls/glob.js';
@@ -41,7 +42,7 @@ export function createSyncCalls(context: Context): PathCalls & DescriptorCalls {
       const path = mkdtemp(context, prefix, options).now();
       const removal = removalOf(context, path);
       const remove = (): void => removal.now();
-      return { path, remove, [Symbol.dispose]: remove };
+      return { path, remove, [DISPOSE]: remove };
     },
   }) as unknown as PathCalls & DescriptorCalls;
 }

@@ -1,3 +1,4 @@
+import { ASYNC_DISPOSE, DISPOSE } from '../../../common/dispose.js';
 import { refusal, typeRefusal } from '../errors/refusals.js';
 import { inLaterTask } from '../host.js';
 import { toCallback } from '../values/checks.js';
@@ -125,11 +126,11 @@ export class DirHandle implements Dir {
     return this.entries();
   }
 
-  [Symbol.dispose](): void {
+  [DISPOSE](): void {
     stateOf(this).entries = undefined;
   }
 
-  async [Symbol.asyncDispose](): Promise<void> {
+  async [ASYNC_DISPOSE](): Promise<void> {
     stateOf(this).entries = undefined;
   }
 }

@@ -1,3 +1,4 @@
+import { ASYNC_DISPOSE } from '../../../common/dispose.js';
 import * as contents from '../calls/contents.js';
 import * as descriptors from '../calls/descriptors.js';
 import { finish, type Job } from '../calls/job.js';
@@ -215,7 +216,7 @@ export class OpenHandle extends Emitter<{ close: () => void }> implements FileHa
     return lease.closing;
   }
 
-  [Symbol.asyncDispose](): Promise<void> {
+  [ASYNC_DISPOSE](): Promise<void> {
     return this.close();
   }
 }

@@ -1,7 +1,7 @@
 // What reading and writing streams share: where their file comes from, and how it is opened and closed.
 import type { Context } from '../context.js';
 import { refusal, wrongType } from '../errors/refusals.js';
-import { inLaterTask } from '../host.js';
+import { inLaterTask, warnOnce } from '../host.js';
 import type { Emitter } from '../objects/emitter.js';
 import { holdOpen, OpenHandle } from '../objects/open-handle.js';
 import { copyOptions, toFd, toOptions, type CheckedOptions } from '../values/arguments.js';
@@ -154,8 +154,8 @@ export function whenIdle(stream: BaseStream, action: Done): void {
 export function closeFile(stream: BaseStream, error: unknown, done: Done): void {
   const { fd } = stream;
   if (typeof fd !== 'number') return done(error);
-  stream.fd = null;
   stream[FILE].calls.close(fd, (failure) => done(failure || error));
+  stream.fd = null;
 }
 
 export function whenClosed(stream: BaseStream, callback: Done): void {
@@ -177,7 +177,9 @@ function openBySubclass(stream: BaseStream, done: Done): void {
 
 const SHARED_MEMBERS = {
   /** Only there to be replaced. */
-  open(this: void): void {},
+  open(this: BaseStream): void {
+    warnOnce(`${'bytesRead' in this ? 'Read' : 'Write'}Stream.prototype.open() is deprecated`, 'DEP0135');
+  },
 
   _construct(this: BaseStream, done: Done): void {
     if (typeof this.fd === 'number') return done();

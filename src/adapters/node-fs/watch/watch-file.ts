@@ -52,7 +52,7 @@ const STOP = Symbol('stop');
 /** Polls, as Node does: only that notices a path whose folder is yet to be made, or whose link is turned elsewhere. */
 class Poller extends Emitter<{ change: StatsListener; stop: () => void }> implements StatWatcher {
   readonly [TIMER]: ReturnType<typeof setInterval>;
-  readonly [STOP]: () => void;
+  [STOP]: (() => void) | undefined;
 
   constructor(fs: FileSystem, path: string, options: WatchFileOptions, forget: () => void) {
     super();
@@ -72,7 +72,9 @@ class Poller extends Emitter<{ change: StatsListener; stop: () => void }> implem
   }
 
   stop(): void {
+    if (!this[STOP]) return;
     this[STOP]();
+    this[STOP] = undefined;
     this.removeAllListeners('change');
     queueMicrotask(() => this.emit('stop'));
   }

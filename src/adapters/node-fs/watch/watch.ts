@@ -1,3 +1,4 @@
+import { DISPOSE } from '../../../common/dispose.js';
 import type { FileSystem, Watcher, WatchEvent } from '../../../index.js';
 import type { Context } from '../context.js';
 import { throwIfAborted } from '../errors/refusals.js';
@@ -92,7 +93,7 @@ class ChangeWatcher extends Emitter<FSWatcherEvents> implements FSWatcher {
     return this;
   }
 
-  [Symbol.dispose](): void {
+  [DISPOSE](): void {
     this.close();
   }
 }
