@@ -1,7 +1,9 @@
 // What a bundler puts in the place of `fs/promises` and `node:fs/promises`.
 import { fs } from './shared.js';
 
-export default fs.promises;
+const { promises } = fs;
+
+export { promises as default, promises as 'module.exports' };
 
 export const {
   access,
@@ -37,4 +39,4 @@ export const {
   utimes,
   watch,
   writeFile,
-} = fs.promises;
+} = promises;

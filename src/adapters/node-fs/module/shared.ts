@@ -1,9 +1,14 @@
+import { Buffer } from 'buffer';
 import readableStream from 'readable-stream';
 import type { FileSystem } from '../../../index.js';
 import { Context } from '../context.js';
 import { builtIn } from '../host.js';
 import { assemble, type NodeFs, type NodeFsOptions } from '../node-fs.js';
 import type { StreamModule } from '../streams/types.js';
+import { setSpareBuffer } from '../values/encodings.js';
+
+// Bundlers often give `Buffer` to each module that names it and make no global, yet packages expect one from a read.
+setSpareBuffer(Buffer);
 
 const context = new Context();
 

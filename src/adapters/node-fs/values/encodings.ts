@@ -106,14 +106,22 @@ class PlainBytes extends Uint8Array<ArrayBuffer> implements Bytes {
   }
 }
 
-interface MaybeNodeGlobals {
-  Buffer?: { from(buffer: ArrayBufferLike, offset: number, length: number): unknown };
+interface BufferClass {
+  from(buffer: ArrayBufferLike, offset: number, length: number): unknown;
+}
+
+let spareBuffer: BufferClass | undefined;
+
+/** Names the class of bytes for where there is no global `Buffer`. */
+export function setSpareBuffer(Class: BufferClass): void {
+  spareBuffer = Class;
 }
 
 /** Views `bytes` as what libraries expect of a `Buffer`. Looks for the global each time, as polyfills come late. */
 export function toBytes({ buffer, byteOffset, length }: Uint8Array): Bytes {
-  const native = (globalThis as MaybeNodeGlobals).Buffer?.from(buffer, byteOffset, length) as Bytes | undefined;
-  return native ?? new PlainBytes(buffer as ArrayBuffer, byteOffset, length);
+  const Class = (globalThis as { Buffer?: BufferClass }).Buffer ?? spareBuffer;
+  if (Class) return Class.from(buffer, byteOffset, length) as Bytes;
+  return new PlainBytes(buffer as ArrayBuffer, byteOffset, length);
 }
 
 /** File contents in the form that the caller asked for. */
