@@ -6,6 +6,7 @@ const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
 /** The name that users import, by the source file behind it. */
 const importNames = new Map(
   Object.entries(exports)
+    .map(([path, conditions]) => [path, conditions.require ? conditions.default : conditions])
     .filter(([, files]) => files.default)
     .map(([path, files]) => [
       files.default.replace('./dist/', 'src/').replace('.js', '.ts'),

@@ -8,20 +8,23 @@ const SYSTEM_TESTS = 'tests/**/*.system.test.ts';
 const PACKAGE_TESTS = 'tests/package/*.system.test.ts';
 const withBrowser = { globalSetup: ['tests/support/find-chromium.ts'], testTimeout: 120_000, hookTimeout: 120_000 };
 
-/** tsc emits nothing for a declaration file that is written by hand. */
-const clientTypes: Plugin = {
-  name: 'client-types',
+/** Files below src that go into the package as they are written, which neither tsc nor the bundler would emit. */
+const VERBATIM = [
+  'tools/vite/client.d.ts',
+  'adapters/node-fs/module/index.cjs',
+  'adapters/node-fs/module/promises.cjs',
+];
+
+const copyVerbatim: Plugin = {
+  name: 'copy-verbatim',
   generateBundle() {
-    this.emitFile({
-      type: 'asset',
-      fileName: 'tools/vite/client.d.ts',
-      source: readFileSync('src/tools/vite/client.d.ts'),
-    });
+    for (const fileName of VERBATIM)
+      this.emitFile({ type: 'asset', fileName, source: readFileSync(`src/${fileName}`) });
   },
 };
 
 export default defineConfig({
-  plugins: [clientTypes],
+  plugins: [copyVerbatim],
   resolve: { alias: sourceAliases },
   build: {
     target: 'es2022',

@@ -3,8 +3,6 @@ import { fs } from './shared.js';
 
 export { useFileSystem } from './shared.js';
 export default fs;
-// What `require` gives. Otherwise it would be a frozen namespace, and graceful-fs and its like patch what they get.
-export { fs as 'module.exports' };
 
 export const {
   _toUnixTimestamp,

@@ -1,9 +1,7 @@
 // What a bundler puts in the place of `fs/promises` and `node:fs/promises`.
 import { fs } from './shared.js';
 
-const { promises } = fs;
-
-export { promises as default, promises as 'module.exports' };
+export default fs.promises;
 
 export const {
   access,
@@ -39,4 +37,4 @@ export const {
   utimes,
   watch,
   writeFile,
-} = promises;
+} = fs.promises;

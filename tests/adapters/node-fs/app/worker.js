@@ -1,0 +1,16 @@
+import { mount } from 'qvfs';
+import { useFileSystem } from 'qvfs/fs/module';
+import { portableJobs } from './portable-jobs.js';
+import { createProject } from './project.js';
+
+onmessage = async ({ data: name }) => {
+  try {
+    const storage = await mount(name);
+    await storage.preload('/');
+    useFileSystem(storage);
+    createProject('/tmp/job');
+    postMessage({ result: await portableJobs[name]('/tmp/job') });
+  } catch (error) {
+    postMessage({ failure: error.stack });
+  }
+};
