@@ -1,7 +1,8 @@
 import { FsError, mount } from 'qvfs';
 import { createNodeFs } from 'qvfs/fs';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { behavesLikeNode, type Fs } from './conformance.js';
+import type { Fs } from './like-node/scene.js';
+import { behavesLikeNode } from './like-node/suite.js';
 
 async function setUp() {
   const core = await mount('node-fs', { storage: 'memory' });

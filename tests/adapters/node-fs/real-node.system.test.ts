@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { onTestFinished } from 'vitest';
-import { behavesLikeNode } from './conformance.js';
+import { behavesLikeNode } from './like-node/suite.js';
 
 process.umask(0o022);
 

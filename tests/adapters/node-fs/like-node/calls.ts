@@ -1,13 +1,7 @@
-import type * as nodeFs from 'node:fs';
 import { beforeEach, describe, expect, test, vi } from 'vitest';
+import { createScene, fails, throws, type Fs, type SetUp } from './scene.js';
 
-export type Fs = typeof nodeFs;
-
-const fails = (promise: Promise<unknown>, code: string) => expect(promise).rejects.toMatchObject({ code });
-const throws = (action: () => unknown, code: string) => expect(action).toThrow(expect.objectContaining({ code }));
-
-/** What Node does on Linux. `setUp` gives a module and an empty folder that is readable synchronously. */
-export function behavesLikeNode(setUp: () => Promise<{ fs: Fs; root: string }>) {
+export function testCalls(setUp: SetUp) {
   let fs: Fs;
   let fsp: Fs['promises'];
   let root: string;
@@ -17,13 +11,8 @@ export function behavesLikeNode(setUp: () => Promise<{ fs: Fs; root: string }>) 
   const tree = async (path: string) => (await fsp.readdir(at(path), { recursive: true })).sort();
 
   beforeEach(async () => {
-    ({ fs, root } = await setUp());
+    ({ fs, root } = await createScene(setUp));
     fsp = fs.promises;
-    await fsp.mkdir(at('dir/sub'), { recursive: true });
-    await fsp.writeFile(at('dir/sub/deep'), 'deep');
-    await fsp.writeFile(at('dir/inner'), 'inner');
-    await fsp.writeFile(at('file'), '0123456789');
-    await fsp.symlink('file', at('link'));
   });
 
   describe('whole files', () => {
