@@ -1,39 +1,20 @@
-import { readFileSync } from 'node:fs';
-import { isAbsolute } from 'node:path';
-import { defineConfig, type Plugin } from 'vitest/config';
-import { entries, sourceAliases } from './scripts/entries.js';
+import { defineConfig } from 'vitest/config';
+import { modulesBuild, scriptTagBuild } from './scripts/builds.js';
+import { sourceAliases } from './scripts/entries.js';
 
 const BROWSER_TESTS = 'tests/**/*.browser.test.ts';
 const SYSTEM_TESTS = 'tests/**/*.system.test.ts';
 const PACKAGE_TESTS = 'tests/package/*.system.test.ts';
 const withBrowser = { globalSetup: ['tests/support/find-chromium.ts'], testTimeout: 120_000, hookTimeout: 120_000 };
 
-/** tsc emits nothing for a declaration file that is written by hand. */
-const clientTypes: Plugin = {
-  name: 'client-types',
-  generateBundle() {
-    this.emitFile({
-      type: 'asset',
-      fileName: 'tools/vite/client.d.ts',
-      source: readFileSync('src/tools/vite/client.d.ts'),
-    });
-  },
-};
-
 export default defineConfig({
-  plugins: [clientTypes],
   resolve: { alias: sourceAliases },
-  build: {
-    target: 'es2022',
-    minify: false,
-    // A build for the client would turn `new URL(…, import.meta.url)` into an inlined asset.
-    ssr: true,
-    emitAssets: true,
-    lib: { entry: [...Object.values(entries), 'src/tools/cli/main.ts'], formats: ['es'] },
-    rolldownOptions: {
-      external: (id) => !id.startsWith('.') && !id.startsWith('src/') && !isAbsolute(id),
-      // A file for each module lets an app's bundler drop whole modules that it does not use.
-      output: { preserveModules: true, preserveModulesRoot: 'src', entryFileNames: '[name].js' },
+  environments: { ssr: { build: modulesBuild }, client: { build: scriptTagBuild } },
+  builder: {
+    async buildApp(builder) {
+      // In this order, because the first empties the folder that the second writes into.
+      await builder.build(builder.environments.ssr!);
+      await builder.build(builder.environments.client!);
     },
   },
   test: {

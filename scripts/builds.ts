@@ -1,0 +1,65 @@
+// The two forms in which the package ships its code.
+
+import { readFileSync } from 'node:fs';
+import { isAbsolute } from 'node:path';
+import { normalizePath, type BuildEnvironmentOptions, type Plugin } from 'vite';
+import { entries, projectRoot } from './entries.js';
+
+/** The entries that run in a browser, each with its file in dist/browser. */
+export const scriptTagFiles: Record<string, string> = Object.fromEntries(
+  Object.entries(entries)
+    .filter(([, source]) => !source.startsWith('src/tools/'))
+    .map(([name]) => [name, `${name.replace('qvfs/', '')}.js`]),
+);
+
+/** tsc emits nothing for a declaration file that is written by hand. */
+const clientTypes: Plugin = {
+  name: 'client-types',
+  generateBundle() {
+    const source = readFileSync('src/tools/vite/client.d.ts');
+    this.emitFile({ type: 'asset', fileName: 'tools/vite/client.d.ts', source });
+  },
+};
+
+/** For bundlers and Node. A file for each module lets an app's bundler drop whole modules that it does not use. */
+export const modulesBuild: BuildEnvironmentOptions = {
+  target: 'es2022',
+  minify: false,
+  emitAssets: true,
+  lib: { entry: [...Object.values(entries), 'src/tools/cli/main.ts'], formats: ['es'] },
+  rolldownOptions: {
+    plugins: [clientTypes],
+    external: (id) => !id.startsWith('.') && !id.startsWith('src/') && !isAbsolute(id),
+    output: {
+      preserveModules: true,
+      preserveModulesRoot: 'src',
+      // Scripts run the command by its path, so that does not follow the sources' folders.
+      entryFileNames: ({ name }) => (name === 'tools/cli/main' ? 'cli/main.js' : '[name].js'),
+    },
+  },
+};
+
+/** For a page without a bundler: minified, with the dependencies inside. */
+export const scriptTagBuild: BuildEnvironmentOptions = {
+  target: 'es2022',
+  outDir: 'dist/browser',
+  modulePreload: false,
+  license: { fileName: 'LICENSES.md' },
+  rolldownOptions: {
+    input: Object.fromEntries(
+      Object.entries(scriptTagFiles).map(([name, file]) => [file.replace(/\.js$/, ''), entries[name]!]),
+    ),
+    preserveEntrySignatures: 'strict',
+    output: {
+      entryFileNames: '[name].js',
+      chunkFileNames: '[name]-[hash].js',
+      // Every module exists once, so all entries see the same mounts, resources and `FsError`.
+      codeSplitting: {
+        groups: [
+          { name: 'main', test: (id) => normalizePath(id) === normalizePath(projectRoot + entries.qvfs!) },
+          { name: 'shared', minShareCount: 2 },
+        ],
+      },
+    },
+  },
+};
