@@ -44,7 +44,10 @@ describe('the editor', () => {
       'Latin-1 · CR': (text) => Buffer.from(text.replaceAll('\n', '\r'), 'latin1'),
     };
     const cases = Object.entries(formats).map(([label, spell], index) => ({ name: `${index}.txt`, label, spell }));
-    const app = await openFresh('formats', Object.fromEntries(cases.map(({ name, spell }) => [name, spell('café\nend')])));
+    const app = await openFresh(
+      'formats',
+      Object.fromEntries(cases.map(({ name, spell }) => [name, spell('café\nend')])),
+    );
     for (const { name, label, spell } of cases) {
       await app.open(name);
       await eventually(() => app.text('text-format')).toBe(label);
@@ -104,7 +107,13 @@ describe('the file manager', () => {
   });
 
   test('several entries are selected, filtered by a word, downloaded and deleted', async () => {
-    const app = await openFresh('several', { 'a.txt': '', 'b [1].txt': '', 'c.md': '', 'd/e.txt': '', 'My Note.md': '' });
+    const app = await openFresh('several', {
+      'a.txt': '',
+      'b [1].txt': '',
+      'c.md': '',
+      'd/e.txt': '',
+      'My Note.md': '',
+    });
     await app.open('a.txt');
     await app.row('c.md').click({ modifiers: ['Shift'] });
     await app.row('b [1].txt').click({ modifiers: ['Control'] });

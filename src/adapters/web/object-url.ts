@@ -1,4 +1,3 @@
-import type { Bytes } from '../../common/bytes.js';
 import { FsError, QFile } from '../../index.js';
 import { withCharset } from './charset.js';
 import { bareTypeOf } from './mime-type.js';
@@ -19,7 +18,7 @@ export async function createObjectUrl(path: string, options: ObjectUrlOptions = 
   const file = new (options.qt?.QFile ?? QFile)(path);
   if (!file.open(QFile.ReadOnly)) throw file.lastError() ?? new FsError('EIO', 'createObjectUrl', path);
   try {
-    const bytes = (await file.readAll()) as Bytes;
+    const bytes = await file.readAll();
     return URL.createObjectURL(new Blob([bytes], { type: options.type ?? withCharset(bareTypeOf(path), bytes) }));
   } finally {
     file.close();

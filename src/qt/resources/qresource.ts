@@ -162,7 +162,7 @@ export class QResource extends Base {
   /** The stored bytes, compressed or not, as a view of the bundle: do not change them. Null for anything but a file. */
   data(): Bytes | null {
     const node = this.#find();
-    return node?.type === 'file' ? (node.bundle.stored(node) as Bytes) : null;
+    return node?.type === 'file' ? node.bundle.stored(node) : null;
   }
 
   /** The length of `data`. */
@@ -181,7 +181,7 @@ export class QResource extends Base {
     let bytes: Bytes | undefined;
     attemptAs(this.#context, 'read', this.#name, () => {
       if (node?.type !== 'file') refuse(node ? 'is a directory' : 'no such resource', node ? 'EISDIR' : 'ENOENT');
-      bytes = node.compression ? (node.bundle.read(node) as Bytes) : node.bundle.stored(node).slice();
+      bytes = node.compression ? node.bundle.read(node) : node.bundle.stored(node).slice();
     });
     return bytes ?? new Uint8Array();
   }

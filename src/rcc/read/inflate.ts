@@ -15,7 +15,7 @@ const SMALLEST_GZIP = 18;
 
 /** Inflates a zlib stream of at most `size` bytes. As in Qt, it may turn out shorter. */
 export function inflate(stream: Uint8Array, size: number): Bytes {
-  const bytes = unzlibSync(stream, { out: new Uint8Array(Math.min(size, stream.length * MAX_RATIO)) }) as Bytes;
+  const bytes = unzlibSync(stream, { out: new Uint8Array(Math.min(size, stream.length * MAX_RATIO)) });
   if (adler32(bytes) !== dataViewOf(stream).getInt32(stream.length - 4)) throw new Error('wrong checksum');
   return bytes.length < size ? bytes.slice() : bytes;
 }
