@@ -57,6 +57,8 @@ export const scriptTagBuild: BuildEnvironmentOptions = {
       codeSplitting: {
         groups: [
           { name: 'main', test: (id) => normalizePath(id) === normalizePath(projectRoot + entries.qvfs!) },
+          // It has several entries and is large, so the others would pay for it in `shared`.
+          { name: 'node-fs', test: /adapters[\\/]node-fs[\\/]/ },
           { name: 'shared', minShareCount: 2 },
         ],
       },

@@ -22,6 +22,9 @@ export interface DownloadOptions {
   limits?: RccLimits;
 }
 
+/** How `fetch` may use the HTTP cache. Node's types have no name for it. */
+type CacheMode = 'default' | 'no-cache';
+
 /** A bundle's bytes, with what lets the server say that they are still current. */
 export interface Download {
   bytes: Uint8Array;
@@ -33,7 +36,7 @@ export interface Download {
 export async function download(
   url: string,
   options: DownloadOptions,
-  cache: RequestCache,
+  cache: CacheMode,
   earlier?: Download,
 ): Promise<Download> {
   const response = await orFail(

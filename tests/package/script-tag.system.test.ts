@@ -1,15 +1,14 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, inject, onTestFinished, test } from 'vitest';
 import { scriptTagFiles } from '../../scripts/builds.js';
 import { entries, projectRoot } from '../../scripts/entries.js';
-import { scratch, writeFiles } from '../tools/cli/support.js';
+import { scratch } from '../tools/cli/support.js';
 import { launch, serve, type Browser } from '../support/browser.js';
 import { samplesOf } from '../support/samples.js';
 
 const dist = join(inject('app'), 'node_modules/qvfs/dist');
-const built = readdirSync(join(dist, 'browser'));
 const icons = readFileSync(join(projectRoot, 'tests/fixtures/package/icons.rcc'));
 const HEAD = '<!doctype html><link rel="icon" href="data:,">';
 
@@ -20,10 +19,7 @@ afterAll(() => browser.close());
 /** Opens a page on a static site with a copy of dist/browser at /qvfs/, and waits for its `globalThis.result`. */
 async function visit(html: string, files: Record<string, string | Uint8Array> = {}) {
   const folder = scratch({ 'index.html': HEAD + html, 'assets/icons.rcc': icons, ...files });
-  writeFiles(
-    folder,
-    Object.fromEntries(built.map((name) => [`qvfs/${name}`, readFileSync(join(dist, 'browser', name))])),
-  );
+  cpSync(join(dist, 'browser'), join(folder, 'qvfs'), { recursive: true });
   const site = await serve({ folder });
   onTestFinished(() => site.stop());
   const { page, errors } = await browser.open(site);
@@ -62,7 +58,7 @@ test.each(Object.entries(scriptTagFiles))('%s has the exports of its module, in 
     `<script type="module">import * as all from '/qvfs/${file}'; globalThis.result = Object.keys(all);</script>`,
   );
   expect(result).toEqual(Object.keys(module).sort());
-  expect(scripts.length).toBeLessThanOrEqual(3);
+  expect(scripts.length).toBeLessThanOrEqual(4);
 });
 
 test('the entries share their mounts, resources and errors, in a page and in a worker', async () => {

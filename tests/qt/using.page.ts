@@ -18,7 +18,12 @@ export async function useEachClass() {
     await lock.lock();
     word = await new QTextStream(file).readWord();
     const paths = [temporaryFile.fileName(), folder.path()];
-    states = () => [file.isOpen(), watcher.files().length > 0, lock.isLocked(), ...paths.map((path) => fs.exists(path))];
+    states = () => [
+      file.isOpen(),
+      watcher.files().length > 0,
+      lock.isLocked(),
+      ...paths.map((path) => fs.exists(path)),
+    ];
     inside = states();
   }
   return { word, inside, after: states() };

@@ -1,3 +1,5 @@
+import type { Bytes as WebBytes } from '../../common/bytes.js';
+
 /** The text encodings that Node knows. */
 export type Encoding =
   | 'utf8'
@@ -14,7 +16,7 @@ export type Encoding =
   | 'hex';
 
 /** A `Buffer` where that global exists. Elsewhere a `Uint8Array` with these two of its methods. */
-export interface Bytes extends Uint8Array<ArrayBuffer> {
+export interface Bytes extends WebBytes {
   /** Decodes the bytes, as UTF-8 by default. */
   toString(encoding?: Encoding, start?: number, end?: number): string;
   /** Whether `other` holds the same bytes. */

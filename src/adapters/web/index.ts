@@ -1,5 +1,4 @@
-export { importFolder } from './import-folder.js';
-export type { FolderSource } from './list-source.js';
+export { type FolderSource, importFolder } from './import-folder.js';
 export { mimeType } from './mime-type.js';
 export { createObjectUrl, type ObjectUrlOptions } from './object-url.js';
 export type { TransferOptions, TransferProgress } from '../transfer/job.js';

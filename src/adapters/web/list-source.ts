@@ -1,9 +1,7 @@
 import { joinPath } from '../../common/paths.js';
 import type { Job, TransferOptions } from '../transfer/job.js';
 import { foldersAbove, passes } from '../transfer/paths.js';
-
-/** What a drop, an `<input type="file">` or a file picker gives. */
-export type FolderSource = DataTransfer | FileList | File | FileSystemHandle | Iterable<File | FileSystemHandle>;
+import type { FolderSource } from './import-folder.js';
 
 /** A file, or without one a folder. */
 export interface Found {
