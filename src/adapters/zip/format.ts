@@ -6,7 +6,7 @@ export const END64 = { signature: 0x06064b50, length: 56 } as const;
 export const END64_LOCATOR = { signature: 0x07064b50, length: 20 } as const;
 export const DESCRIPTOR_SIGNATURE = 0x08074b50;
 
-export const METHOD = { store: 0, deflate: 8, deflate64: 9 } as const;
+export const METHOD = { store: 0, deflate: 8, deflate64: 9, bzip2: 12, lzma: 14 } as const;
 /** With `descriptor`, an entry's sizes and CRC follow its contents. */
 export const FLAG = { encrypted: 1, descriptor: 1 << 3, utf8: 1 << 11 } as const;
 

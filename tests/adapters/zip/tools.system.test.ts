@@ -52,6 +52,7 @@ afterAll(() => disk.rmSync(work, { recursive: true }));
 test.each([
   ['by default', 'zip -qry ../a.zip .'],
   ['stored', 'zip -qry0 ../a.zip .'],
+  ['with bzip2', 'zip -qry -Z bzip2 ../a.zip .'],
   ['as zip64', 'zip -qry -fz ../a.zip .'],
   ['with a comment', 'echo hello | zip -qryz ../a.zip .'],
   ['to a pipe, with data descriptors', 'zip -qry - . | cat > ../a.zip'],
@@ -142,10 +143,7 @@ with zipfile.ZipFile(sys.stdout.buffer, 'w') as archive:
   expect(sh('unzip -tq ../many.zip').toString()).toContain('No errors');
 });
 
-test.each([
-  [/encrypted/, () => sh('zip -qr -P secret - run.sh')],
-  [/bzip2/, () => sh('zip -qr -Z bzip2 - src')],
-  [/LZMA/, () => python(`with zipfile.ZipFile(sys.stdout.buffer, 'w', zipfile.ZIP_LZMA) as z: z.write('run.sh')`)],
-])('a real archive is refused as %s', async (message, make) => {
-  await expect(imported(make())).rejects.toMatchObject({ code: 'ENOTSUP', message: expect.stringMatching(message) });
+test('an encrypted archive is refused as such', async () => {
+  const refusal = { code: 'ENOTSUP', message: expect.stringMatching(/encrypted/) };
+  await expect(imported(sh('zip -qr -P secret - run.sh'))).rejects.toMatchObject(refusal);
 });

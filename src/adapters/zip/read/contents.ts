@@ -4,7 +4,10 @@ import { FsError } from '../../../common/fs-error.js';
 import type { Job } from '../../transfer/job.js';
 import { FLAG, LOCAL_HEADER, METHOD } from '../format.js';
 import type { ArchiveReader } from './archive-reader.js';
-import { Inflate64 } from './inflate64.js';
+import { decodeBzip2 } from './methods/bzip2.js';
+import { type Decompress, decompressWith } from './methods/decoding.js';
+import { Inflate64 } from './methods/inflate64.js';
+import { decodeLzma } from './methods/lzma.js';
 import { headerLength, type ZipRecord } from './records.js';
 
 /** A file or link to read. */
@@ -15,13 +18,9 @@ export interface Located {
   limit: number;
 }
 
-type Decompress = (chunk: Uint8Array, isLast: boolean) => Iterable<Uint8Array>;
-
 const OTHER_METHODS: Record<number, string> = {
   1: 'Shrink',
   6: 'Implode',
-  12: 'bzip2',
-  14: 'LZMA',
   93: 'Zstandard',
   95: 'XZ',
   98: 'PPMd',
@@ -85,6 +84,8 @@ export async function* readContents(
 function decompressorFor({ method, compressedSize, size }: ZipRecord): Decompress {
   // Some tools write nothing at all for an empty file, whatever the method.
   if (method === METHOD.store || !compressedSize) return (chunk) => [chunk];
+  if (method === METHOD.bzip2) return decompressWith((input) => decodeBzip2(input, size));
+  if (method === METHOD.lzma) return decompressWith((input) => decodeLzma(input, size));
   if (method === METHOD.deflate64) {
     const inflater = new Inflate64(size);
     return (chunk, isLast) => inflater.push(chunk, isLast);

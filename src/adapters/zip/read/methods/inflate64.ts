@@ -1,9 +1,8 @@
-import { concatenate } from '../../../common/bytes.js';
+import { concatenate } from '../../../../common/bytes.js';
+import { OUTPUT_STEP } from './decoding.js';
 
 const WINDOW = 1 << 16;
 const LONGEST_MATCH = 65_538;
-/** Output is handed on when about this much has gathered. */
-const OUTPUT_STEP = 1 << 18;
 /** More input than a block's header takes. While more may come, decoding stops this far from the end. */
 const INPUT_MARGIN = 1024;
 const END_OF_BLOCK = 256;
