@@ -108,6 +108,36 @@ describe('beyond Node', () => {
     await expect(fs.promises.chown('a', 0, 0)).rejects.toBeInstanceOf(FsError);
   });
 
+  test('names that are not UTF-8 are refused, as they would merge', async () => {
+    const { fs } = await setUp();
+    const name = Buffer.from('/tmp/\xff', 'latin1');
+    await expect(fs.promises.writeFile(name, 'x')).rejects.toThrow(/^EINVAL: the name is not valid UTF-8/);
+    fs.writeFileSync('/tmp/\uFFFD', 'x');
+    expect([fs.existsSync(name), fs.existsSync(Buffer.from('/tmp/\uFFFD'))]).toEqual([false, true]);
+    expect(() => fs.unlinkSync(name)).toThrow(/^EINVAL/);
+  });
+
+  test('a source that fails, or an abort, leaves the old contents', async () => {
+    const { fs } = await setUp();
+    await fs.promises.writeFile('/tmp/a', 'old');
+    await expect(fs.promises.writeFile('/tmp/a', ['new', 42] as never)).rejects.toThrow(TypeError);
+    const controller = new AbortController();
+    const writing = fs.promises.writeFile('/tmp/a', 'new', { signal: controller.signal });
+    controller.abort();
+    await expect(writing).rejects.toMatchObject({ code: 'ABORT_ERR' });
+    expect(await fs.promises.readFile('/tmp/a', 'utf8')).toBe('old');
+  });
+
+  test('a stream that outgrows its quota fails, and does not finish', async () => {
+    const { core } = await setUp();
+    const writer = createNodeFs(core.sandbox('/tmp', { quota: 10_000 })).createWriteStream('/a');
+    const finish = vi.fn();
+    const failure = new Promise((resolve) => writer.on('finish', finish).on('error', resolve));
+    writer.end(new Uint8Array(20_000));
+    expect(await failure).toMatchObject({ code: 'ENOSPC', syscall: 'write' });
+    expect(finish).not.toHaveBeenCalled();
+  });
+
   test('it works inside a transaction', async () => {
     const { core, fs } = await setUp();
     await core.transaction(async (tx) => {

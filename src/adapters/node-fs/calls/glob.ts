@@ -73,6 +73,7 @@ class Search {
     if (this.#visited.has(key)) return;
     this.#visited.add(key);
     const segment = segments[index];
+    const isLast = index === segments.length - 1;
     const step = (name: string, childType: EntryType, next: number): void => {
       const child = normalize(`${path}/${name}`);
       if (!this.#isExcluded(child, childType)) this.#visit(child, childType, segments, next);
@@ -86,14 +87,16 @@ class Search {
       if (found) step(segment, found.type, index + 1);
     } else if (segment === GLOBSTAR) {
       this.#visit(path, type, segments, index + 1);
-      const isLast = index === segments.length - 1;
       for (const entry of this.#list(path)) {
         if (entry.name.startsWith('.')) continue;
         if (entry.type === 'directory') step(entry.name, entry.type, index);
         else if (isLast) step(entry.name, entry.type, index + 1);
       }
     } else {
-      for (const entry of this.#list(path)) if (segment.test(entry.name)) step(entry.name, entry.type, index + 1);
+      // As in Node, a wildcard leads on only into real folders. A link is entered where the pattern names it.
+      for (const entry of this.#list(path)) {
+        if ((isLast || entry.type === 'directory') && segment.test(entry.name)) step(entry.name, entry.type, index + 1);
+      }
     }
   }
 

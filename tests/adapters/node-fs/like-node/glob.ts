@@ -4,12 +4,12 @@ import { createScene, throws, type SetUp } from './scene.js';
 
 const MATCHES: [pattern: string | string[], found: string][] = [
   ['*', 'dir file link way-in'],
-  ['*/', 'dir way-in'],
+  ['*/', 'dir'],
   ['.*', '.hidden'],
   ['**', '. dir dir/inner dir/sub dir/sub/deep file link way-in'],
   ['dir/**', 'dir dir/inner dir/sub dir/sub/deep'],
   ['**/deep', 'dir/sub/deep'],
-  ['*/inner', 'dir/inner way-in/inner'],
+  ['*/inner', 'dir/inner'],
   ['way-in/*', 'way-in/inner way-in/sub'],
   ['./dir/sub/../i*', 'dir/inner'],
   ['{file,none,l?nk}', 'file link'],
