@@ -36,7 +36,7 @@ const NODE_WORDING: Partial<Record<ErrorCode, string>> = {
 };
 
 /** An {@link FsError} with the name, wording and enumerable fields of Node's system errors. */
-export interface SystemError extends Omit<FsError, 'name'> {
+export interface SystemError extends Error, Omit<FsError, keyof Error> {
   /** `'Error'`, as in Node. */
   readonly name: string;
   /** Linux's number for `code`, negated. */

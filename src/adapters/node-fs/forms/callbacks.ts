@@ -87,7 +87,7 @@ export function createCallbackCalls(context: Context): CallbackCalls {
     };
     const promised = (...args: unknown[]): Promise<object> =>
       new Promise((resolve, reject) => {
-        call(...args, (error: unknown, count: number, data: unknown) =>
+        call(...args, (error: Error | null, count: number, data: unknown) =>
           error ? reject(error) : resolve({ [names[0]]: count, [names[1]]: data }),
         );
       });

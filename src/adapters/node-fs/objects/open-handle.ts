@@ -143,7 +143,7 @@ export class OpenHandle extends Emitter<{ close: () => void }> implements FileHa
       controller.close();
       if ('byobRequest' in controller) controller.byobRequest?.respond(0);
     };
-    return new ReadableStream({ type, pull, cancel } as UnderlyingSource<Uint8Array>, { highWaterMark: 0 });
+    return new ReadableStream({ type, pull, cancel }, { highWaterMark: 0 });
   }
 
   readLines(options?: unknown): Lines {
