@@ -43,10 +43,15 @@ test('each binding has its own current directory and search paths', async () => 
   expect(QDir.searchPaths('art')).toEqual([]);
 });
 
-test('a binding has every exported Qt class and function', async () => {
+test('a binding has every exported Qt class and function, but for those that an app carries only on request', async () => {
   const { fs } = await world();
   const names = Object.keys(qvfs).filter((name) => /^(Q|q[A-Z])/.test(name));
-  expect(Object.keys(bindQt(fs))).toEqual(expect.arrayContaining(names));
+  const { QCoreApplication, QStandardPaths } = qvfs;
+  const missingFrom = (binding: object) => names.filter((name) => !(name in binding)).sort();
+  // These two follow their device, or need no files.
+  const unbound = ['QStringConverter', 'QTextStream'];
+  expect(missingFrom(bindQt(fs))).toEqual(['QCoreApplication', 'QStandardPaths', ...unbound]);
+  expect(missingFrom(bindQt(fs, { QCoreApplication, QStandardPaths }))).toEqual(unbound);
 });
 
 test('objects stay with their file system through copies, subclasses and detached statics', async () => {

@@ -1,7 +1,17 @@
+import { FsError } from 'qvfs';
 import { expect, test } from 'vitest';
 import { createNodeFs } from '../../../src/adapters/node-fs/index.js';
 import { memory } from '../../core/helpers.js';
-import { outcome } from '../../storage/helpers.js';
+
+async function outcome(action: () => unknown): Promise<string> {
+  try {
+    await action();
+    return 'ok';
+  } catch (error) {
+    if (error instanceof FsError) return error.code;
+    throw error;
+  }
+}
 
 test('every way to miss a file gives the code that the core gives', async () => {
   const fs = await memory();
@@ -25,4 +35,10 @@ test('every way to miss a file gives the code that the core gives', async () => 
     codes.add(code);
   }
   expect([...codes].sort()).toEqual(['EACCES', 'ELOOP', 'ENAMETOOLONG', 'ENOENT', 'ENOTDIR', 'ok']);
+});
+
+test.each(['none/a', ':/none/a'])("a miss of %s has Node's words, without the core's advice", async (path) => {
+  const { writeFileSync } = createNodeFs(await memory());
+  const message = `ENOENT: no such file or directory, open '${path}'`;
+  expect(() => writeFileSync(path, '')).toThrow(expect.objectContaining({ message }));
 });

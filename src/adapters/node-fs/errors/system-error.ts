@@ -68,7 +68,9 @@ function hasStockReason({ code, reason }: FsError): boolean {
 /** Restates an error of the core as Node would word it. Anything else passes through. */
 export function translate(error: unknown, syscall: string, path?: string, destination?: string): unknown {
   if (!(error instanceof FsError) || 'errno' in error) return error;
-  const reason = error.code in NODE_WORDING && hasStockReason(error) ? undefined : error.reason;
+  // The core's advice on a missing path is about its own API, whose relative paths are not ours.
+  const isReworded = error.code === 'ENOENT' || (error.code in NODE_WORDING && hasStockReason(error));
+  const reason = isReworded ? undefined : error.reason;
   return systemError(error.code, syscall, path, { reason, destination, cause: error.cause });
 }
 

@@ -190,7 +190,7 @@ export interface StatsFs<T extends number | bigint = number> {
   bsize: T;
   /** The blocks that files take, and the free ones. */
   blocks: T;
-  /** The blocks that are likely to fit still. */
+  /** The free blocks by the browser's estimate, which can be far more than fits. */
   bfree: T;
   /** The same as `bfree`. */
   bavail: T;

@@ -27,7 +27,7 @@ export function spreadRange(buffer: unknown, options: unknown): ReadArguments {
 /** Spells out `read()`, `read(options)` and `read(buffer)`. */
 export function spreadBufferOrOptions(first: unknown): ReadArguments {
   if (ArrayBuffer.isView(first)) return spreadRange(first, null);
-  const { buffer = toBytes(new Uint8Array(DEFAULT_READ_SIZE)) } = first == null ? ({}) : toFields(first);
+  const { buffer = toBytes(new Uint8Array(DEFAULT_READ_SIZE)) } = first == null ? {} : toFields(first);
   return spreadRange(buffer, first);
 }
 
