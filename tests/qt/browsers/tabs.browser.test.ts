@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { launch, serve } from '../support/browser.js';
+import { launch, serve } from '../../support/browser.js';
 import type * as Page from './tabs.page.js';
 
 let site: Awaited<ReturnType<typeof serve>>;

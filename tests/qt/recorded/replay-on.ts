@@ -1,6 +1,6 @@
 import { bindQt, type FileSystem } from 'qvfs';
 import { createNodeFs } from 'qvfs/fs';
-import { replay } from '../fixtures/qt/replay.mjs';
+import { replay } from '../../fixtures/qt/replay.mjs';
 
 export type Trees = Record<string, object[]>;
 

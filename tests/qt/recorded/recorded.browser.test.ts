@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { launch, serve } from '../support/browser.js';
+import { launch, serve } from '../../support/browser.js';
 import {
   countAnswers,
   FILE_READS,

@@ -1,9 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { sharedDir } from '../support/shared.js';
+import { sharedDir } from '../../support/shared.js';
 
-export const sampleFolder = fileURLToPath(new URL('../fixtures/qt/cases', import.meta.url));
+export const sampleFolder = fileURLToPath(new URL('../../fixtures/qt/cases', import.meta.url));
 
 /** QT_CASES names a folder of other recordings. Otherwise: the full set where it is present, or the sample. */
 export const fullFolder = process.env.QT_CASES ?? (sharedDir ? join(sharedDir, 'qt-cases/cases') : sampleFolder);

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { startWebKit } from '../storage/browsers/drivers.js';
-import { serve } from '../support/browser.js';
+import { startWebKit } from '../../storage/browsers/drivers.js';
+import { serve } from '../../support/browser.js';
 import type * as Page from './using.page.js';
 
 test('`using` ends each Qt object in WebKit, which has no Symbol.dispose of its own', async () => {
