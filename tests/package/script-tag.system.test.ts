@@ -58,7 +58,8 @@ test.each(Object.entries(scriptTagFiles))('%s has the exports of its module, in 
     `<script type="module">import * as all from '/qvfs/${file}'; globalThis.result = Object.keys(all);</script>`,
   );
   expect(result).toEqual(Object.keys(module).sort());
-  expect(scripts.length).toBeLessThanOrEqual(4);
+  // The module to alias has its streams in a file of their own, which `qvfs/fs` does without.
+  expect(scripts.length).toBeLessThanOrEqual(name.startsWith('qvfs/fs/module') ? 5 : 4);
 });
 
 test('the entries share their mounts, resources and errors, in a page and in a worker', async () => {

@@ -100,7 +100,10 @@ export class QStorageInfo {
     return this.isValid() ? 4096 : -1;
   }
 
-  /** The browser's estimate of what still fits, within a sandbox's quota; `Infinity` if unknown, -1 if not valid. */
+  /**
+   * The free space that the browser reports, within a sandbox's quota; `Infinity` if unknown, -1 if not valid.
+   * It is no promise that so much fits: Chromium reports a constant 10 GiB.
+   */
   async bytesAvailable(): Promise<number> {
     return (await this.#usage())?.available ?? -1;
   }
