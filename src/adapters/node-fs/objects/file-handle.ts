@@ -1,3 +1,4 @@
+import type { Bytes as WebBytes } from '../../../common/bytes.js';
 import type { ReadStream, ReadStreamOptions, WriteStream, WriteStreamOptions } from '../streams/types.js';
 import type * as Types from '../types.js';
 import type { Bytes, Contents, FileSource, Options, RangeArguments, RangeOptions } from '../types.js';
@@ -26,7 +27,7 @@ export interface FileHandle extends Emitter<{ close: () => void }>, AsyncDisposa
   /** Reads from the cursor to the end. */
   readFile<const O extends Options<Types.ReadFileOptions> = undefined>(options?: O): Promise<Contents<O>>;
   /** Streams from the cursor to the end. The handle stays open, unless `autoClose` is set. */
-  readableWebStream(options?: { type?: 'bytes'; autoClose?: boolean }): ReadableStream<Uint8Array>;
+  readableWebStream(options?: { type?: 'bytes'; autoClose?: boolean }): ReadableStream<WebBytes>;
   /** Gives the lines from the cursor on, and then closes the handle. */
   readLines(options?: Pick<ReadStreamOptions, 'encoding' | 'start' | 'end' | 'autoClose'>): Lines;
   /** One of Node's streams, which closes the handle when it ends. */

@@ -1,3 +1,4 @@
+import type { Bytes as WebBytes } from '../../../common/bytes.js';
 import { ASYNC_DISPOSE } from '../../../common/dispose.js';
 import * as contents from '../calls/contents.js';
 import * as descriptors from '../calls/descriptors.js';
@@ -129,16 +130,16 @@ export class OpenHandle extends Emitter<{ close: () => void }> implements FileHa
     return run(this, 'readFile', (context, fd) => contents.readFile(context, fd, options) as Job<Contents<O>>);
   }
 
-  readableWebStream({ type, autoClose }: { type?: 'bytes'; autoClose?: boolean } = {}): ReadableStream<Uint8Array> {
+  readableWebStream({ type, autoClose }: { type?: 'bytes'; autoClose?: boolean } = {}): ReadableStream<WebBytes> {
     const lease = this[LEASE];
     const obstacle = lease.fd === -1 ? 'closed' : lease.closing ? 'closing' : lease.hasWebStream && 'locked';
     if (obstacle) throw refusal('ERR_INVALID_STATE', `Invalid state: The FileHandle is ${obstacle}`);
     lease.hasWebStream = true;
     const cancel = async (): Promise<void> => (autoClose ? this.close() : undefined);
-    const pull = async (controller: ReadableStreamController<Uint8Array>): Promise<void> => {
+    const pull = async (controller: ReadableStreamController<WebBytes>): Promise<void> => {
       const bytes = lease.closing ? undefined : await readPart(this, undefined, STREAM_PART_SIZE);
       // A stream of bytes takes the buffer away, so it gets one that holds nothing else.
-      if (bytes?.length) return controller.enqueue((type ? bytes.slice() : bytes) as Uint8Array<ArrayBuffer>);
+      if (bytes?.length) return controller.enqueue((type ? bytes.slice() : bytes) as WebBytes);
       await cancel();
       controller.close();
       if ('byobRequest' in controller) controller.byobRequest?.respond(0);
