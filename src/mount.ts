@@ -1,14 +1,24 @@
-import type { FileSystem } from './core/file-system.js';
 import { FsError, restate } from './common/fs-error.js';
+import { FileSystem } from './core/file-system.js';
 import { rememberMounted } from './core/mounted.js';
-import { retireBrowserLog } from './storage/indexeddb/browser-log.js';
-import { BrowserPeers } from './storage/tabs/browser-peers.js';
-import { deleteDatabase } from './storage/indexeddb/database.js';
+import { Root } from './core/tree/root.js';
+import { View } from './core/views/view.js';
+import { claimRetirement, retireBrowserLog } from './storage/indexeddb/browser-log.js';
 import { openIndexedDbStore } from './storage/indexeddb/indexeddb-store.js';
+import { deleteDatabase } from './storage/indexeddb/opening.js';
 import { MemoryStore } from './storage/memory-store.js';
-import { openVolume } from './storage/volume.js';
+import { canReadBlobsSynchronously } from './storage/packs/pack.js';
+import { seedOnce } from './storage/seeding.js';
+import { BrowserPeers } from './storage/tabs/browser-peers.js';
+import { openVolume, type Volume, type VolumeOptions } from './storage/volume.js';
+import { attendToWills, removeWills } from './storage/will/wills.js';
 
 const DEFAULT_TIMEOUT_MS = 10_000;
+/** A worker that never yields cannot commit, and must hear of that before its memory runs out. */
+const MAX_UNSTORED_WITH_SYNC_READS = 512 << 20;
+
+/** Test runners' environments leave some of these out. */
+const NEEDED_GLOBALS = ['TextEncoder', 'TextDecoder', 'crypto', 'queueMicrotask', 'performance'];
 
 export interface MountOptions {
   /** `'memory'` needs no browser and stores nothing; each such mount is a new file system. Default `'indexeddb'`. */
@@ -24,39 +34,106 @@ export interface MountOptions {
   recover?: boolean;
   /** How long IndexedDB may take to open, in milliseconds. Default 10,000. */
   timeout?: number;
+  /**
+   * Fills a new file system, as one transaction, before `mount` resolves. If it throws, so does `mount`, nothing of it
+   * is stored, and the next `mount` runs it again. Like any transaction, it may run more than once.
+   */
+  seed?: (fs: FileSystem) => unknown;
+  /** Lets every file be read synchronously, without a `preload`. Only in a dedicated or shared worker. */
+  syncReads?: boolean;
+  /** The most bytes of contents to cache in memory. Default 64 MiB. */
+  cacheSize?: number;
+  /** `false` switches off the guard against Chromium's torn log, which docs/durability.md describes. */
+  guardBrowserLog?: boolean;
 }
 
 /** Opens the file system in the IndexedDB database `name`, making it if there is none. */
 export async function mount(name: string, options: MountOptions = {}): Promise<FileSystem> {
-  const { storage = 'indexeddb', durability = 'relaxed', readOnly, recover, timeout = DEFAULT_TIMEOUT_MS } = options;
-  return reportedAs('mount', name, async () => {
-    checkChoice('storage', storage, ['indexeddb', 'memory']);
-    checkChoice('durability', durability, ['relaxed', 'strict', 'deferred']);
-    const inMemory = storage === 'memory';
-    const deferred = durability === 'deferred';
-    const create = !readOnly && !recover;
-    const opening = inMemory
-      ? new MemoryStore()
-      : openIndexedDbStore(name, { durability: deferred ? 'relaxed' : durability, create, timeout });
-    const retiring = inMemory || retireBrowserLog();
-    const meetPeers = inMemory ? undefined : (): BrowserPeers => new BrowserPeers(name);
-    const fs = await openVolume({ name, store: await opening, meetPeers, deferred, readOnly, recover });
-    await retiring;
-    rememberMounted(fs);
-    return fs;
+  const inMemory = options.storage === 'memory';
+  const volume = await reportedAs('mount', name, () => {
+    checkOptions(options);
+    checkEnvironment(options);
+    return inMemory ? openInMemory(name, options) : openInIndexedDb(name, options);
   });
+  const view = viewOfVolume(volume);
+  const fs = FileSystem.over(view);
+  try {
+    if (!volume.readOnly && !inMemory) await attendToWills(volume, view);
+    if (!volume.readOnly && options.seed) await seedOnce(volume, view, options.seed);
+  } catch (error) {
+    await fs.close().catch(() => undefined);
+    throw error;
+  }
+  rememberMounted(fs);
+  return fs;
 }
 
 /** Deletes a stored file system, if there is one. Wherever it is mounted it closes, and calls give `ESTALE`. */
 export async function deleteFileSystem(name: string, options: Pick<MountOptions, 'timeout'> = {}): Promise<void> {
-  return reportedAs('deleteFileSystem', name, () => deleteDatabase(name, options.timeout ?? DEFAULT_TIMEOUT_MS));
+  await reportedAs('deleteFileSystem', name, () => deleteDatabase(name, options.timeout ?? DEFAULT_TIMEOUT_MS));
+  removeWills(name);
 }
 
-function checkChoice(option: string, value: string, choices: string[]): void {
-  if (choices.includes(value)) return;
-  throw new FsError('EINVAL', 'mount', '', {
-    reason: `${option} must be one of ${choices.join(', ')}, not '${value}'`,
+/** @internal The view of a whole volume. */
+export function viewOfVolume(volume: Volume): View {
+  const view = new View({ workspace: volume, root: new Root(), readOnly: volume.readOnly, quotas: [] });
+  volume.onLost = (): void => view.close();
+  return view;
+}
+
+function volumeOptions(name: string, options: MountOptions): Omit<VolumeOptions, 'store'> {
+  const { readOnly, recover, cacheSize, syncReads } = options;
+  return { name, readOnly, recover, syncReads, cacheBytes: cacheSize, deferred: options.durability === 'deferred' };
+}
+
+function openInMemory(name: string, options: MountOptions): Promise<Volume> {
+  return openVolume({ ...volumeOptions(name, options), store: new MemoryStore(), syncReads: true });
+}
+
+async function openInIndexedDb(name: string, options: MountOptions): Promise<Volume> {
+  const { timeout = DEFAULT_TIMEOUT_MS, guardBrowserLog: guardsBrowserLog = true } = options;
+  const durability = options.durability === 'strict' ? 'strict' : 'relaxed';
+  const isWritable = !options.readOnly && !options.recover;
+  const store = openIndexedDbStore(name, { durability, isWritable, timeout, guardsBrowserLog });
+  store.catch(() => undefined);
+  const retiring = guardsBrowserLog && (await claimRetirement()) ? retireBrowserLog() : undefined;
+  const maxUnstoredBytes = options.syncReads ? MAX_UNSTORED_WITH_SYNC_READS : undefined;
+  const volume = await openVolume({
+    ...volumeOptions(name, options),
+    store,
+    peers: new BrowserPeers(name),
+    maxUnstoredBytes,
   });
+  await retiring;
+  return volume;
+}
+
+function checkOptions({ storage = 'indexeddb', durability = 'relaxed', cacheSize = 0, seed }: MountOptions): void {
+  const refuse = (reason: string): never => {
+    throw new FsError('EINVAL', 'mount', '', { reason });
+  };
+  const checkChoice = (option: string, value: string, choices: string[]): void => {
+    if (!choices.includes(value)) refuse(`${option} must be one of ${choices.join(', ')}, not '${value}'`);
+  };
+  checkChoice('storage', storage, ['indexeddb', 'memory']);
+  checkChoice('durability', durability, ['relaxed', 'strict', 'deferred']);
+  if (typeof cacheSize !== 'number' || !(cacheSize >= 0))
+    refuse(`cacheSize must be a number of bytes, not ${cacheSize}`);
+  if (seed !== undefined && typeof seed !== 'function') refuse('seed must be a function');
+}
+
+function checkEnvironment({ storage, syncReads }: MountOptions): void {
+  const needed = storage === 'memory' ? NEEDED_GLOBALS : [...NEEDED_GLOBALS, 'structuredClone'];
+  const missing = needed.filter((name) => !Reflect.get(globalThis, name));
+  if (missing.length) {
+    const reason = `this environment lacks ${missing.join(', ')}; in a test runner, copy them from Node to the global object`;
+    throw new FsError('ENOTSUP', 'mount', '', { reason });
+  }
+  if (syncReads && storage !== 'memory' && !canReadBlobsSynchronously()) {
+    const reason =
+      'syncReads needs a dedicated or shared worker; mount there, or await fs.preload() of what is to be read';
+    throw new FsError('ENOTSUP', 'mount', '', { reason });
+  }
 }
 
 async function reportedAs<T>(operation: string, name: string, work: () => Promise<T>): Promise<T> {

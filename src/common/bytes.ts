@@ -1,3 +1,5 @@
+import { FsError } from './fs-error.js';
+
 /**
  * Bytes over a plain `ArrayBuffer`, which is what `Blob`, `Response` and other web APIs take.
  * It is `Uint8Array<ArrayBuffer>`, spelled so that compilers before TypeScript 5.7 read it too.
@@ -33,6 +35,15 @@ export function totalLength(parts: readonly { readonly length: number }[]): numb
   let total = 0;
   for (const part of parts) total += part.length;
   return total;
+}
+
+/** Room for the result of a read. */
+export function allocate(size: number): Bytes {
+  try {
+    return new Uint8Array(size);
+  } catch (cause) {
+    throw new FsError('EFBIG', 'read', '', { reason: 'too large to hold in memory; read a range or a stream', cause });
+  }
 }
 
 /** The parts end to end, in a new buffer. */

@@ -1,20 +1,13 @@
-import { isData } from '../common/bytes.js';
+import { type Bytes, isData } from '../common/bytes.js';
 import { decodeText, type TextOptions } from '../common/text.js';
 import { checkMode, checkRange, checkSize, checkTimes, parseFlags } from './arguments.js';
-import type { Call } from './views/call.js';
-import { type Entry, READ, toStat } from './tree/entry.js';
+import { preload } from './contents/preloading.js';
+import { readNow, readRange, streamRange } from './contents/reading.js';
+import { createWriteStream, writeData, writeSource } from './contents/writing.js';
 import { FileHandle } from './file-handle.js';
-import { copyFile, copyTree } from './operations/copy.js';
-import { makeDirectories, makeDirectory, makeLink } from './operations/create.js';
-import { openFile, setAttributes, truncate } from './operations/files.js';
-import { remove, removeDirectory, unlink } from './operations/remove.js';
-import { rename } from './operations/rename.js';
-import { Quota } from './views/quota.js';
-import { readPreloaded, readRange, streamRange } from './contents/reading.js';
+import { openFile } from './operations/files.js';
+import { type Entry, READ, toStat } from './tree/entry.js';
 import { type Follow, joinNames, lookUp, namesOf } from './tree/resolve.js';
-import { takeSnapshot } from './views/snapshot.js';
-import { runTransaction } from './views/transaction.js';
-import { sizeBelow } from './tree/tree.js';
 import type {
   ByteRange,
   Data,
@@ -22,6 +15,7 @@ import type {
   FileSystemEventMap,
   OpenFlags,
   OpenOptions,
+  Preload,
   Problem,
   SandboxOptions,
   Source,
@@ -32,16 +26,21 @@ import type {
   WatchEvent,
   WriteOptions,
 } from './types.js';
-import { settledBy, type View } from './views/view.js';
-import { Spool, writeData, writeSource } from './contents/writing.js';
+import type { Call } from './views/call.js';
+import { openSandbox } from './views/sandbox.js';
+import { takeSnapshot } from './views/snapshot.js';
+import { runTransaction } from './views/transaction.js';
+import type { View } from './views/view.js';
+import { startWatching } from './watch/watcher.js';
 
 const FOR_READING: OpenOptions = { read: true };
-const DEFAULT_ATTEMPTS = 64;
+
+const stayKnown = (): void => undefined;
 
 type Listen = <Type extends keyof FileSystemEventMap>(
   type: Type,
   listener: (event: FileSystemEventMap[Type]) => void,
-  options?: boolean | AddEventListenerOptions,
+  options?: Parameters<EventTarget['addEventListener']>[2],
 ) => void;
 
 /**
@@ -62,10 +61,8 @@ export class FileSystem extends EventTarget {
   readonly readOnly: boolean;
   readonly #view: View;
   readonly #flush: (call: Call) => Promise<void>;
-  readonly #isMount: boolean;
 
-  /** @internal */
-  constructor(view: View, isMount = false) {
+  private constructor(view: View) {
     super();
     view.events = this;
     this.name = view.backend.name;
@@ -73,7 +70,32 @@ export class FileSystem extends EventTarget {
     this.readOnly = view.readOnly;
     this.#view = view;
     this.#flush = view.newFlusher();
-    this.#isMount = isMount;
+  }
+
+  static {
+    // A parent keeps a derived file system alive, to tell it of its closing, only once someone listens for that.
+    this.prototype.addEventListener = function (
+      this: FileSystem,
+      ...args: Parameters<EventTarget['addEventListener']>
+    ) {
+      if (args[0] === 'close') this.#view.onClose(stayKnown);
+      (Object.getPrototypeOf(FileSystem.prototype) as EventTarget).addEventListener.apply(this, args);
+    } as FileSystem['addEventListener'];
+  }
+
+  /** @internal */
+  static over(view: View): FileSystem {
+    return new FileSystem(view);
+  }
+
+  /** @internal For the entries that build on the engine. */
+  static viewOf(fs: FileSystem): View {
+    return fs.#view;
+  }
+
+  /** Whether any change of this mount still waits to be stored. For a `beforeunload` listener. */
+  get hasUnstoredChanges(): boolean {
+    return this.#view.backend.hasUnstoredChanges;
   }
 
   get closed(): boolean {
@@ -114,7 +136,7 @@ export class FileSystem extends EventTarget {
     if (entry.type !== 'directory') throw call.error('ENOTDIR');
     call.need(entry, READ);
     const entries: DirectoryEntry[] = [];
-    call.tree.each(entry.id, ({ type }, name) => entries.push({ name, type }));
+    call.editor.each(entry.id, ({ type }, name) => entries.push({ name, type }));
     return entries;
   }
 
@@ -133,50 +155,47 @@ export class FileSystem extends EventTarget {
 
   /** Makes a folder. `recursive` makes missing parents too, accepts a folder that exists, and returns the first one made. */
   mkdir(path: string, options: { recursive?: boolean; mode?: number } = {}): string | undefined {
-    const { recursive, mode = 0o777 } = options;
-    const call = this.#view.call('mkdir', path);
-    const make = (): string | undefined => (recursive ? makeDirectories(call, mode) : void makeDirectory(call, mode));
-    return this.#view.change(call, make, { rescue: () => call.find('always').entry.type === 'directory' });
+    const { recursive = false, mode = 0o777 } = options;
+    return this.#view.change(this.#view.call('mkdir', path), { kind: 'mkdir', mode, recursive });
   }
 
   /** Makes a symbolic link at `path`. */
   symlink(target: string, path: string): void {
-    this.#view.change(this.#view.call('symlink', path), (call) => makeLink(call, target));
+    this.#view.change(this.#view.call('symlink', path), { kind: 'symlink', target });
   }
 
   /** Moves a file, link or folder. It replaces what is at `to` unless `overwrite` is false. */
   rename(from: string, to: string, options: { overwrite?: boolean } = {}): void {
     const { overwrite = true } = options;
-    this.#view.change(this.#view.call('rename', from, to), (call) => rename(call, to, overwrite));
+    this.#view.change(this.#view.call('rename', from, to), { kind: 'rename', overwrite });
   }
 
   /** Copies a file, or with `recursive` a whole folder, without reading any contents. */
   copy(from: string, to: string, options: { recursive?: boolean; overwrite?: boolean } = {}): void {
-    const { recursive, overwrite = true } = options;
-    const copy = recursive ? copyTree : copyFile;
-    this.#view.change(this.#view.call('copy', from, to), (call) => copy(call, from, to, overwrite));
+    const { recursive = false, overwrite = true } = options;
+    this.#view.change(this.#view.call('copy', from, to), { kind: 'copy', recursive, overwrite });
   }
 
   /** Removes a file, link or empty folder. `recursive` removes a full folder, all or nothing; `force` accepts a missing path. */
   remove(path: string, options: { recursive?: boolean; force?: boolean } = {}): void {
-    const { recursive, force } = options;
-    this.#view.change(this.#view.call('remove', path), (call) => remove(call, recursive, force), settledBy('ENOENT'));
+    const { recursive = false, force = false } = options;
+    this.#view.change(this.#view.call('remove', path), { kind: 'remove', recursive, force });
   }
 
   /** Removes a file or link, never a folder. */
   unlink(path: string): void {
-    this.#view.change(this.#view.call('unlink', path), unlink, settledBy('ENOENT'));
+    this.#view.change(this.#view.call('unlink', path), { kind: 'unlink' });
   }
 
   /** Removes an empty folder, nothing else. */
   rmdir(path: string): void {
-    this.#view.change(this.#view.call('rmdir', path), removeDirectory, settledBy('ENOENT'));
+    this.#view.change(this.#view.call('rmdir', path), { kind: 'rmdir' });
   }
 
   /** Sets the permission bits. The owner's are enforced. */
   chmod(path: string, mode: number): void {
     const call = this.#view.call('chmod', path);
-    this.#view.change(call, () => setAttributes(call, { mode: checkMode(call, mode) }, 'always'));
+    this.#view.change(call, { kind: 'setAttributes', attributes: { mode: checkMode(call, mode) }, follow: 'always' });
   }
 
   /** Sets times, to the millisecond. With `followLinks: false` it sets a link's own. */
@@ -184,25 +203,26 @@ export class FileSystem extends EventTarget {
     const call = this.#view.call('setTimes', path);
     const attributes = checkTimes(call, times);
     const follow = options.followLinks === false ? 'with-slash' : 'always';
-    this.#view.change(call, () => setAttributes(call, attributes, follow));
+    this.#view.change(call, { kind: 'setAttributes', attributes, follow });
   }
 
   /** Cuts a file to `size`, or pads it with zeros. */
   truncate(path: string, size = 0): void {
-    this.#view.change(this.#view.call('truncate', path), (call) => truncate(call, checkSize(call, size)));
+    const call = this.#view.call('truncate', path);
+    this.#view.change(call, { kind: 'truncate', size: checkSize(call, size) });
   }
 
   /** Opens a file for positional reads and writes. */
   open(path: string, flags: OpenFlags | OpenOptions = 'r'): FileHandle {
     const call = this.#view.call('open', path);
-    return new FileHandle(this.#view, call, parseFlags(call, flags));
+    return FileHandle.open(this.#view, call, parseFlags(call, flags));
   }
 
   /** Reads a file, or a range of it, as it is at the call. */
-  async readFile(path: string, range?: ByteRange): Promise<Uint8Array> {
+  async readFile(path: string, range?: ByteRange): Promise<Bytes> {
     const call = this.#view.call('readFile', path);
     const latest = (): Entry => openFile(call, FOR_READING).entry;
-    return readRange(this.#view, call, latest(), checkRange(call, range), latest);
+    return readRange(this.#view, call, openFile(call, FOR_READING), checkRange(call, range), latest);
   }
 
   /** Reads a file as text: UTF-8, unless a byte order mark or `encoding` says otherwise. UTF-8's own mark is kept. */
@@ -210,11 +230,11 @@ export class FileSystem extends EventTarget {
     return decodeText(await this.readFile(path), options, { operation: 'readText', path, keepsUtf8Mark: true });
   }
 
-  /** Reads a file below a path given to `preload`. */
-  readFileSync(path: string): Uint8Array {
+  /** Reads a file at once. That needs a `preload` above it, a mount with `syncReads`, or memory storage. */
+  readFileSync(path: string): Bytes {
     const call = this.#view.call('readFileSync', path);
     const file = openFile(call, FOR_READING);
-    return readPreloaded(this.#view, call, this.#view.realPath(file), file.entry, [0, Infinity]);
+    return readNow(this.#view, call, file, file.entry.contents);
   }
 
   /** Makes or replaces a file, never in part. A string or bytes are visible at once, a Blob or stream when it ends. */
@@ -229,19 +249,19 @@ export class FileSystem extends EventTarget {
 
   /** Like `writeFile`, without waiting for storage. */
   writeFileSync(path: string, data: Data, options: WriteOptions = {}): void {
-    writeData(this.#view, this.#view.call('writeFile', path), data, { ...options });
+    writeData(this.#view, this.#view.call('writeFile', path), data, options ?? {});
   }
 
   /** Streams a file, or a range of it, as it is at the call. */
-  createReadStream(path: string, range?: ByteRange): ReadableStream<Uint8Array> {
+  createReadStream(path: string, range?: ByteRange): ReadableStream<Bytes> {
     const call = this.#view.call('createReadStream', path);
-    const { entry } = openFile(call, FOR_READING);
-    return streamRange(this.#view, call, entry, checkRange(call, range), () => this.#tryFind(path, 'always'));
+    const file = openFile(call, FOR_READING);
+    return streamRange(this.#view, call, file, checkRange(call, range), () => this.#tryFind(path, 'always'));
   }
 
   /** A stream whose contents become the file, whole, when it is closed. Aborting it changes nothing. */
   createWriteStream(path: string, options: WriteOptions = {}): WritableStream<Data> {
-    return new WritableStream(new Spool(this.#view, this.#view.call('createWriteStream', path), { ...options }));
+    return createWriteStream(this.#view, this.#view.call('createWriteStream', path), { ...options });
   }
 
   /**
@@ -258,10 +278,14 @@ export class FileSystem extends EventTarget {
    */
   async transaction<T>(body: (tx: FileSystem) => T | Promise<T>, options: { attempts?: number } = {}): Promise<T> {
     const run = (view: View): T | Promise<T> => body(new FileSystem(view));
-    return runTransaction(this.#view, this.#view.call('transaction'), run, options.attempts ?? DEFAULT_ATTEMPTS);
+    return runTransaction(this.#view, run, options.attempts ?? undefined);
   }
 
-  /** Waits until all changes so far are stored and this tab is up to date. Rejects if any were lost since the last call. */
+  /**
+   * Waits until all changes so far are stored and this tab is up to date. It rejects, once, if changes that were already
+   * answered have been lost since the last call: their commit failed, or their bytes could be kept nowhere.
+   * A change that is dropped or moved to `lost+found` after a conflict gives a `conflict` event instead.
+   */
   async flush(): Promise<void> {
     return this.#flush(this.#view.call('flush'));
   }
@@ -274,57 +298,38 @@ export class FileSystem extends EventTarget {
 
   /** Reports stored changes, from any tab, to a path and its children; with `recursive`, to everything below. */
   watch(path: string, listener: (events: WatchEvent[]) => void, options: { recursive?: boolean } = {}): Watcher {
-    const view = this.#view;
-    const call = view.call('watch', path);
-    const found = call.find('always');
-    const translate = (events: WatchEvent[]): void => {
-      for (const event of events) {
-        event.path = view.innerPath(event.path) ?? '';
-        if (event.oldPath) event.oldPath = view.innerPath(event.oldPath);
-      }
-      if (!view.closed) listener(events);
-    };
-    const names = [...view.root, ...namesOf(found)];
-    const watch = { names, recursive: !!options.recursive, listener: translate, type: found.entry.type };
-    const stop = view.backend.watches.add(watch, call.tree.changes);
-    const close = (): void => {
-      stop();
-      view.cleanups.delete(close);
-    };
-    view.cleanups.add(close);
-    return { close, [Symbol.dispose]: close };
+    return startWatching(this.#view, this.#view.call('watch', path), listener, !!options.recursive);
   }
 
   /** A file system whose root is that folder. No path or link leads out of it. */
   sandbox(path: string, options: SandboxOptions = {}): FileSystem {
-    const view = this.#view;
-    const call = view.call('sandbox', path);
-    const folder = call.find('always');
-    if (folder.entry.type !== 'directory') throw call.error('ENOTDIR');
-    const { quota = Infinity, readOnly = false } = options;
-    if (!(quota >= 0)) throw call.error('EINVAL', `${quota} is not a quota`);
-    const root = [...view.root, ...namesOf(folder)];
-    const quotas = quota === Infinity ? view.quotas : [...view.quotas, new Quota(root, quota)];
-    return new FileSystem(view.derive({ root, quotas, readOnly: view.readOnly || readOnly }));
+    return new FileSystem(openSandbox(this.#view, this.#view.call('sandbox', path), options));
   }
 
-  /** A read-only file system whose root is that folder as it is now. Close it to let its old contents go. */
-  snapshot(path = '/'): FileSystem {
-    return new FileSystem(takeSnapshot(this.#view, this.#view.call('snapshot', path)));
+  /**
+   * A read-only file system whose root is that folder as it is now. Close it to let its old contents go.
+   * With `force`, everything in it can be read, whatever its mode.
+   */
+  snapshot(path = '/', options: { force?: boolean } = {}): FileSystem {
+    return new FileSystem(takeSnapshot(this.#view, this.#view.call('snapshot', path), !!options.force));
   }
 
-  /** Keeps the contents at and below a path in memory, through later changes too, for `readFileSync`. */
-  async preload(path: string): Promise<void> {
-    const view = this.#view;
-    return view.backend.contents.preload(view.realPath(view.call('preload', path).find('always')));
+  /**
+   * Keeps the contents at and below a path in memory for `readFileSync`, through later changes too,
+   * until the result is released or this file system closes.
+   */
+  async preload(path: string): Promise<Preload> {
+    return preload(this.#view, this.#view.call('preload', path));
   }
 
-  /** How much the files take, and how much more is likely to fit. */
+  /** How much the files take, and how much the quotas leave. */
   async usage(): Promise<Usage> {
-    const { backend, quotas } = this.#view;
+    const { backend, quotas, root } = this.#view;
     const call = this.#view.call('usage');
-    const room = Math.min(await backend.availableBytes(), ...quotas.map((quota) => quota.limit - quota.used(call)));
-    const used = this.#isMount ? backend.usedBytes() : sizeBelow(call.tree, call.find('always', '/').entry.id);
+    const { editor } = call;
+    const available = await backend.availableBytes();
+    const room = Math.min(available, ...quotas.map((quota) => quota.limit.bytes - quota.used(editor).bytes));
+    const used = root.depth ? editor.tallies.of(call.find('always', '/').entry.id).bytes : editor.totalBytes;
     return { used, available: Math.max(room, 0) };
   }
 
@@ -349,18 +354,18 @@ export class FileSystem extends EventTarget {
     });
   }
 
-  /** Flushes and closes. Closing a sandbox or snapshot leaves the file system it came from open. */
+  /** Flushes, and closes it with all that was derived from it. What it was derived from stays open. */
   async close(): Promise<void> {
     const view = this.#view;
     const flushed = view.closed ? undefined : this.flush();
     view.close();
-    await Promise.all([flushed?.catch(() => undefined), this.#isMount && view.backend.close()]);
+    await Promise.all([flushed?.catch(() => undefined), !view.parent && view.backend.close()]);
     return flushed;
   }
 
   #tryFind(path: string, follow: Follow): Entry | undefined {
-    const { tree, root } = this.#view.call('stat', path);
-    const found = lookUp(tree, root, path, follow);
+    const { editor, root } = this.#view.call('stat', path);
+    const found = lookUp(editor, root, path, follow);
     return typeof found === 'string' ? undefined : found.entry;
   }
 }

@@ -15,7 +15,7 @@ export interface Stat {
   type: EntryType;
   /** Stays the same through writes and renames, and is never reused. */
   id: number;
-  /** Grows with every change to a file's contents. */
+  /** Grows with every change to a file's contents, by any amount. It never stands for two different contents. */
   revision: number;
   /** Permission bits only, such as `0o644`. */
   mode: number;
@@ -47,6 +47,8 @@ export interface WriteOptions {
   append?: boolean;
   /** Fail with `EEXIST` if the name is taken. */
   exclusive?: boolean;
+  /** Make the missing folders above the file, in the same change. */
+  parents?: boolean;
   signal?: AbortSignal;
 }
 
@@ -88,16 +90,27 @@ export interface Watcher extends Disposable {
   close(): void;
 }
 
+/** Keeps files in memory for synchronous reads. */
+export interface Preload extends Disposable {
+  /** Lets the memory go. Files that another preload covers stay. */
+  release(): void;
+}
+
 export interface SandboxOptions {
   readOnly?: boolean;
   /** The most bytes that the files inside may add up to. Growing past it gives `ENOSPC`. */
   quota?: number;
+  /** The most files, folders and links that it may hold. One more gives `ENOSPC`. */
+  maxEntries?: number;
 }
 
 export interface Usage {
   /** The size of all files in this file system or sandbox. */
   used: number;
-  /** The browser's estimate of what still fits, capped by a sandbox's quota. `Infinity` if nothing is known. */
+  /**
+   * What is left of a sandbox's quota or of the browser's, whichever is less, or `Infinity` if neither is known.
+   * It is no promise that so much fits: Chromium reports a constant 10 GiB, whatever the disk holds.
+   */
   available: number;
 }
 
@@ -118,7 +131,7 @@ export interface FsConflictEvent extends Event {
   readonly path: string;
   /** Why it no longer applied. */
   readonly error: FsError;
-  /** Where its bytes went, under `/lost+found`, if it carried any. */
+  /** Where its bytes went, in the `lost+found` folder of the root that it was made under, if it carried any. */
   readonly savedAs: string | undefined;
 }
 

@@ -1,26 +1,32 @@
-import type { Editor, Step } from './tree/editor.js';
-import type { Extent } from './contents/extents.js';
+import type { Bytes } from '../common/bytes.js';
 import type { FsError } from '../common/fs-error.js';
-import type { Turns } from './views/turns.js';
+import type { PrepareChunk } from './contents/arena.js';
+import type { Rope } from './contents/rope.js';
+import type { Change } from './tree/change-set.js';
+import type { Editor } from './tree/editor.js';
+import type { StepList } from './tree/step.js';
 import type { Problem } from './types.js';
+import type { TransactionScheduler } from './views/transaction-scheduler.js';
 import type { Watches } from './watch/watches.js';
 
-/** Where changes go: to storage, or into a transaction. */
+/** Where changes go: to storage, or into a transaction. Steps come to it already applied to its tree. */
 export interface Workspace {
-  readonly tree: Editor;
+  readonly editor: Editor;
   readonly backend: Backend;
-  /** Takes steps that were applied to the tree and answered. */
-  submit(steps: Step[]): void;
-  /** Takes steps that were applied to the tree, and resolves when they and all before them are stored. */
-  store(steps: Step[]): Promise<void>;
+  /** Takes steps whose caller has been answered. */
+  commitLater(steps: StepList): void;
+  /** Takes steps whose caller waits, and resolves when they and all before them are stored. */
+  commit(steps: StepList): Promise<void>;
+  /** Resolves when all steps so far are stored or given up. */
+  flush(): Promise<void>;
   stage(): Staging;
 }
 
 /** Contents stored ahead of the change that will use them, so that they need not wait in memory. */
 export interface Staging {
-  keep(extents: readonly Extent[]): Promise<void>;
+  keep(contents: Rope): Promise<void>;
   /** Hands the contents over, as part of the step that uses them. */
-  claim(tree: Editor): void;
+  claim(editor: Editor): void;
   /** Ends the staging, and frees whatever was not claimed. */
   end(): void;
 }
@@ -31,32 +37,40 @@ export interface Backend {
   readonly isNew: boolean;
   /** Promises for changes resolve before the commit. */
   readonly deferred: boolean;
+  /** The live tree: what is stored, with this tab's waiting changes on top. */
+  readonly editor: Editor;
   /** Why the file system can no longer be used. */
   readonly closedBy: FsError | undefined;
-  /** The latest loss of changes that were already answered. */
+  /** The latest failed commit that took back changes that were already answered. */
   readonly failure: FsError | undefined;
+  readonly hasUnstoredChanges: boolean;
+  /** How many more bytes may wait in memory for a commit. */
+  readonly roomForUnstored: number;
   readonly watches: Watches;
-  readonly turns: Turns;
+  readonly scheduler: TransactionScheduler;
   readonly contents: Contents;
+  /** Takes in what other tabs have stored. */
   refresh(): Promise<void>;
   compact(): Promise<void>;
   check(): Promise<Problem[]>;
-  /** The size of all stored files. */
-  usedBytes(): number;
   availableBytes(): Promise<number>;
   persist(): Promise<boolean>;
   close(): Promise<void>;
 }
 
-/** The bytes behind extents. */
+/** The bytes behind ropes. A read fails with `ESTALE` if they are gone, and with `EIO` if they are damaged. */
 export interface Contents {
-  /** Copies a caller's bytes straight into the form that they will be stored in. Undefined where that does not pay. */
-  copy(bytes: Uint8Array): Extent | undefined;
-  read(extents: readonly Extent[]): Promise<Uint8Array>;
-  /** Undefined unless all the bytes are in memory. */
-  readSync(extents: readonly Extent[]): Uint8Array | undefined;
-  /** Keeps extents from being compacted away, by any tab, until the returned function is called. */
-  pin(extents: () => readonly Extent[]): () => void;
-  preload(realPath: string): Promise<void>;
+  /** Whether every file can be read synchronously, without a preload. */
+  readonly isAlwaysAtHand: boolean;
+  readonly prepare: PrepareChunk;
+  read(rope: Rope): Promise<Bytes>;
+  /** Copies the bytes to the start of `target`. False if they cannot all be had synchronously. */
+  readInto(rope: Rope, target: Uint8Array): boolean;
+  /** Keeps contents that the live tree may not hold from being compacted away, by any tab. Returns the way to stop. */
+  pin(ropes: () => readonly Rope[]): () => void;
+  /** Keeps the files at and below real names in memory: those of the live tree, or else the `fixed` ones. */
+  preload(names: readonly string[], fixed?: readonly Rope[]): { loaded: Promise<void>; release: () => void };
   isPreloaded(realPath: string): boolean;
+  /** Hears of a transaction's changes, so that what it writes to a preloaded path stays in memory. */
+  keepIfPreloaded(editor: Editor, changes: readonly Change[]): void;
 }

@@ -1,11 +1,12 @@
 import { toRecord } from './format/pack-format.js';
-import type { Commit, Image, NewPack, PackRecord, Store, Tail } from './store.js';
+import type { AppendResult, BuildCommit, Commit, Image, NewPack, PackInfo, PackRecord, Store, Tail } from './store.js';
 
 /** Keeps everything in maps, for as long as the object lives. */
 export class MemoryStore implements Store {
+  readonly identity = 0;
   readonly log = new Map<number, Uint8Array>();
   readonly pages = new Map<number, Uint8Array>();
-  readonly packs = new Map<number, PackRecord<Uint8Array>>();
+  readonly packs = new Map<number, PackRecord<Uint8Array> & { born: number }>();
   checkpoint: { position: number; from: number; bytes: Uint8Array } | undefined;
 
   async load<T>(open: (image: Image) => Promise<T>): Promise<T> {
@@ -17,35 +18,42 @@ export class MemoryStore implements Store {
     return this.#tail(position);
   }
 
-  async append({ position, record, packs, checkpoint }: Commit): Promise<boolean> {
-    if (this.log.has(position) || (this.checkpoint?.position ?? 0) >= position) return false;
+  async append({ position, record, packs, checkpoint }: Commit): Promise<AppendResult> {
+    if (this.log.has(position)) return 'lost';
+    const isTruncated = (this.checkpoint?.position ?? 0) >= position;
+    if (isTruncated && checkpoint) return 'lost';
+    this.#addPacks(packs);
+    if (isTruncated) return 'stranded';
     this.log.set(position, record);
-    for (const pack of packs) this.packs.set(pack.id, toRecord(pack));
     if (checkpoint) {
       this.checkpoint = { position, from: checkpoint.from, bytes: checkpoint.bytes };
       for (const [id, bytes] of checkpoint.pages) this.pages.set(id, bytes);
       for (const id of checkpoint.freedPages) this.pages.delete(id);
       for (const key of this.log.keys()) if (key <= checkpoint.floor) this.log.delete(key);
     }
-    return true;
+    return 'stored';
   }
 
-  async appendLocked(position: number, build: (tail: Tail) => Commit | undefined): Promise<boolean> {
-    const commit = build(this.#tail(position));
-    return !!commit && this.append(commit);
+  async appendLocked(position: number, build: BuildCommit): Promise<AppendResult> {
+    const commit = await build(this.#tail(position), this);
+    return commit ? this.append(commit) : 'lost';
   }
 
   async readPacks(ids: readonly number[]): Promise<(PackRecord | undefined)[]> {
     return ids.map((id) => this.packs.get(id));
   }
 
-  async listPacks(): Promise<[number, number][]> {
-    return [...this.packs].map(([id, { data }]) => [id, data.length]);
+  async listPacks(next?: { after: number; count: number }): Promise<PackInfo[]> {
+    const packs = [...this.packs].map(([id, { data, born }]) => ({ id, size: data.length, born }));
+    return packs
+      .filter(({ id }) => !next || id > next.after)
+      .sort((a, b) => a.id - b.id)
+      .slice(0, next?.count);
   }
 
   async rewritePacks(deleted: readonly number[], shrunk: readonly NewPack[]): Promise<void> {
     for (const id of deleted) this.packs.delete(id);
-    for (const pack of shrunk) this.packs.set(pack.id, toRecord(pack));
+    this.#addPacks(shrunk);
   }
 
   async releaseReserve(): Promise<void> {
@@ -66,6 +74,10 @@ export class MemoryStore implements Store {
 
   close(): void {
     // There is no connection to let go of.
+  }
+
+  #addPacks(packs: readonly NewPack[]): void {
+    for (const pack of packs) this.packs.set(pack.id, { ...toRecord(pack), born: pack.born });
   }
 
   #tail(after: number): Tail {

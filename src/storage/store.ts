@@ -6,12 +6,21 @@ export interface PackRecord<Data extends Uint8Array | Blob = Uint8Array | Blob> 
   readonly ranges: number[];
   /** A checksum for each block of `data`. */
   readonly sums: number[];
+  /** The offset up to which it holds small files only. Format 1 has none. */
+  readonly front?: number | undefined;
   readonly data: Data;
 }
 
-export interface NewPack extends Omit<PackRecord, 'data'> {
+/** What can be known of a pack without reading it. */
+export interface PackInfo {
   readonly id: number;
+  /** The size of its data. */
   readonly size: number;
+  /** The position of the commit that stored it, or 0 in format 1. */
+  readonly born: number;
+}
+
+export interface NewPack extends PackInfo, Omit<PackRecord, 'data'> {
   /** The data, end to end. Empty while it is only in `blob`. */
   readonly parts: Uint8Array[];
   readonly blob?: Blob;
@@ -52,22 +61,37 @@ export interface Image {
   readonly pages: Map<number, unknown>;
 }
 
+/**
+ * - `stored`: the commit is the log's next record.
+ * - `lost`: another commit has its position, and nothing was written.
+ * - `stranded`: its position had been cut off the log. It was written where nobody reads, so its packs are dead.
+ */
+export type AppendResult = 'stored' | 'lost' | 'stranded';
+
+export interface PackSource {
+  readPacks(ids: readonly number[]): Promise<(PackRecord | undefined)[]>;
+  /** In the order of their ids: all of them, or the next few. */
+  listPacks(next?: { readonly after: number; readonly count: number }): Promise<PackInfo[]>;
+}
+
+/** Makes a commit while no other writer can. It must read packs through `packs`, as other reads wait for the lock. */
+export type BuildCommit = (tail: Tail, packs: PackSource) => Commit | undefined | Promise<Commit | undefined>;
+
 /** The seam between the file system and whatever keeps its bytes. Every call is one atomic transaction. */
-export interface Store {
+export interface Store extends PackSource {
   /** Called when the store becomes unusable for good. */
   onLost?: (reason: FsError) => void;
+  /** Tells this store from a later one of the same name. Known after the first `load`. */
+  readonly identity: unknown;
   /** Whether a new pack may come as a Blob alone. */
   readonly takesBlobs?: boolean;
   /** Hands `open` the checkpoint, its pages and the log after its `from`, to work on while storage reads on. */
   load<T>(open: (image: Image) => Promise<T>): Promise<T>;
   /** The log after a position, and the checkpoint if that was written after it. */
   readAfter(position: number): Promise<Tail>;
-  /** Resolves to false, with no effect that any reader heeds, if the position is taken or already truncated. */
-  append(commit: Commit): Promise<boolean>;
+  append(commit: Commit): Promise<AppendResult>;
   /** Reads the tail and appends what `build` makes of it, with no other writer in between. */
-  appendLocked(position: number, build: (tail: Tail) => Commit | undefined): Promise<boolean>;
-  readPacks(ids: readonly number[]): Promise<(PackRecord | undefined)[]>;
-  listPacks(): Promise<[id: number, size: number][]>;
+  appendLocked(position: number, build: BuildCommit): Promise<AppendResult>;
   /** Deletes packs, and replaces others by smaller ones. */
   rewritePacks(deleted: readonly number[], shrunk: readonly NewPack[]): Promise<void>;
   /** Frees a little space for logging a removal when the quota is full. New contents must restore it first. */
@@ -79,13 +103,18 @@ export interface Store {
   close(): void;
 }
 
-/** The other tabs and workers on the same store. Nothing here is needed for correctness. */
+/** The other tabs and workers on the same store. Nothing that is stored depends on it. */
 export interface Peers {
   /** Called with a position that another has stored, or with Infinity when it is time to look anyway. */
   onHint?: (position: number) => void;
+  /** Called when another is about to compact, and wants a note from this position on. */
+  onAsked?: (position: number) => void;
+  /** Joins the others, who answer with what they have stored. */
+  greet(): void;
   announce(position: number): void;
+  askForNotes(position: number): void;
   /** Shows a note to the others for as long as this tab lives, in place of the last. False if that is not possible. */
-  post(note: string | undefined): Promise<boolean>;
+  post(note: string): Promise<boolean>;
   /** The notes of all living tabs, or undefined if they cannot be seen. */
   notes(): Promise<string[] | undefined>;
   close(): void;

@@ -3,19 +3,28 @@ export interface Tuning {
   /** The most rows in a page of a checkpoint. */
   readonly pageRows: number;
   /** The most rows that one commit writes for a checkpoint, which bounds the time it holds the main thread. */
-  readonly stepRows: number;
+  readonly instalmentRows: number;
   /** The most log records that a mount should have to replay. */
   readonly logRecords: number;
-  /** Dead bytes below this are not worth a compaction. */
+  /** How much log stays after a checkpoint, so that a tab that is behind can catch up without loading everything. */
+  readonly keptLogBytes: number;
+  /** Dead bytes below this are not worth a sweep. */
   readonly minGarbage: number;
-  /** A file may have this many extents, and one more for each 64 KiB, before small ones are merged. */
-  readonly looseExtents: number;
+  /** Fewer loose packs than this are not worth merging, even with nothing else to do. */
+  readonly minLoosePacks: number;
+  /** With this many, they are merged however busy the tab is. */
+  readonly maxLoosePacks: number;
+  /** How many positions ahead a lease reaches. */
+  readonly leaseReach: number;
 }
 
 export const TUNING: Tuning = {
   pageRows: 1024,
-  stepRows: 2048,
+  instalmentRows: 2048,
   logRecords: 512,
+  keptLogBytes: 256 << 10,
   minGarbage: 1 << 20,
-  looseExtents: 64,
+  minLoosePacks: 64,
+  maxLoosePacks: 2048,
+  leaseReach: 64,
 };

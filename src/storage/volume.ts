@@ -1,157 +1,185 @@
-import type { Editor, Step } from '../core/tree/editor.js';
-import { FileSystem } from '../core/file-system.js';
 import { FsError } from '../common/fs-error.js';
-import { Turns } from '../core/views/turns.js';
+import type { Editor } from '../core/tree/editor.js';
+import type { StepList } from '../core/tree/step.js';
 import type { Problem } from '../core/types.js';
-import { View } from '../core/views/view.js';
-import { Watches } from '../core/watch/watches.js';
-import type { Backend, Contents, Staging, Workspace } from '../core/workspace.js';
+import { TransactionScheduler } from '../core/views/transaction-scheduler.js';
+import type { Watches } from '../core/watch/watches.js';
+import type { Backend, Staging, Workspace } from '../core/workspace.js';
+import type { Head } from './format/log-record.js';
 import type { Batch } from './journal/batch.js';
+import { isUsers } from './journal/group.js';
+import { Journal } from './journal/journal.js';
+import { adoptStrays, createLayout } from './journal/layout.js';
+import { StagingArea } from './journal/staging-area.js';
 import { checkStore } from './maintenance/check.js';
 import { Housekeeper } from './maintenance/housekeeper.js';
-import { checkSound, openImage, type State } from './table/image.js';
-import { Journal, type JournalListener } from './journal/journal.js';
-import { adoptStrays, createLayout } from './journal/layout.js';
-import type { Head } from './format/log-record.js';
-import { copyToBlob } from './format/pack-format.js';
-import { PackReader } from './packs/pack-reader.js';
-import { Preloads } from './packs/preloads.js';
-import { Presence } from './tabs/presence.js';
-import { StagingArea } from './journal/staging-area.js';
+import { Shelf } from './packs/shelf.js';
+import { StoredContents } from './packs/stored-contents.js';
 import type { Peers, Store } from './store.js';
+import { checkSound, openImage, type State } from './table/image.js';
+import { Lease } from './tabs/lease.js';
 import { TUNING, type Tuning } from './tuning.js';
 
 export interface VolumeOptions {
   readonly name: string;
-  readonly store: Store;
-  readonly meetPeers?: (() => Peers) | undefined;
+  /** It may still be opening. */
+  readonly store: Store | Promise<Store>;
+  readonly peers?: Peers | undefined;
   readonly deferred?: boolean;
   readonly readOnly?: boolean | undefined;
   readonly recover?: boolean | undefined;
+  /** Keep every pack open, for synchronous reads. */
+  readonly syncReads?: boolean | undefined;
+  readonly cacheBytes?: number | undefined;
+  /** How much may wait in memory for a commit, beyond a first change of any size. */
+  readonly maxUnstoredBytes?: number | undefined;
   readonly tuning?: Tuning;
 }
 
-/** Opens the file system in a store, making it first if the store is empty. Owns the store from here on. */
-export async function openVolume(options: VolumeOptions): Promise<FileSystem> {
-  const { store, recover } = options;
-  let peers: Peers | undefined;
+/** Opens the file system in a store, making it first if the store is empty. Owns the store and peers from here on. */
+export async function openVolume(options: VolumeOptions): Promise<Volume> {
+  const lease = new Lease(options.peers, (options.tuning ?? TUNING).leaseReach);
+  let store: Store | undefined;
   try {
+    [store] = await Promise.all([options.store, lease.reachEverything()]);
     const state = await store.load(openImage);
-    if (!recover) checkSound(state);
-    // Only now, so that their answers tell of whatever they stored during the load.
-    peers = options.meetPeers?.();
-    const volume = new Volume(state, peers, options);
+    if (!options.recover) checkSound(state);
+    const shelf = options.syncReads ? new Shelf(store) : undefined;
+    await shelf?.stock((await store.listPacks()).map(({ id }) => id));
+    const volume = new Volume(state, { store, lease, shelf }, options);
     await volume.start(state);
-    return new FileSystem(volume.view, true);
+    return volume;
   } catch (error) {
-    store.close();
-    peers?.close();
+    store?.close();
+    lease.end();
     throw error;
   }
 }
 
 /** Joins the parts of the storage layer into what the core stands on. */
-class Volume implements Workspace, Backend, JournalListener {
+export class Volume implements Workspace, Backend {
   readonly backend = this;
   readonly name: string;
   readonly isNew: boolean;
   readonly deferred: boolean;
-  readonly tree: Editor;
-  readonly view: View;
-  readonly contents: Contents;
-  readonly watches = new Watches();
-  readonly turns = new Turns(() => {
-    this.#journal.wantsTurn = !!this.#peers && !this.view.readOnly;
-    return this.refresh();
-  });
-  closedBy: FsError | undefined;
-  readonly #store: Store;
+  readonly readOnly: boolean;
+  readonly store: Store;
+  readonly journal: Journal;
+  readonly editor: Editor;
+  readonly watches: Watches;
+  readonly contents: StoredContents;
+  readonly scheduler: TransactionScheduler;
+  /** Called when the store is lost, and the volume closes by itself. */
+  onLost: (() => void) | undefined;
+  /** Called when changes join or leave those that wait to be stored. */
+  onQueueChanged: (() => void) | undefined;
+  /** Run when it has closed. */
+  readonly whenClosed: (() => void)[] = [];
   readonly #peers: Peers | undefined;
-  readonly #journal: Journal;
-  readonly #reader: PackReader;
-  readonly #presence: Presence;
+  readonly #lease: Lease;
   readonly #staging: StagingArea;
   readonly #housekeeper: Housekeeper;
+  readonly #maxUnstoredBytes: number;
   /** A recovered tree is patched in memory, and takes in nothing more. */
-  readonly #frozen: boolean;
-  #garbage: number;
+  readonly #isRecovered: boolean;
+  #closedBy: FsError | undefined;
   #closing: Promise<void> | undefined;
 
-  constructor(
-    state: State,
-    peers: Peers | undefined,
-    { name, store, deferred = false, tuning = TUNING, ...options }: VolumeOptions,
-  ) {
+  constructor(state: State, parts: { store: Store; lease: Lease; shelf: Shelf | undefined }, options: VolumeOptions) {
+    const { store, lease } = parts;
+    const { peers, tuning = TUNING } = options;
     const readOnly = !!(options.readOnly || options.recover);
-    const reader = (this.#reader = new PackReader(store, () => this.#journal.head.used));
-    const preloads = new Preloads(reader);
-    const presence = (this.#presence = new Presence(peers));
-    const journal = (this.#journal = new Journal(store, state, tuning, this.watches, preloads, this, readOnly));
-    this.name = name;
-    this.isNew = !state.head.position && !state.damage.length;
-    this.deferred = deferred;
-    this.tree = journal.tree;
-    this.view = new View({ workspace: this, root: [], readOnly, quotas: [] });
-    this.#garbage = state.head.garbage;
-    this.#store = store;
-    this.#peers = peers;
-    this.#frozen = state.damage.length > 0;
-    this.#staging = new StagingArea(journal, presence);
-    this.#housekeeper = new Housekeeper(journal, reader, presence, this.#staging);
-    this.contents = {
-      // A preloaded file must be readable at once, which a Blob is not.
-      copy: (bytes) => (store.takesBlobs && !preloads.any ? copyToBlob(bytes) : undefined),
-      read: (extents) => reader.read(extents),
-      readSync: (extents) => reader.readSync(extents),
-      pin: (extents) => presence.pin(extents),
-      isPreloaded: (path) => preloads.covers(path),
-      preload: async (path): Promise<void> => {
-        preloads.add(path);
-        await this.refresh();
-        await preloads.load(preloads.wanted(this.tree));
+    const journal = new Journal(state, {
+      store,
+      tuning,
+      lease,
+      readOnly,
+      provisioner: {
+        beforeAdopting: (preview, packs) => this.contents.beforeAdopting(preview, packs),
+        whenSealed: (preview) => this.contents.whenSealed(preview),
       },
-    };
-    store.onLost = (reason): void => {
-      this.closedBy ??= reason;
-      this.view.close();
-      void this.close();
-    };
-    if (peers) {
-      peers.onHint = (position): void => {
-        if (position > journal.head.position) this.refresh().catch(() => undefined);
-      };
-    }
+      listener: {
+        committed: (batch) => this.#committed(batch),
+        adopted: (previous, wantsTurn) => this.#adopted(previous, wantsTurn),
+        queueChanged: () => this.onQueueChanged?.(),
+        makeRoom: (needsData, catchUp) => this.#housekeeper.makeRoom(needsData, catchUp),
+      },
+    });
+    const contents = new StoredContents(journal, { ...parts, cacheBytes: options.cacheBytes });
+    const staging = new StagingArea(journal, lease);
+    this.name = options.name;
+    this.isNew = !state.head.position && !state.damage.length;
+    this.deferred = !!options.deferred;
+    this.readOnly = readOnly;
+    this.store = store;
+    this.journal = journal;
+    this.editor = journal.editor;
+    this.watches = journal.watches;
+    this.contents = contents;
+    this.scheduler = new TransactionScheduler(() => (peers && !readOnly ? journal.askForTurn() : this.refresh()));
+    this.#peers = peers;
+    this.#lease = lease;
+    this.#staging = staging;
+    this.#housekeeper = new Housekeeper({ store, journal, lease, contents, staging, tuning });
+    this.#maxUnstoredBytes = options.maxUnstoredBytes ?? Infinity;
+    this.#isRecovered = state.damage.length > 0;
+  }
+
+  get closedBy(): FsError | undefined {
+    return this.#closedBy;
   }
 
   get failure(): FsError | undefined {
-    return this.#journal.failure;
+    return this.journal.failure;
+  }
+
+  get hasUnstoredChanges(): boolean {
+    return !!this.editor.group?.steps.length || this.journal.queue.groups.some(isUsers);
+  }
+
+  get roomForUnstored(): number {
+    const { bytes } = this.journal.queue;
+    return bytes || this.editor.group?.bytes ? this.#maxUnstoredBytes - bytes : Infinity;
   }
 
   async start(state: State): Promise<void> {
-    const { tree } = this;
-    if (!this.view.readOnly) {
-      if (this.isNew) await this.#journal.edit(createLayout);
+    const { editor, journal } = this;
+    this.store.onLost = (reason): void => {
+      this.#closedBy ??= reason;
+      this.onLost?.();
+      void this.close();
+    };
+    this.#lease.advanceTo(journal.head.position);
+    this.#lease.narrow();
+    this.#meetPeers();
+    if (!this.readOnly) {
+      if (this.isNew) await journal.edit({ run: createLayout });
       this.#housekeeper.whenIdle();
-    } else if (this.#frozen || this.isNew) {
-      tree.perform({ run: () => adoptStrays(tree, state.tree) });
-      tree.takeChanges();
+    } else if (this.#isRecovered || this.isNew) {
+      editor.perform({ run: () => adoptStrays(editor, state.tree) });
+      editor.takeChanges();
     }
   }
 
-  submit(steps: Step[]): void {
-    this.#journal.submit(steps);
+  commitLater(steps: StepList): void {
+    this.journal.commitLater(steps);
   }
 
-  store(steps: Step[]): Promise<void> {
-    return this.#frozen ? Promise.resolve() : this.#journal.storeSteps(steps);
+  commit(steps: StepList): Promise<void> {
+    return steps.steps.length ? this.journal.commit(steps) : this.flush();
+  }
+
+  flush(): Promise<void> {
+    return this.#isRecovered ? Promise.resolve() : this.journal.flush();
+  }
+
+  /** One queue serves both directions, so this tab's changes are stored on the way. */
+  refresh(): Promise<void> {
+    return this.flush();
   }
 
   stage(): Staging {
     return this.#staging.begin();
-  }
-
-  refresh(): Promise<void> {
-    return this.store([]);
   }
 
   compact(): Promise<void> {
@@ -159,52 +187,56 @@ class Volume implements Workspace, Backend, JournalListener {
   }
 
   async check(): Promise<Problem[]> {
-    await this.refresh().catch(() => undefined);
-    return checkStore(this.#store);
-  }
-
-  usedBytes(): number {
-    const journal = this.#journal;
-    return journal
-      .unstoredChanges()
-      .reduce((used, { before, entry }) => used + (entry?.size ?? 0) - (before?.size ?? 0), journal.head.used);
+    await this.flush().catch(() => undefined);
+    return checkStore(this.store);
   }
 
   availableBytes(): Promise<number> {
-    return this.#store.availableBytes();
+    return this.store.availableBytes();
   }
 
   persist(): Promise<boolean> {
-    return this.#store.persist();
+    return this.store.persist();
   }
 
   close(): Promise<void> {
     return (this.#closing ??= this.#shutDown());
   }
 
-  advanced(head: Head, own?: Batch): void {
-    this.#presence.changed();
-    if (own) {
-      for (const pack of own.commit.packs) this.#reader.remember(pack);
-      this.#peers?.announce(head.position);
-      this.#housekeeper.afterCommit(own);
-    } else {
-      if (head.wantsTurn) this.turns.standBack();
-      // Another tab has compacted, and a cached Blob would keep a deleted pack on disk.
-      if (head.garbage < this.#garbage) this.#reader.clear();
-    }
-    this.#garbage = head.garbage;
+  /** Only after the load, so that their answers tell of whatever they stored during it. */
+  #meetPeers(): void {
+    const peers = this.#peers;
+    if (!peers) return;
+    const catchUpTo = async (position: number): Promise<void> => {
+      if (position > this.journal.head.position) await this.refresh().catch(() => undefined);
+    };
+    peers.onHint = (position): void => void catchUpTo(position);
+    peers.onAsked = (position): void => void catchUpTo(position).then(() => this.#lease.renew());
+    peers.greet();
   }
 
-  makeRoom(needsData: boolean, catchUp: () => Promise<void>): AsyncIterator<undefined, void> {
-    return this.#housekeeper.makeRoom(needsData, catchUp);
+  #committed(batch: Batch): void {
+    for (const pack of batch.commit.packs) this.contents.reader.remember(pack);
+    this.contents.afterCommit();
+    this.#peers?.announce(batch.head.position);
+    this.#housekeeper.afterCommit(batch);
+  }
+
+  #adopted(previous: Head, wantsTurn: boolean): void {
+    const { contents } = this;
+    contents.afterCommit();
+    if (wantsTurn) this.scheduler.standBack();
+    if (this.journal.head.ledger.sweeps !== previous.ledger.sweeps) contents.afterSweep().catch(() => undefined);
+    if (!this.readOnly) this.#housekeeper.afterAnotherTab();
   }
 
   async #shutDown(): Promise<void> {
-    if (!this.closedBy) await this.refresh().catch(() => undefined);
-    await this.#housekeeper.stop(!this.closedBy && !this.view.readOnly);
-    this.closedBy ??= new FsError('EBADF', 'close', '', { reason: 'the file system is closed' });
-    this.#peers?.close();
-    this.#store.close();
+    if (!this.#closedBy) await this.flush().catch(() => undefined);
+    await this.#housekeeper.stop(!this.#closedBy && !this.readOnly);
+    this.#closedBy ??= new FsError('EBADF', 'close', '', { reason: 'the file system is closed' });
+    for (const cleanup of this.whenClosed) cleanup();
+    this.#lease.end();
+    this.contents.close();
+    this.store.close();
   }
 }

@@ -1,10 +1,12 @@
 import { expect, test } from 'vitest';
 import { Arena } from '../../src/core/contents/arena.js';
+import type { Chunk } from '../../src/core/contents/chunk.js';
+import type { Extent } from '../../src/core/contents/extent.js';
 import type { FileSystem } from '../../src/index.js';
 import { hash, noise } from '../storage/helpers.js';
 import { open, twoTabs } from '../storage/stores.js';
 
-const SIZE = 8 << 10;
+const SIZE = 32 << 10;
 const FILES = 100;
 
 /** Writes enough to fill several slabs, and so to take up any that are spare. */
@@ -15,13 +17,13 @@ function flood(fs: FileSystem, seed: number) {
 
 test('memory is used again once every write in it is stored, and not before', () => {
   const arena = new Arena();
-  const fill = () => Array.from({ length: FILES }, () => arena.copy(noise(SIZE, 0))[0]!);
+  const fill = () => Array.from({ length: 3 * FILES }, () => (arena.copy(noise(SIZE, 0)) as Extent).source as Chunk);
   fill();
   const [waiting, ...stored] = fill();
-  for (const extent of stored) extent.hold!(-1);
+  const [inUse, free] = [waiting!.bytes!.buffer, stored[1.5 * FILES]!.bytes!.buffer];
+  for (const chunk of stored) chunk.markStored(2, 0);
   const buffers = new Set(fill().map(({ bytes }) => bytes!.buffer));
-  expect(buffers.has(stored[FILES / 2]!.bytes!.buffer)).toBe(true);
-  expect(buffers.has(waiting!.bytes!.buffer)).toBe(false);
+  expect([buffers.has(free), buffers.has(inUse)]).toEqual([true, false]);
 });
 
 const bytes = noise(3000, 1);

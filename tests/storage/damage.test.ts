@@ -5,7 +5,7 @@ import { open } from './stores.js';
 
 async function filled() {
   const store = new MemoryStore();
-  const fs = await open(store, { tuning: { ...EAGER, logRecords: 25 } });
+  const fs = await open(store, { tuning: { ...EAGER, logRecords: 25, minLoosePacks: 100, maxLoosePacks: 100 } });
   for (let index = 0; index < 40; index++) {
     fs.mkdir(`/d${index % 4}`, { recursive: true });
     await fs.writeFile(`/d${index % 4}/f${index}`, `contents ${index}`);

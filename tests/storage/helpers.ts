@@ -2,7 +2,16 @@ import type { FileSystem } from '../../src/index.js';
 import type { Tuning } from '../../src/storage/tuning.js';
 
 /** Small enough that a few dozen changes meet page splits, checkpoints, truncation, compaction and merging. */
-export const EAGER: Tuning = { pageRows: 8, stepRows: 10, logRecords: 4, minGarbage: 16, looseExtents: 4 };
+export const EAGER: Tuning = {
+  pageRows: 8,
+  instalmentRows: 10,
+  logRecords: 4,
+  keptLogBytes: 0,
+  minGarbage: 16,
+  minLoosePacks: 4,
+  maxLoosePacks: 12,
+  leaseReach: 4,
+};
 
 export const LONG_RUN = !!globalThis.process?.env.QVFS_LONG;
 

@@ -1,5 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { MemoryStore } from '../../src/storage/memory-store.js';
+import { TUNING } from '../../src/storage/tuning.js';
 import { text } from '../core/helpers.js';
 import { noise, outcome } from './helpers.js';
 import { open, packBytes, twoTabs } from './stores.js';
@@ -74,6 +75,9 @@ test('the cost of an append does not grow with the appends before it', async () 
     handle.write(line);
     await handle.flush();
   }
+  const { revision } = handle.stat();
   expect(Math.max(...[...store.log.values()].map(({ length }) => length))).toBeLessThan(2000);
-  expect([text(await handle.read()), handle.stat().revision]).toEqual([lines.join(''), 2000]);
+  await fs.compact();
+  expect([text(await handle.read()), handle.stat().revision]).toEqual([lines.join(''), revision]);
+  expect(store.packs.size).toBeLessThan(TUNING.minLoosePacks);
 });

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { BLOCK, isSoundBlock, newPack, toRecord } from '../../src/storage/format/pack-format.js';
+import { checksum } from '../../src/storage/format/checksum.js';
+import { BLOCK, newPack, toRecord } from '../../src/storage/format/pack-format.js';
 import { hash, noise } from './helpers.js';
 
 test('a pack is the same however its contents were cut up', () => {
@@ -10,10 +11,11 @@ test('a pack is the same however its contents were cut up', () => {
     let at = 0;
     const pieces = cuts.map(({ length, gap }) => source.subarray((at += gap), (at += length)));
     const expected = Buffer.concat(pieces);
-    const record = toRecord(newPack(1, pieces));
+    const record = toRecord(newPack(pieces, { id: 1, born: 1 }));
     expect([hash(record.data), record.data.buffer.byteLength]).toEqual([hash(expected), expected.length]);
     expect(record.sums).toHaveLength(Math.ceil(expected.length / BLOCK));
-    expect(record.sums.every((_, block) => isSoundBlock(record, block, expected, block * BLOCK))).toBe(true);
+    const sumOf = (_: number, block: number) => checksum(expected.subarray(block * BLOCK, (block + 1) * BLOCK));
+    expect(record.sums).toEqual(record.sums.map(sumOf));
   });
   fc.assert(property, { seed: 1, numRuns: 40 });
 });

@@ -1,44 +1,67 @@
-import { expect, test } from 'vitest';
+import { afterEach, expect, test, vi } from 'vitest';
 import { MemoryStore } from '../../src/storage/memory-store.js';
-import { noise } from './helpers.js';
+import type { PackRecord } from '../../src/storage/store.js';
+import { hash, noise, seededRandom } from './helpers.js';
 import { gated, open } from './stores.js';
 
-const PACKS = 6;
+const [PACKS, FILES_PER_PACK] = [12, 100];
+const sizeOf = (file: number) => (file % 10 ? 3000 : 100_000);
+const ALL = Array.from({ length: PACKS * FILES_PER_PACK }, (_, file) => file);
+const TOTAL = ALL.reduce((sum, file) => sum + sizeOf(file), 0);
 
-/** Mounts afresh a small file in each of several large packs, and counts the packs that are read. */
-async function coldFiles(otherBytes = 0) {
-  const store = new MemoryStore();
-  const writer = await open(store);
-  for (let index = 0; index < PACKS; index++) {
-    await Promise.all([
-      writer.writeFile(`/${index}`, `file ${index}`),
-      writer.writeFile(`/big-${index}`, noise(3e5, 1)),
-    ]);
-  }
-  writer.truncate('/big-0', 3e5 + otherBytes);
-  await writer.close();
-  const fetched: number[] = [];
-  const fs = await open(
-    gated(store, (method, perform, [ids]) => {
-      if (method === 'readPacks') fetched.push(...(ids as number[]));
-      return perform();
-    }),
-  );
-  return async (...files: number[]) => {
-    for (const file of files) expect(await fs.readText(`/${file}`)).toBe(`file ${file}`);
-    await new Promise((resolve) => setTimeout(resolve));
-    return fetched.length;
-  };
+const store = new MemoryStore();
+const writer = await open(store);
+for (let pack = 0; pack < PACKS; pack++) {
+  const files = ALL.slice(pack * FILES_PER_PACK, (pack + 1) * FILES_PER_PACK);
+  await Promise.all(files.map((file) => writer.writeFile(`/${file}`, noise(sizeOf(file), file))));
+}
+await writer.close();
+
+afterEach(() => void vi.restoreAllMocks());
+
+/** Mounts afresh with packs as Blobs, reads the files one by one, and counts the reads of Blobs. */
+async function costOfReading(files: number[], cacheBytes: number) {
+  const cost = { reads: 0, bytes: 0 };
+  const { arrayBuffer } = Blob.prototype;
+  vi.spyOn(Blob.prototype, 'arrayBuffer').mockImplementation(function (this: Blob) {
+    cost.reads++;
+    cost.bytes += this.size;
+    return arrayBuffer.call(this);
+  });
+  const asBlobs = (records: unknown) =>
+    (records as PackRecord<Uint8Array<ArrayBuffer>>[]).map((record) => ({ ...record, data: new Blob([record.data]) }));
+  const blobs = gated(store, (method, perform) => (method === 'readPacks' ? perform().then(asBlobs) : perform()));
+  const fs = await open(blobs, { readOnly: true, cacheBytes });
+  for (const file of files) expect(hash(await fs.readFile(`/${file}`))).toBe(hash(noise(sizeOf(file), file)));
+  vi.restoreAllMocks();
+  return cost;
 }
 
-test('a few small reads fetch their own packs only, and more fetch all the packs once', async () => {
-  const packsAfterReading = await coldFiles();
-  expect(await packsAfterReading(0, 1, 2)).toBe(3);
-  expect(await packsAfterReading(3)).toBe(PACKS);
-  expect(await packsAfterReading(4, 5)).toBe(PACKS);
+function shuffled(files: number[]) {
+  const { next } = seededRandom(1);
+  return files
+    .map((file) => [next(), file] as const)
+    .sort(([a], [b]) => a - b)
+    .map(([, file]) => file);
+}
+
+test('one small read takes only its own blocks', async () => {
+  const { reads, bytes } = await costOfReading([501], 64 << 20);
+  expect([reads, bytes <= 32 << 10]).toEqual([1, true]);
 });
 
-test('nothing is read ahead if the files would not fit in the cache', async () => {
-  const packsAfterReading = await coldFiles(40 << 20);
-  expect(await packsAfterReading(0, 1, 2, 3, 4)).toBe(5);
+test('files read in order take few reads and each byte once, although they do not fit the cache', async () => {
+  const { reads, bytes } = await costOfReading(ALL, TOTAL / 2);
+  expect(reads).toBeLessThan(PACKS * 4);
+  expect(bytes).toBeLessThan(TOTAL * 1.1);
+});
+
+test('scattered reads keep the small files in the cache, and do not load packs again and again', async () => {
+  const { reads, bytes } = await costOfReading(shuffled(ALL), TOTAL / 3);
+  expect(reads).toBeLessThan(ALL.length / 5);
+  expect(bytes).toBeLessThan(TOTAL * 1.5);
+});
+
+test('with no cache, every read is one slice', async () => {
+  expect((await costOfReading(ALL.slice(0, 50), 0)).reads).toBe(50);
 });

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { newEntry } from '../../src/core/tree/entry.js';
-import { totalLength } from '../../src/core/contents/extents.js';
+import { totalLength } from '../../src/common/bytes.js';
+import { ropeOf } from '../../src/core/contents/rope.js';
 import { MAX_TIME } from '../../src/core/limits.js';
 import { fromFrame, toFrame } from '../../src/storage/format/frame.js';
 import { type Cells, decodeRows, encodeRows } from '../../src/storage/format/row-codec.js';
@@ -11,18 +12,27 @@ const upTo = (max: number, min = 0) => fc.oneof(fc.nat(2), fc.constantFrom(min, 
 const id = upTo(2 ** 52 + 2 ** 32);
 const time = upTo(MAX_TIME, -MAX_TIME);
 const name = fc.string({ unit: fc.constantFrom('a', '0', '"', '\\', '\ud83d', '\ude00', 'ä') });
-const extent = fc.record({ pack: id, offset: upTo(2 ** 22), length: upTo(2 ** 40), bytes: fc.constant(undefined) });
+const extent = fc.record({ source: id, offset: upTo(2 ** 22), length: upTo(2 ** 40) });
 const entry = fc
   .record({
     type: fc.constantFrom('file', 'directory', 'symlink'),
-    common: fc.record({ id, mode: upTo(0o7777), revision: id, atime: time, mtime: time, ctime: time, birthtime: time }),
+    common: fc.record({
+      id,
+      mode: upTo(0o7777),
+      modeDepth: upTo(10_000),
+      revision: id,
+      atime: time,
+      mtime: time,
+      ctime: time,
+      birthtime: time,
+    }),
     extents: fc.array(extent, { maxLength: 3 }),
     target: name.filter(Boolean),
   })
   .map(({ type, common, extents, target }) => ({
     ...newEntry(type, 0, 0, 0, type === 'symlink' ? target : ''),
     ...common,
-    ...(type === 'file' && { extents, size: totalLength(extents) }),
+    ...(type === 'file' && { contents: ropeOf(extents), size: totalLength(extents) }),
     observed: true,
   }));
 

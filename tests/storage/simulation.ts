@@ -44,6 +44,14 @@ export class Simulation {
           }
         }
       },
+      greet() {},
+      askForNotes: (position) => {
+        for (const other of this.living) {
+          if (other !== tab && this.random.next() < this.#deliveryRate) {
+            this.#hints.push(() => other.alive && other.peers.onAsked?.(position));
+          }
+        }
+      },
       post: async (note) => {
         tab.note = note;
         return this.hasLocks;
@@ -54,7 +62,7 @@ export class Simulation {
     const tab: Tab = { alive: true, requests: [], answers: [], peers };
     const store = gated(this.store, (method, perform) => this.#schedule(tab, method, perform));
     this.tabs.push(tab);
-    void open(store, { meetPeers: () => peers, tuning: EAGER }).then((fs) => (tab.fs = fs));
+    void open(store, { peers, tuning: EAGER }).then((fs) => (tab.fs = fs));
     return tab;
   }
 

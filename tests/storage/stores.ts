@@ -1,3 +1,5 @@
+import { FileSystem } from '../../src/index.js';
+import { viewOfVolume } from '../../src/mount.js';
 import { MemoryStore } from '../../src/storage/memory-store.js';
 import type { Store } from '../../src/storage/store.js';
 import { openVolume, type VolumeOptions } from '../../src/storage/volume.js';
@@ -13,6 +15,7 @@ export function gated(store: MemoryStore, gate: Gate): Store {
   const methods = ['load', 'readAfter', 'append', 'appendLocked', 'readPacks', 'listPacks', 'rewritePacks'] as const;
   return {
     ...Object.fromEntries(methods.map((method) => [method, call(method)])),
+    identity: store.identity,
     releaseReserve: call('releaseReserve'),
     releaseDeleted: () => store.releaseDeleted(),
     availableBytes: () => store.availableBytes(),
@@ -21,8 +24,8 @@ export function gated(store: MemoryStore, gate: Gate): Store {
   } as Store;
 }
 
-export function open(store: Store, options: Partial<VolumeOptions> = {}) {
-  return openVolume({ name: 'test', store, ...options });
+export async function open(store: Store, options: Partial<VolumeOptions> = {}) {
+  return FileSystem.over(viewOfVolume(await openVolume({ name: 'test', store, ...options })));
 }
 
 /** Two tabs on one store that never hear from each other. */

@@ -1,77 +1,129 @@
-import type { Call } from '../views/call.js';
+import { allocate, type Bytes } from '../../common/bytes.js';
+import type { FsError } from '../../common/fs-error.js';
 import type { Entry } from '../tree/entry.js';
-import { sameExtents, sliceExtents } from './extents.js';
+import type { Place } from '../tree/tree.js';
+import type { Call } from '../views/call.js';
 import type { View } from '../views/view.js';
+import { lengthOf, type Rope, sameRope, sliceRope } from './rope.js';
 
-const STREAM_CHUNK = 1 << 20;
+const STREAM_PIECE = 1 << 20;
 const ATTEMPTS = 8;
 
+const MISSING = 'the stored contents are missing or damaged';
+const HOW_TO_READ_SYNCHRONOUSLY =
+  'to read synchronously, first await fs.preload() of the file or a folder above it, ' +
+  'or mount in a worker with { syncReads: true }';
+
+/** One version of a file, and the row that it was found in. */
+export interface FileVersion extends Place {
+  readonly entry: Entry;
+}
+
 /**
- * Reads part of a file as it is now. If this tab is behind and another has compacted those bytes away,
- * it catches up and reads what `latest` then gives.
+ * Reads part of a file as it is now. Where tabs cannot see each other's leases, another may have compacted those bytes
+ * away. This tab then catches up, and reads them where they went, or else what `latest` gives.
  */
 export async function readRange(
-  { backend }: View,
+  view: View,
   call: Call,
-  entry: Entry,
+  { dir, name, entry }: FileVersion,
   [start, end]: [number, number],
   latest: () => Entry | undefined,
-): Promise<Uint8Array> {
+): Promise<Bytes> {
+  const { backend } = view;
   for (let attempt = 1; ; attempt++) {
-    const whole = !start && end >= entry.size;
     try {
-      return await backend.contents.read(whole ? entry.extents : sliceExtents(entry.extents, start, end));
-    } catch (error) {
+      return await backend.contents.read(sliceRope(entry.contents, start, end));
+    } catch (cause) {
+      const error = call.explain(cause);
+      if (error.code !== 'ESTALE' || backend.closedBy) throw error;
       await backend.refresh().catch(() => undefined);
-      const next = latest();
-      if (!next) throw call.error('ESTALE', 'another tab has replaced or removed these contents', error);
-      if (attempt === ATTEMPTS || sameExtents(next.extents, entry.extents)) throw call.explain(error);
+      const live = backend.editor.get(dir, name);
+      const isLive = live?.id === entry.id && live.revision === entry.revision;
+      const next = isLive ? live : latest();
+      if (!next || attempt === ATTEMPTS) throw error;
+      if (sameRope(next.contents, entry.contents)) throw isLive || view.isLive ? call.error('EIO', MISSING) : error;
       entry = next;
     }
   }
 }
 
-export function readPreloaded(
-  { backend: { contents } }: View,
-  call: Call,
-  realPath: string | undefined,
-  entry: Entry,
-  [start, end]: [number, number],
-): Uint8Array {
-  if (realPath !== undefined && !contents.isPreloaded(realPath)) {
-    throw call.error('EAGAIN', 'to read synchronously, first await fs.preload() of the file or a folder above it');
+/** `place` is undefined for a file that has been removed. */
+export function readNow(view: View, call: Call, place: Place | undefined, rope: Rope): Bytes {
+  checkAtHand(view, call, place);
+  try {
+    const bytes = allocate(lengthOf(rope));
+    if (view.backend.contents.readInto(rope, bytes)) return bytes;
+  } catch (cause) {
+    throw explainFailedRead(view, call, cause);
   }
-  const bytes = contents.readSync(sliceExtents(entry.extents, start, end));
-  if (!bytes) throw call.error('EIO', 'the contents are unreadable, or preload() has not got to them yet');
-  return bytes;
+  throw notLoaded(call);
 }
 
-/** Streams one version of a file, whatever happens to the file meanwhile. */
+export function readNowInto(view: View, call: Call, place: Place | undefined, rope: Rope, target: Uint8Array): void {
+  checkAtHand(view, call, place);
+  try {
+    if (view.backend.contents.readInto(rope, target)) return;
+  } catch (cause) {
+    throw explainFailedRead(view, call, cause);
+  }
+  throw notLoaded(call);
+}
+
+/** Bytes that only happen to be cached do not count, or a program would work on some days and not on others. */
+function checkAtHand({ backend: { contents } }: View, call: Call, place: Place | undefined): void {
+  if (contents.isAlwaysAtHand || !place || contents.isPreloaded(call.realPathOf(place) ?? '/')) return;
+  throw call.error('EAGAIN', HOW_TO_READ_SYNCHRONOUSLY);
+}
+
+function explainFailedRead(view: View, call: Call, cause: unknown): FsError {
+  const error = call.explain(cause);
+  return error.code === 'ESTALE' && view.isLive ? call.error('EIO', MISSING, cause) : error;
+}
+
+function notLoaded(call: Call): FsError {
+  return call.error('EAGAIN', 'these contents are not in memory yet; await fs.preload() of the file, or use readFile');
+}
+
+/** Streams one version of a file, whatever happens to the file meanwhile. Closing the view ends it with an error. */
 export function streamRange(
   view: View,
   call: Call,
-  entry: Entry,
+  file: FileVersion,
   [start, end]: [number, number],
   latest: () => Entry | undefined,
-): ReadableStream<Uint8Array> {
-  const unpin = view.backend.contents.pin(() => entry.extents);
-  const sameContents = (): Entry | undefined => {
+): ReadableStream<Bytes> {
+  const { id, revision, size, contents } = file.entry;
+  const sameVersion = (): Entry | undefined => {
     const now = latest();
-    return now?.id === entry.id && now.revision === entry.revision ? (entry = now) : undefined;
+    return now?.id === id && now.revision === revision ? now : undefined;
   };
-  end = Math.min(end, entry.size);
-  return new ReadableStream<Uint8Array>({
+  const unpin = view.backend.contents.pin(() => [sliceRope(contents, start, end)]);
+  let forget: () => void;
+  const release = (): void => {
+    unpin();
+    forget();
+  };
+  end = Math.min(end, size);
+  return new ReadableStream<Bytes>({
+    start(controller): void {
+      forget = view.onClose(() => {
+        release();
+        controller.error(view.closedError(call));
+      });
+    },
     async pull(controller): Promise<void> {
       try {
-        const range: [number, number] = [start, (start = Math.min(start + STREAM_CHUNK, end))];
-        if (range[0] < end) controller.enqueue(await readRange(view, call, entry, range, sameContents));
+        const pieceEnd = Math.min(start + STREAM_PIECE, end);
+        if (start < end) controller.enqueue(await readRange(view, call, file, [start, pieceEnd], sameVersion));
+        start = pieceEnd;
         if (start < end) return;
         controller.close();
       } catch (error) {
         controller.error(error);
       }
-      unpin();
+      release();
     },
-    cancel: unpin,
+    cancel: release,
   });
 }

@@ -1,13 +1,15 @@
-import { Arena, copyToExtents } from './arena.js';
-import { toBytes } from '../arguments.js';
-import type { Call } from '../views/call.js';
-import { type Extent, PACK_SIZE, unstored } from './extents.js';
-import { keepLostBytes } from '../operations/lost-and-found.js';
+import { checkSize, toBytes } from '../arguments.js';
 import { writeFile } from '../operations/files.js';
 import { Overlay } from '../tree/overlay.js';
 import type { Data, Source, WriteOptions } from '../types.js';
+import type { Call } from '../views/call.js';
 import type { View } from '../views/view.js';
 import type { Staging } from '../workspace.js';
+import { Arena, copyApart } from './arena.js';
+import { Chunk, PACK_SIZE } from './chunk.js';
+import { extentOf } from './extent.js';
+import { lengthOf, overwriteRope, type Rope } from './rope.js';
+import { toIterator } from './sources.js';
 
 let arena: Arena | undefined;
 
@@ -15,36 +17,29 @@ function checkSignal(call: Call, { signal }: WriteOptions): void {
   if (signal?.aborted) throw call.error('ECANCELED', undefined, signal.reason);
 }
 
-function writeExtents(view: View, call: Call, extents: Extent[], options: WriteOptions, staging?: Staging): void {
+export function writeData(view: View, call: Call, contents: Data, options: WriteOptions): void {
+  const { mode, append, exclusive, parents } = options;
+  const data = (arena ??= new Arena()).copy(toBytes(call, contents), view.backend.contents.prepare);
   checkSignal(call, options);
-  const write = (): void => {
-    staging?.claim(call.tree);
-    writeFile(call, extents, options);
-  };
-  view.change(call, write, {
-    rescue(tree) {
-      staging?.claim(tree);
-      return keepLostBytes(tree, call.path, tree.newId(), extents);
-    },
-  });
-}
-
-export function writeData(view: View, call: Call, data: Data, options: WriteOptions): void {
-  writeExtents(view, call, (arena ??= new Arena()).copy(toBytes(call, data), view.backend.contents), options);
+  view.change(call, { kind: 'writeFile', data, mode, append, exclusive, parents });
 }
 
 /** Collects contents that arrive in pieces. Full packs are stored as they come; the file changes only at the end. */
-export class Spool implements UnderlyingSink<Data> {
+export class Spool {
   readonly #view: View;
   readonly #call: Call;
   readonly #options: WriteOptions;
   readonly #staging: Staging;
-  readonly #extents: Extent[] = [];
+  readonly #forget: () => void;
+  #spilled: Rope;
   #buffer = new Uint8Array();
   #filled = 0;
+  /** The bytes that count against quotas as being in transit. */
+  #inTransit = 0;
   #storing: Promise<void> | undefined;
 
-  constructor(view: View, call: Call, options: WriteOptions) {
+  /** `onViewClosed` is for whoever must stop writing then. */
+  constructor(view: View, call: Call, options: WriteOptions, onViewClosed: () => void) {
     view.checkWritable(call);
     checkSignal(call, options);
     rehearse(call, options);
@@ -52,6 +47,10 @@ export class Spool implements UnderlyingSink<Data> {
     this.#call = call;
     this.#options = options;
     this.#staging = view.workspace.stage();
+    this.#forget = view.onClose(() => {
+      this.abort();
+      onViewClosed();
+    });
   }
 
   async write(data: Data): Promise<void> {
@@ -69,11 +68,19 @@ export class Spool implements UnderlyingSink<Data> {
 
   async close(): Promise<void> {
     const view = this.#view;
+    const { mode, append, exclusive, parents } = this.#options;
     try {
       await this.#storing;
       const call = view.call(this.#call.operation, this.#call.path);
-      const extents = [...this.#extents, ...copyToExtents(this.#buffer.subarray(0, this.#filled))];
-      await view.atomic(call, () => writeExtents(view, call, extents, this.#options, this.#staging));
+      checkSignal(call, this.#options);
+      const spilled = this.#spilled;
+      const data = overwriteRope(spilled, lengthOf(spilled), copyApart(this.#buffer.subarray(0, this.#filled)));
+      const staged = spilled && { staging: this.#staging };
+      // From here on it is a change like any other, which closing the view stores.
+      this.#forget();
+      await view.atomic(call, () => {
+        view.change(call, { kind: 'writeFile', data, mode, append, exclusive, parents, ...staged });
+      });
     } catch (error) {
       throw this.#call.explain(error);
     } finally {
@@ -82,15 +89,26 @@ export class Spool implements UnderlyingSink<Data> {
   }
 
   abort(): void {
+    this.#forget();
     this.#staging.end();
+    this.#countInTransit(-this.#inTransit);
+  }
+
+  #countInTransit(bytes: number): void {
+    for (const quota of this.#view.quotas) quota.addInTransit(bytes);
+    this.#inTransit += bytes;
   }
 
   #fill(bytes: Uint8Array): number {
+    const call = this.#call;
     const count = Math.min(bytes.length, PACK_SIZE - this.#filled);
     const needed = this.#filled + count;
-    for (const quota of this.#view.quotas) quota.check(this.#call, this.#extents.length * PACK_SIZE + needed);
+    if (this.#view.closed) throw this.#view.closedError(call);
+    checkSize(call, lengthOf(this.#spilled) + needed);
+    for (const quota of this.#view.quotas) quota.checkRoomInTransit(call, count);
+    this.#countInTransit(count);
     if (needed > this.#buffer.length) {
-      const grown = new Uint8Array(this.#extents.length ? PACK_SIZE : Math.min(needed * 2, PACK_SIZE));
+      const grown = new Uint8Array(this.#spilled ? PACK_SIZE : Math.min(needed * 2, PACK_SIZE));
       grown.set(this.#buffer);
       this.#buffer = grown;
     }
@@ -101,20 +119,31 @@ export class Spool implements UnderlyingSink<Data> {
 
   /** One pack is stored while the next fills. */
   async #spill(): Promise<void> {
-    const extent = unstored(this.#buffer);
-    this.#extents.push(extent);
+    const extent = extentOf(Chunk.of(this.#buffer));
+    this.#spilled = overwriteRope(this.#spilled, lengthOf(this.#spilled), extent);
     this.#buffer = new Uint8Array();
     this.#filled = 0;
     await this.#storing;
-    this.#storing = this.#staging.keep([extent]);
+    this.#storing = this.#staging.keep(extent);
     this.#storing.catch(() => undefined);
   }
 }
 
 /** Fails now what would fail at the end, before a long source has been read for nothing. */
 function rehearse(call: Call, options: WriteOptions): void {
-  const trial = call.on(new Overlay(call.tree));
-  writeFile(trial, [], options);
+  const trial = call.on(new Overlay(call.editor));
+  trial.editor.perform({ run: () => writeFile(trial, undefined, options) });
+}
+
+export function createWriteStream(view: View, call: Call, options: WriteOptions): WritableStream<Data> {
+  let controller: WritableStreamDefaultController | undefined;
+  const spool = new Spool(view, call, options, () => controller?.error(view.closedError(call)));
+  return new WritableStream<Data>({
+    start: (given) => void (controller = given),
+    write: (data) => spool.write(data),
+    close: () => spool.close(),
+    abort: () => spool.abort(),
+  });
 }
 
 export async function writeSource(
@@ -123,46 +152,30 @@ export async function writeSource(
   source: Exclude<Source, Data>,
   options: WriteOptions,
 ): Promise<void> {
-  const chunks = toIterator(call, source);
+  const pieces = toIterator(call, source);
   const { signal } = options;
   let stop = (): void => undefined;
   let spool: Spool | undefined;
   const onAbort = (): void => stop();
   signal?.addEventListener('abort', onAbort);
   try {
-    spool = new Spool(view, call, options);
-    for (;;) {
+    spool = new Spool(view, call, options, onAbort);
+    while (!view.closed) {
       checkSignal(call, options);
       // A source that has stalled must not keep an abort waiting.
-      const chunk = await new Promise<IteratorResult<Data, unknown>>((resolve, reject) => {
+      const piece = await new Promise<IteratorResult<Data, unknown>>((resolve, reject) => {
         stop = (): void => resolve({ done: true, value: undefined });
-        chunks.next().then(resolve, reject);
+        pieces.next().then(resolve, reject);
       });
-      if (chunk.done) break;
-      await spool.write(chunk.value);
+      if (piece.done) break;
+      await spool.write(piece.value);
     }
     await spool.close();
   } catch (error) {
     spool?.abort();
-    chunks.return?.().catch(() => undefined);
+    pieces.return?.().catch(() => undefined);
     throw call.explain(error);
   } finally {
     signal?.removeEventListener('abort', onAbort);
   }
-}
-
-function toIterator(call: Call, source: Exclude<Source, Data>): AsyncIterator<Data, unknown> {
-  const object = (typeof source === 'object' && source) || ({} as typeof source);
-  const stream = 'arrayBuffer' in object && 'stream' in object ? object.stream() : object;
-  if ('getReader' in stream) {
-    if (stream.locked) throw call.error('EINVAL', 'the stream is already being read');
-    // Not every browser can iterate over a stream.
-    const reader = stream.getReader();
-    return {
-      next: () => reader.read(),
-      return: async () => ({ done: true, value: await reader.cancel() }),
-    };
-  }
-  if (Symbol.asyncIterator in stream) return stream[Symbol.asyncIterator]();
-  throw call.error('EINVAL', 'contents must be a string, bytes, a Blob or a stream');
 }

@@ -6,12 +6,15 @@ import { openFile, setAttributes } from './files.js';
 import { unlink } from './remove.js';
 import { isBelow } from './rename.js';
 
-/** The copy shares the original's extents, so no bytes are read or stored. */
+/** The copy shares the original's contents, so no bytes are read or stored. */
 export function copyFile(call: Call, from: string, to: string, overwrite: boolean): void {
   const { entry } = openFile(call, { read: true }, from);
   const copy = openFile(call, { write: true, create: true, exclusive: !overwrite }, to);
   if (copy.entry.id === entry.id) return;
-  call.tree.put(copy.dir, copy.name, { ...withContents(copy.entry, entry.extents, call.tree.now), mode: entry.mode });
+  call.editor.put(copy.dir, copy.name, {
+    ...withContents(copy.entry, entry.contents, call.editor.now),
+    mode: entry.mode,
+  });
 }
 
 /** Copies links as links, and merges a folder into one that exists. */
@@ -30,7 +33,7 @@ export function copyTree(call: Call, from: string, to: string, overwrite: boolea
   else {
     call.need(source.entry, READ);
     const names: string[] = [];
-    call.tree.each(id, (_, name) => names.push(name));
+    call.editor.each(id, (_, name) => names.push(name));
     if (!place.entry) makeDirectory(call, 0o777, to);
     for (const name of names) copyTree(call, `${from}/${name}`, `${to}/${name}`, overwrite);
     if (!place.entry) setAttributes(call, { mode }, 'never', to);

@@ -1,33 +1,67 @@
-import { checkMode } from '../arguments.js';
-import type { Call } from '../views/call.js';
+import { checkMode, checkSize } from '../arguments.js';
+import { lengthOf, overwriteRope, resizeRope, type Rope } from '../contents/rope.js';
 import {
   type Attributes,
   type Entry,
   newEntry,
+  newFile,
   READ,
   UMASK,
   withAttributes,
   withContents,
+  withModeSetAt,
   WRITE,
 } from '../tree/entry.js';
-import { type Extent, NO_EXTENTS, overwriteExtents, resizeExtents } from '../contents/extents.js';
-import { exists, type Follow, type Found } from '../tree/resolve.js';
+import { exists, type Follow, type Found, type Location } from '../tree/resolve.js';
 import type { OpenOptions, WriteOptions } from '../types.js';
+import type { Call } from '../views/call.js';
+import { makeParents } from './create.js';
 import { create } from './names.js';
 
 /** POSIX `open`: finds or makes a file, and checks the rights asked for. */
 export function openFile(call: Call, options: OpenOptions, path = call.path): Found {
-  const { tree } = call;
-  const id = options.create ? tree.newId() : 0;
+  const id = options.create ? call.editor.newId() : 0;
+  const location = locateFile(call, options, id, path);
+  if (!exists(location)) {
+    const entry = newEntry('file', id, modeOfNewFile(call, options), call.editor.now);
+    return { ...location, entry: create(call, location, entry) };
+  }
+  return options.truncate ? { ...location, entry: setContents(call, location, undefined) } : location;
+}
+
+export function writeFile(call: Call, data: Rope, options: Omit<WriteOptions, 'signal'>): void {
+  const { editor } = call;
+  // The file's id comes first, so that it is the same however many folders a later run has to make.
+  const id = editor.newId();
+  if (options.parents) makeParents(call);
+  const file = locateFile(call, { write: true, create: true, exclusive: options.exclusive }, id, call.path);
+  if (!exists(file)) create(call, file, newFile(id, modeOfNewFile(call, options), editor.now, data));
+  else if (!options.append) setContents(call, file, data);
+  else if (data) {
+    checkSize(call, file.entry.size + lengthOf(data));
+    setContents(call, file, overwriteRope(file.entry.contents, file.entry.size, data));
+  }
+}
+
+export function truncate(call: Call, size: number): void {
+  const file = openFile(call, { write: true });
+  setContents(call, file, resizeRope(file.entry.contents, size));
+}
+
+export function setAttributes(call: Call, attributes: Attributes, follow: Follow, path = call.path): void {
+  const { dir, name, entry } = call.find(follow, path);
+  const changed = withAttributes(entry, attributes, call.editor.now);
+  call.editor.put(dir, name, attributes.mode === undefined ? changed : withModeSetAt(changed, call.root.depth));
+}
+
+/** Where a file is, or may be made under the id `newId`. */
+function locateFile(call: Call, options: OpenOptions, newId: number, path: string): Location {
   const exclusive = options.create && options.exclusive;
   const location = options.create
     ? call.locate(exclusive ? 'never' : 'without-slash', path)
     : call.find('always', path);
   if (options.create && location.ending === '/') throw call.error('EISDIR');
-  if (!exists(location)) {
-    const mode = checkMode(call, options.mode ?? 0o666) & ~UMASK;
-    return { ...location, entry: create(call, location, newEntry('file', id, mode, tree.now)) };
-  }
+  if (!exists(location)) return location;
   if (exclusive) throw call.error('EEXIST');
   const writes = options.write || options.truncate;
   const isFolder = location.entry.type === 'directory';
@@ -35,28 +69,16 @@ export function openFile(call: Call, options: OpenOptions, path = call.path): Fo
   call.need(location.entry, (options.read ? READ : 0) | (writes ? WRITE : 0));
   if (isFolder) throw call.error('EISDIR');
   // If an earlier run made the file and another tab's now stands there, handles move over to that one.
-  tree.files.follow(id, location, location.entry);
-  return options.truncate ? { ...location, entry: setContents(call, location, NO_EXTENTS) } : location;
+  call.editor.files.follow(newId, location, location.entry);
+  return location;
 }
 
-function setContents({ tree }: Call, file: Found, extents: readonly Extent[]): Entry {
-  const entry = withContents(file.entry, extents, tree.now);
-  tree.put(file.dir, file.name, entry);
+function modeOfNewFile(call: Call, { mode }: Pick<OpenOptions, 'mode'>): number {
+  return checkMode(call, mode ?? 0o666) & ~UMASK;
+}
+
+function setContents({ editor }: Call, file: Found, contents: Rope): Entry {
+  const entry = withContents(file.entry, contents, editor.now);
+  editor.put(file.dir, file.name, entry);
   return entry;
-}
-
-export function writeFile(call: Call, extents: readonly Extent[], { append, exclusive, mode }: WriteOptions): void {
-  const file = openFile(call, { write: true, create: true, exclusive, mode });
-  if (!append) setContents(call, file, extents);
-  else if (extents.length) setContents(call, file, overwriteExtents(file.entry.extents, file.entry.size, extents));
-}
-
-export function truncate(call: Call, size: number): void {
-  const file = openFile(call, { write: true });
-  setContents(call, file, resizeExtents(file.entry.extents, size));
-}
-
-export function setAttributes(call: Call, attributes: Attributes, follow: Follow, path = call.path): void {
-  const { dir, name, entry } = call.find(follow, path);
-  call.tree.put(dir, name, withAttributes(entry, attributes, call.tree.now));
 }

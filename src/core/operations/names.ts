@@ -5,31 +5,31 @@ import { type Location, whyMissing } from '../tree/resolve.js';
 import { BACKLINK, backlink, type Place } from '../tree/tree.js';
 
 /** Sets a row, and a directory's way back to it. */
-export function attach(tree: Editor, place: Place, entry: Entry): void {
-  tree.put(place.dir, place.name, entry);
-  if (entry.type === 'directory') tree.put(entry.id, BACKLINK, backlink(place));
+export function attach(editor: Editor, place: Place, entry: Entry): void {
+  editor.put(place.dir, place.name, entry);
+  if (entry.type === 'directory') editor.put(entry.id, BACKLINK, backlink(place));
 }
 
 /** Clears a row, and a directory's way back to it. */
-export function detach(tree: Editor, place: Place, entry: Entry): void {
-  tree.put(place.dir, place.name, undefined);
-  if (entry.type === 'directory') tree.put(entry.id, BACKLINK, undefined);
+export function detach(editor: Editor, place: Place, entry: Entry): void {
+  editor.put(place.dir, place.name, undefined);
+  if (entry.type === 'directory') editor.put(entry.id, BACKLINK, undefined);
 }
 
 /** Moves a directory's times because a name in it came or went. */
-export function touch(tree: Editor, folder: Place): void {
-  const entry = tree.get(folder.dir, folder.name);
+export function touch(editor: Editor, folder: Place): void {
+  const entry = editor.get(folder.dir, folder.name);
   if (!entry) return;
-  const time = nextTime(entry, tree.now);
+  const time = nextTime(entry, editor.now);
   if (time === entry.mtime && time === entry.ctime) return;
-  tree.put(folder.dir, folder.name, modifiedAt(entry, time));
+  editor.put(folder.dir, folder.name, modifiedAt(entry, time));
 }
 
 /** Demands the right to add or remove the name at `location`, and records the change in its folder. */
 export function changeFolderOf(call: Call, { parent }: Location): void {
   if (!parent) throw call.error('EBUSY');
   call.need(parent.entry, WRITE);
-  touch(call.tree, parent);
+  touch(call.editor, parent);
 }
 
 /** Refuses a new name that is too long. */
@@ -41,7 +41,7 @@ export function checkName(call: Call, { name }: Location): void {
 export function create(call: Call, location: Location, entry: Entry): Entry {
   checkName(call, location);
   changeFolderOf(call, location);
-  attach(call.tree, location, entry);
+  attach(call.editor, location, entry);
   return entry;
 }
 
@@ -52,6 +52,6 @@ export function isNameless({ ending, parent }: Location): boolean {
 
 export function isEmpty(call: Call, directory: Entry): boolean {
   let empty = true;
-  call.tree.each(directory.id, () => (empty = false));
+  call.editor.each(directory.id, () => (empty = false));
   return empty;
 }

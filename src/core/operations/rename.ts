@@ -10,7 +10,7 @@ export function isBelow(location: Location, folder: Found): boolean {
 
 /** The checks come in Linux's order, so that a call that is wrong in two ways gets the same code. */
 export function rename(call: Call, destination: string, overwrite: boolean): void {
-  const { tree } = call;
+  const { editor } = call;
   const from = call.locate('never');
   const to = call.locate('never', destination);
   if (isNameless(from) || isNameless(to)) throw call.error('EBUSY');
@@ -28,8 +28,8 @@ export function rename(call: Call, destination: string, overwrite: boolean): voi
   if (isFolder && from.dir !== to.dir) call.need(from.entry, WRITE);
   if (to.entry) {
     if (isFolder && !isEmpty(call, to.entry)) throw call.error('ENOTEMPTY');
-    detach(tree, to, to.entry);
+    detach(editor, to, to.entry);
   }
-  tree.put(from.dir, from.name, undefined);
-  attach(tree, to, withAttributes(from.entry, {}, tree.now));
+  editor.put(from.dir, from.name, undefined);
+  attach(editor, to, withAttributes(from.entry, {}, editor.now));
 }

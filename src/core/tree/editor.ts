@@ -1,53 +1,45 @@
+import { assertInvariant } from '../../common/assert.js';
 import { type Change, ChangeSet } from './change-set.js';
 import type { Entry } from './entry.js';
-import type { FsError } from '../../common/fs-error.js';
 import { uniqueId } from './ids.js';
-import { type OpenFile, OpenFiles } from './open-file.js';
-import type { Row, Tree } from './tree.js';
+import { OpenFiles } from './open-file.js';
+import type { Step, StepList } from './step.js';
+import { type Amount, addRow, Tallies } from './tallies.js';
+import { isHidden, type Tree } from './tree.js';
 
-/** Whoever is to be told when a change that was already answered goes wrong. */
-export interface Origin {
-  failed(error: FsError): void;
-  conflicted(error: FsError, savedAs: string | undefined): void;
-}
+/** Hears of a row just before it is set, whatever sets it: an operation, undoing, or another tab's change. */
+export type RowObserver = (dir: number, name: string, before: Entry | undefined, entry: Entry | undefined) => void;
 
-/** One operation. It is kept until it is stored, so that it can run again on top of another tab's changes. */
-export interface Step<T = unknown> {
-  readonly run: (tree: Editor) => T;
-  /**
-   * Runs instead when the step was already answered and no longer applies.
-   * Returns the path where its bytes went, or true if what it wanted is so already.
-   */
-  readonly rescue?: ((tree: Editor, error: FsError) => string | boolean) | undefined;
-  readonly file?: OpenFile | undefined;
-  readonly origin?: Origin;
-  /** The time and the ids of the first run, which later runs repeat. */
-  now?: number;
-  ids?: number[];
-}
-
-/** A tree that operations change: all or nothing, with a record of the changes. */
+/** The only way to change a tree: all or nothing, with a record of the changes. */
 export class Editor implements Tree {
   readonly files = new OpenFiles();
+  readonly observers = new Set<RowObserver>();
+  readonly tallies: Tallies = new Tallies(this);
+  /** How much the tree has grown since this editor was made. */
+  readonly growth: Amount = { bytes: 0, entries: 0 };
   /** The running step's time. */
   now = 0;
-  /** Grows with every row that is set, undoing included. */
-  version = 0;
-  /** Each hears of every entry that leaves its row. */
-  readonly onDisplaced = new Set<(entry: Entry) => void>();
   /** The changes made since `takeChanges`. */
   changes = new ChangeSet();
-  /** The changes of the work in progress, in order. */
-  readonly uncommitted: Change[] = [];
   /** Collects the steps of the `atomic` call that is running. */
-  group: Step[] | undefined;
-  rows: Tree;
+  group: StepList | undefined;
+  /** The changes of the work in progress, in order. */
+  readonly #unfinished: Change[] = [];
   #depth = 0;
   #step: Step | undefined;
   #idsUsed = 0;
 
-  constructor(rows: Tree) {
-    this.rows = rows;
+  constructor(
+    readonly rows: Tree,
+    /** The size of all files in `rows` now. */
+    private readonly initialBytes = 0,
+    /** For a transaction's editor, the one whose tree it began from. */
+    readonly base?: Editor,
+  ) {}
+
+  /** The size of all files. */
+  get totalBytes(): number {
+    return this.initialBytes + this.growth.bytes;
   }
 
   get(dir: number, name: string): Entry | undefined {
@@ -59,8 +51,9 @@ export class Editor implements Tree {
   }
 
   put(dir: number, name: string, entry: Entry | undefined): Entry | undefined {
+    assertInvariant(1, this.#depth > 0);
     const before = this.#set(dir, name, entry);
-    this.uncommitted.push({ dir, name, before, entry });
+    this.#unfinished.push({ dir, name, before, entry });
     return before;
   }
 
@@ -71,23 +64,24 @@ export class Editor implements Tree {
 
   /** Runs `work`, and undoes all that it changed if it throws. */
   atomically<T>(work: () => T): T {
-    const mark = this.uncommitted.length;
+    const mark = this.#unfinished.length;
     this.#depth++;
     try {
       return work();
     } catch (error) {
-      this.undo(this.uncommitted.splice(mark));
+      this.undo(this.#unfinished.splice(mark));
       throw error;
     } finally {
-      if (!--this.#depth) for (const change of this.uncommitted.splice(0)) this.changes.add(change);
+      if (!--this.#depth) for (const change of this.#unfinished.splice(0)) this.changes.add(change);
     }
   }
 
-  perform<T>(step: Step<T>, run = step.run): T {
+  /** Runs a step, or `instead` in its place, with the time and the ids of its first run. */
+  perform<T>(step: Step<T>, instead?: () => T): T {
     this.#step = step;
     this.#idsUsed = 0;
     this.now = step.now ??= Date.now();
-    return this.atomically(() => run(this));
+    return this.atomically(instead ?? (() => step.run(this)));
   }
 
   takeChanges(): ChangeSet {
@@ -96,18 +90,11 @@ export class Editor implements Tree {
     return changes;
   }
 
-  /** Applies rows that are stored already, and returns their net changes. No other changes may be waiting. */
-  putAll(rows: readonly Row[]): Change[] {
-    this.atomically(() => rows.forEach(({ dir, name, entry }) => this.put(dir, name, entry)));
+  /** Runs `work`, which sets rows that need no storing, and returns their net changes. */
+  adopt(work: () => void): Change[] {
+    assertInvariant(3, !this.changes.all.length);
+    this.atomically(work);
     return this.takeChanges().all;
-  }
-
-  /** Switches to other rows, which differ from these by `changes`. */
-  replaceRows(rows: Tree, changes: readonly Change[]): void {
-    this.rows = rows;
-    this.version++;
-    for (const change of changes)
-      if (change.entry?.type === 'file') this.files.follow(change.entry.id, change, change.entry);
   }
 
   undo(changes: readonly Change[]): void {
@@ -115,9 +102,14 @@ export class Editor implements Tree {
   }
 
   #set(dir: number, name: string, entry: Entry | undefined): Entry | undefined {
+    if (this.observers.size) {
+      const current = this.rows.get(dir, name);
+      for (const observe of this.observers) observe(dir, name, current, entry);
+    }
     const before = this.rows.put(dir, name, entry);
-    this.version++;
-    if (before && this.onDisplaced.size) for (const hear of this.onDisplaced) hear(before);
+    if (isHidden(dir)) return before;
+    addRow(this.growth, name, before, -1);
+    addRow(this.growth, name, entry, 1);
     if (entry?.type === 'file') this.files.follow(entry.id, { dir, name }, entry);
     return before;
   }

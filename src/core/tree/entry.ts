@@ -1,28 +1,40 @@
-import { type Extent, NO_EXTENTS, totalLength } from '../contents/extents.js';
+import { lengthOf, type Rope } from '../contents/rope.js';
 import { utf8Length } from '../limits.js';
 import type { EntryType, Stat } from '../types.js';
+import { nextRevision } from './ids.js';
 
 /** What a name stands for. A change makes a new entry, so an old one can be held as a snapshot or an undo record. */
 export interface Entry {
   readonly type: EntryType;
   readonly id: number;
   readonly mode: number;
+  /** For a folder that denies its owner something, the depth of the root of the sandbox that made it so. Else 0. */
+  readonly modeDepth: number;
   readonly revision: number;
   readonly atime: number;
   readonly mtime: number;
   readonly ctime: number;
   readonly birthtime: number;
   readonly size: number;
-  readonly extents: readonly Extent[];
+  readonly contents: Rope;
   /** Where a link points. */
   readonly target: string;
-  /** Whether anyone may have read these times, in which case the next change must advance them. */
-  observed: boolean;
+  /**
+   * Whether anyone may have read these times, in which case the next change must advance them.
+   * It is a note about the entry and no part of its value. Only `markObserved` sets it.
+   */
+  readonly observed: boolean;
 }
+
+type Draft = { -readonly [Key in keyof Entry]: Entry[Key] };
+
+/** The attributes that `chmod` and `setTimes` change. */
+export type Attributes = Partial<Pick<Entry, 'mode' | 'atime' | 'mtime' | 'birthtime'>>;
 
 export const READ = 0o400;
 export const WRITE = 0o200;
 export const SEARCH = 0o100;
+export const ALL_RIGHTS = READ | WRITE | SEARCH;
 export const UMASK = 0o022;
 
 export function newEntry(type: EntryType, id: number, mode: number, now: number, target = ''): Entry {
@@ -30,16 +42,30 @@ export function newEntry(type: EntryType, id: number, mode: number, now: number,
     type,
     id,
     mode,
+    modeDepth: 0,
     revision: 0,
     atime: now,
     mtime: now,
     ctime: now,
     birthtime: now,
     size: 0,
-    extents: NO_EXTENTS,
+    contents: undefined,
     target,
     observed: false,
   };
+}
+
+/** A file that is born with its contents. Its id is new, so a small revision cannot stand for any others. */
+export function newFile(id: number, mode: number, now: number, contents: Rope): Entry {
+  const file = newEntry('file', id, mode, now) as Draft;
+  file.revision = 1;
+  file.size = lengthOf(contents);
+  file.contents = contents;
+  return file;
+}
+
+export function markObserved(entry: Entry): void {
+  (entry as Draft).observed = true;
 }
 
 /** Runs ahead of the clock only when someone could otherwise miss a change, so bursts do not drift into the future. */
@@ -48,34 +74,45 @@ export function nextTime(entry: Entry, now: number): number {
 }
 
 /** A copy to fill in. Spelled out, as spreading an object with this many doubles is several times slower. */
-function draft(entry: Entry): { -readonly [Key in keyof Entry]: Entry[Key] } {
-  const { type, id, mode, revision, atime, mtime, ctime, birthtime, size, extents, target, observed } = entry;
-  return { type, id, mode, revision, atime, mtime, ctime, birthtime, size, extents, target, observed };
+function draft(entry: Entry): Draft {
+  const { type, id, mode, modeDepth, revision, atime, mtime, ctime, birthtime, size, contents, target, observed } =
+    entry;
+  return { type, id, mode, modeDepth, revision, atime, mtime, ctime, birthtime, size, contents, target, observed };
 }
 
-export function modifiedAt(entry: Entry, time: number): ReturnType<typeof draft> {
+export function modifiedAt(entry: Entry, time: number): Entry {
   const next = draft(entry);
   next.mtime = next.ctime = time;
   next.observed = false;
   return next;
 }
 
-export function withContents(entry: Entry, extents: readonly Extent[], now: number): Entry {
-  const next = modifiedAt(entry, nextTime(entry, now));
-  next.revision++;
-  next.size = totalLength(extents);
-  next.extents = extents;
+export function withContents(entry: Entry, contents: Rope, now: number): Entry {
+  const next = modifiedAt(entry, nextTime(entry, now)) as Draft;
+  next.revision = nextRevision(entry.revision);
+  next.size = lengthOf(contents);
+  next.contents = contents;
   return next;
 }
 
-/** The attributes that `chmod` and `setTimes` change. */
-export type Attributes = Partial<Pick<Entry, 'mode' | 'atime' | 'mtime' | 'birthtime'>>;
+/** The same file, with the same bytes in another place. */
+export function relocated(entry: Entry, contents: Rope): Entry {
+  const next = draft(entry);
+  next.contents = contents;
+  return next;
+}
 
 export function withAttributes(entry: Entry, attributes: Attributes, now: number): Entry {
   return Object.assign(draft(entry), attributes, { ctime: nextTime(entry, now) });
 }
 
-/** A directory's times move with every name inside it, which is no change to the directory itself. */
+/** Notes who set a folder's mode, so that a sandbox cannot keep its host from removing the folder. */
+export function withModeSetAt(entry: Entry, depth: number): Entry {
+  const modeDepth = entry.type === 'directory' && (entry.mode & ALL_RIGHTS) !== ALL_RIGHTS ? depth : 0;
+  return modeDepth === entry.modeDepth ? entry : Object.assign(draft(entry), { modeDepth });
+}
+
+/** Whether watchers would see no change. A directory's times move with every name inside it, and do not count. */
 export function sameVersion(a: Entry, b: Entry): boolean {
   return (
     a.id === b.id &&
@@ -86,7 +123,7 @@ export function sameVersion(a: Entry, b: Entry): boolean {
 }
 
 export function toStat(entry: Entry): Stat {
-  entry.observed = true;
+  markObserved(entry);
   return {
     type: entry.type,
     id: entry.id,

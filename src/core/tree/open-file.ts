@@ -1,4 +1,4 @@
-import type { Entry } from './entry.js';
+import { type Entry, newEntry } from './entry.js';
 import type { Place, Tree } from './tree.js';
 
 /** Where a handle's file was last seen. */
@@ -11,8 +11,14 @@ export interface OpenFile {
   lost: boolean;
   /** The file as handles have changed it since its removal. Those changes are never stored. */
   orphan?: Entry;
+  /** The file in `lost+found` that takes the writes that could not go to this one. */
+  salvage?: Place & { readonly id: number };
   /** Called whenever its row is set. */
   onSeen?: () => void;
+}
+
+export function newOpenFile({ dir, name }: Place = { dir: 0, name: '' }, id = 0): OpenFile {
+  return { dir, name, entry: newEntry('file', id, 0, 0), closed: false, lost: false };
 }
 
 export function isLinked(tree: Tree, file: OpenFile): boolean {
@@ -22,10 +28,6 @@ export function isLinked(tree: Tree, file: OpenFile): boolean {
 /** Keeps open files pointing at their rows through writes, renames and undoing. */
 export class OpenFiles {
   readonly #byId = new Map<number, Set<OpenFile>>();
-
-  get any(): boolean {
-    return this.#byId.size > 0;
-  }
 
   add(file: OpenFile): void {
     const { id } = file.entry;

@@ -1,7 +1,8 @@
 import { type Entry, SEARCH } from './entry.js';
 import type { ErrorCode } from '../../common/fs-error.js';
 import { longerThan, MAX_LINK_HOPS, MAX_NAME_BYTES, MAX_PATH_BYTES } from '../limits.js';
-import { type Place, ROOT_NAME, TOP, type Tree } from './tree.js';
+import type { Root } from './root.js';
+import type { Place, Tree } from './tree.js';
 
 /** Where a path leads. The last name need not exist. */
 export interface Location extends Place {
@@ -21,28 +22,16 @@ export type Follow = 'always' | 'with-slash' | 'without-slash' | 'never';
 
 const SLASH = 47;
 
-/** Finds a folder by its real names. Links are not followed, so none can stand in for a sandbox's root. */
-export function findRoot(tree: Tree, names: readonly string[]): Found | undefined {
-  let dir = TOP;
-  let name = ROOT_NAME;
-  let entry = tree.get(dir, name);
-  for (const next of names) {
-    if (entry?.type !== 'directory') return undefined;
-    entry = tree.get((dir = entry.id), (name = next));
-  }
-  return entry && { dir, name, entry, parent: undefined, ending: '' };
-}
-
 /** Walks a path as Linux does. Failure is a code, since most lookups that fail are only questions. */
-export function resolve(tree: Tree, rootNames: readonly string[], path: string, follow: Follow): Location | ErrorCode {
+export function resolve(tree: Tree, root: Root, path: string, follow: Follow): Location | ErrorCode {
   if (typeof path !== 'string' || path.includes('\0')) return 'EINVAL';
   if (longerThan(path, MAX_PATH_BYTES)) return 'ENAMETOOLONG';
-  const root = findRoot(tree, rootNames);
-  if (!path || root?.entry.type !== 'directory') return 'ENOENT';
-  let folder = root;
+  const top = root.find(tree);
+  if (!path || top?.entry.type !== 'directory') return 'ENOENT';
+  let folder = top;
   for (let start = skipSlashes(path, 0), hops = 0; start < path.length;) {
     if (folder.entry.type !== 'directory') return 'ENOTDIR';
-    if (!(folder.entry.mode & SEARCH)) return 'EACCES';
+    if (!(folder.entry.mode & SEARCH) && !root.ignoresModes) return 'EACCES';
     const slash = path.indexOf('/', start);
     const end = slash < 0 ? path.length : slash;
     const name = path.slice(start, end);
@@ -62,7 +51,7 @@ export function resolve(tree: Tree, rootNames: readonly string[], path: string, 
       if (++hops > MAX_LINK_HOPS) return 'ELOOP';
       path = entry.target + path.slice(end);
       start = skipSlashes(path, 0);
-      if (start) folder = root;
+      if (start) folder = top;
     } else if (last) return { dir, name, entry, parent: folder, ending: slash < 0 ? '' : '/' };
     else if (entry) folder = { dir, name, entry, parent: folder, ending: '' };
     else return whyMissing(name);
@@ -71,8 +60,8 @@ export function resolve(tree: Tree, rootNames: readonly string[], path: string, 
 }
 
 /** Like `resolve`, for something that must exist. */
-export function lookUp(tree: Tree, rootNames: readonly string[], path: string, follow: Follow): Found | ErrorCode {
-  const location = resolve(tree, rootNames, path, follow);
+export function lookUp(tree: Tree, root: Root, path: string, follow: Follow): Found | ErrorCode {
+  const location = resolve(tree, root, path, follow);
   if (typeof location === 'string') return location;
   if (!exists(location)) return whyMissing(location.name);
   return location.ending && location.entry.type !== 'directory' ? 'ENOTDIR' : location;

@@ -25,18 +25,27 @@ export const ROOT_NAME = '/';
 /** A directory outside the tree, for contents that are stored ahead of the change that will use them. */
 export const STAGING = 1;
 export const ROOT = 2;
+/** A directory outside the tree, for what the file system notes about itself. */
+export const NOTES = 3;
+/** The ids between the root's and this one are kept for directories outside the tree. No file or folder has one. */
+const FIRST_ID = 2 ** 32;
 /** Under this name, which `each` leaves out, a directory has a row that leads to its parent. */
 export const BACKLINK = '';
+
+/** Whether a directory is one of those that no path leads to. */
+export function isHidden(dir: number): boolean {
+  return dir < FIRST_ID && dir !== ROOT && dir !== TOP;
+}
 
 export function backlink(place: Place): Entry {
   return newEntry('symlink', place.dir, 0, 0, place.name);
 }
 
-/** The absolute path of a row, or undefined if it is not below the root. */
-export function pathOf(tree: Pick<Tree, 'get'>, dir: number, name: string): string | undefined {
-  if (dir === TOP) return '/';
+/** The path of a row from the folder `top`, or undefined if it is not below that. */
+export function pathOf(tree: Pick<Tree, 'get'>, { dir, name }: Place, top = ROOT): string | undefined {
+  if (dir === TOP) return top === ROOT ? '/' : undefined;
   let path = `/${name}`;
-  while (dir !== ROOT) {
+  while (dir !== top) {
     const link = tree.get(dir, BACKLINK);
     if (!link) return undefined;
     path = `/${link.target}${path}`;
@@ -45,13 +54,37 @@ export function pathOf(tree: Pick<Tree, 'get'>, dir: number, name: string): stri
   return path;
 }
 
-/** Whether `path` is `folder` or below it. Both are absolute and clean. */
-export function isWithin(path: string, folder: string): boolean {
-  return folder === '/' || path === folder || path.startsWith(`${folder}/`);
+/**
+ * Works out a value that each directory derives from its parent's. `known` must hold that of some ancestor, and keeps
+ * all that is found on the way, so many directories cost their number and not their depth. Undefined if there is none.
+ */
+export function inherited<Value>(
+  tree: Pick<Tree, 'get'>,
+  dir: number,
+  known: Map<number, Value | undefined>,
+  derive: (parent: Value, name: string) => Value,
+): Value | undefined {
+  const trail: [dir: number, name: string][] = [];
+  while (!known.has(dir)) {
+    known.set(dir, undefined);
+    const link = tree.get(dir, BACKLINK);
+    if (!link) break;
+    trail.push([dir, link.target]);
+    dir = link.id;
+  }
+  let value = known.get(dir);
+  for (const [id, name] of trail.reverse()) {
+    if (value !== undefined) known.set(id, (value = derive(value, name)));
+  }
+  return value;
 }
 
 /** Visits everything below a directory, parents first. The visitor may change the rows it is given. */
-export function walk(tree: Tree, top: number, visit: (entry: Entry, dir: number, name: string) => void): void {
+export function walk(
+  tree: Pick<Tree, 'each'>,
+  top: number,
+  visit: (entry: Entry, dir: number, name: string) => void,
+): void {
   // A set, so that even a damaged tree with a cycle comes to an end.
   const directories = new Set([top]);
   for (const dir of directories) {
@@ -62,11 +95,4 @@ export function walk(tree: Tree, top: number, visit: (entry: Entry, dir: number,
       visit(entry, dir, name);
     }
   }
-}
-
-/** The size of all files in a directory and below. */
-export function sizeBelow(tree: Tree, dir: number): number {
-  let size = 0;
-  walk(tree, dir, (entry) => (size += entry.size));
-  return size;
 }

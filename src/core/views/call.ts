@@ -1,14 +1,15 @@
+import { type ErrorCode, FsError, restate } from '../../common/fs-error.js';
 import { Editor } from '../tree/editor.js';
 import type { Entry } from '../tree/entry.js';
-import { type ErrorCode, FsError, restate } from '../../common/fs-error.js';
-import { type Follow, type Found, type Location, lookUp, resolve } from '../tree/resolve.js';
-import type { Tree } from '../tree/tree.js';
+import { type Follow, type Found, joinNames, type Location, lookUp, resolve } from '../tree/resolve.js';
+import type { Root } from '../tree/root.js';
+import { pathOf, type Place, type Tree } from '../tree/tree.js';
 
 /** One call of the API: the tree and root that it works in, and the words for its errors. */
 export class Call {
   constructor(
-    readonly tree: Editor,
-    readonly root: readonly string[],
+    readonly editor: Editor,
+    readonly root: Root,
     readonly operation: string,
     readonly path: string,
     readonly destination?: string,
@@ -20,6 +21,7 @@ export class Call {
   }
 
   error(code: ErrorCode, reason?: string, cause?: unknown): FsError {
+    if (code === 'ENOENT') reason ??= whyNotFound(this.path);
     return new FsError(code, this.operation, this.path, { reason, cause, destination: this.destination });
   }
 
@@ -30,20 +32,40 @@ export class Call {
 
   /** Where a path leads, whether or not its last name exists. */
   locate(follow: Follow, path = this.path): Location {
-    return this.#unwrap(resolve(this.tree, this.root, path, follow));
+    return this.#unwrap(resolve(this.editor, this.root, path, follow));
   }
 
-  find(follow: Follow, path = this.path, root = this.root): Found {
-    return this.#unwrap(lookUp(this.tree, root, path, follow));
+  find(follow: Follow, path = this.path): Found {
+    return this.#unwrap(lookUp(this.editor, this.root, path, follow));
+  }
+
+  /** The path of a row from this call's root, or undefined if it lies outside. */
+  pathOf(place: Place): string | undefined {
+    const top = this.root.find(this.editor);
+    return top && pathOf(this.editor, place, top.entry.id);
+  }
+
+  /** The path of a row inside this call's root, from the mount's root. */
+  realPathOf(place: Place): string | undefined {
+    const path = this.pathOf(place);
+    return path && this.root.depth ? joinNames(this.root.names) + path : path;
   }
 
   /** Demands the owner's permission bits. */
   need(entry: Entry, bits: number): void {
-    if ((entry.mode & bits) !== bits) throw this.error('EACCES');
+    if ((entry.mode & bits) !== bits && !this.root.ignoresModes) throw this.error('EACCES');
   }
 
   #unwrap<T extends Location>(result: T | ErrorCode): T {
     if (typeof result !== 'string') return result;
     throw this.error(result, result === 'EINVAL' ? 'a path cannot contain NUL' : undefined);
   }
+}
+
+/** The two kinds of path that mean something else to the Qt classes. */
+function whyNotFound(path: string): string | undefined {
+  if (/^(qrc)?:/.test(path))
+    return 'no such file or directory; a resource is read with QFile or QResource, not with fs';
+  if (!path || path.startsWith('/')) return undefined;
+  return "no such file or directory; fs starts a relative path at '/', not at QDir.currentPath()";
 }

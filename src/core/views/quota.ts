@@ -1,46 +1,60 @@
+import { MAX_TOTAL_SIZE } from '../limits.js';
+import type { Editor } from '../tree/editor.js';
+import type { Root } from '../tree/root.js';
+import type { Amount } from '../tree/tallies.js';
 import type { Call } from './call.js';
-import type { Tree } from '../tree/tree.js';
-import { findRoot } from '../tree/resolve.js';
-import { sizeBelow, STAGING } from '../tree/tree.js';
 
-/** A sandbox's limit. Its own changes keep the count; anyone else's make it count again. */
+/** A sandbox's limits. */
 export class Quota {
-  #used = 0;
-  #tree: Tree | undefined;
-  #version = 0;
+  /** Streamed bytes that are not files yet. They have an allowance of their own, so a full sandbox can replace a file. */
+  #inTransit = 0;
 
   constructor(
-    readonly root: readonly string[],
-    readonly limit: number,
+    /** The tree that the sandbox was made in. */
+    private readonly home: Editor,
+    readonly root: Root,
+    readonly limit: Readonly<Amount>,
   ) {}
 
-  used({ tree }: Call): number {
-    if (tree !== this.#tree || tree.version !== this.#version) {
-      const folder = findRoot(tree, this.root)?.entry;
-      this.#used = folder?.type === 'directory' ? sizeBelow(tree, folder.id) : 0;
-      this.#tree = tree;
-      this.#version = tree.version;
+  /** A transaction adds its own growth to the count outside it, so it reads no rows for this, and meets no conflict. */
+  used(editor: Editor): Amount {
+    let bytes = 0;
+    let entries = 0;
+    for (; editor !== this.home && editor.base; editor = editor.base) {
+      bytes += editor.growth.bytes;
+      entries += editor.growth.entries;
     }
-    return this.#used;
+    const folder = this.root.find(editor)?.entry;
+    const counted = folder?.type === 'directory' ? editor.tallies.of(folder.id) : undefined;
+    return { bytes: bytes + (counted?.bytes ?? 0), entries: entries + (counted?.entries ?? 0) };
   }
 
-  /** Runs a change inside the sandbox, and fails it if it grows the files past the limit. */
-  enforce<T>(call: Call, change: () => T): T {
-    const { tree } = call;
-    const before = this.used(call);
-    const mark = tree.uncommitted.length;
-    const result = change();
-    let used = before;
-    for (const { dir, before, entry } of tree.uncommitted.slice(mark)) {
-      if (dir !== STAGING) used += (entry?.size ?? 0) - (before?.size ?? 0);
-    }
-    if (used > before) this.check(call, used);
-    this.#used = used;
-    this.#version = tree.version;
-    return result;
+  check(call: Call, measure: keyof Amount, amount: number): void {
+    const limit = this.limit[measure];
+    if (amount > limit) throw call.error('ENOSPC', `over the sandbox's quota of ${limit} ${measure}`);
   }
 
-  check(call: Call, size: number): void {
-    if (size > this.limit) throw call.error('ENOSPC', `over the sandbox's quota of ${this.limit} bytes`);
+  checkRoomInTransit(call: Call, bytes: number): void {
+    this.check(call, 'bytes', this.#inTransit + bytes);
   }
+
+  addInTransit(bytes: number): void {
+    this.#inTransit += bytes;
+  }
+}
+
+/** Runs a change, and fails it if it grows the tree past a limit. What is over a limit already may still shrink. */
+export function withinLimits<T>(call: Call, quotas: readonly Quota[], change: () => T): T {
+  const { editor } = call;
+  const { bytes, entries } = editor.growth;
+  const result = change();
+  const hasMoreBytes = editor.growth.bytes > bytes;
+  const hasMoreEntries = editor.growth.entries > entries;
+  for (const quota of hasMoreBytes || hasMoreEntries ? quotas : []) {
+    const used = quota.used(editor);
+    if (hasMoreBytes) quota.check(call, 'bytes', used.bytes);
+    if (hasMoreEntries) quota.check(call, 'entries', used.entries);
+  }
+  if (hasMoreBytes && editor.totalBytes > MAX_TOTAL_SIZE) throw call.error('EFBIG', 'all files hold at most 4 PiB');
+  return result;
 }

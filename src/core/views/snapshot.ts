@@ -1,30 +1,18 @@
-import type { Call } from './call.js';
-import type { Entry } from '../tree/entry.js';
-import type { Extent } from '../contents/extents.js';
-import { Overlay } from '../tree/overlay.js';
+import { FrozenTree } from '../tree/frozen-tree.js';
 import { namesOf } from '../tree/resolve.js';
-import { Draft } from './transaction.js';
-import { BACKLINK, backlink, walk } from '../tree/tree.js';
+import { Root } from '../tree/root.js';
+import type { Call } from './call.js';
+import { Draft } from './draft.js';
 import type { View } from './view.js';
 
-/** Copies a folder's metadata, and the way down to it, into a tree of their own. */
-export function takeSnapshot(view: View, call: Call): View {
+/** Freezes the folder of a call. It copies nothing: it costs what changes in the folder while it is open. */
+export function takeSnapshot(view: View, call: Call, ignoresModes: boolean): View {
   const folder = call.find('always');
   if (folder.entry.type !== 'directory') throw call.error('ENOTDIR');
-  const root = [...view.root, ...namesOf(folder)];
-  const frozen = new Overlay();
-  const extents: Extent[] = [];
-  const copy = (entry: Entry, dir: number, name: string): void => {
-    frozen.put(dir, name, entry);
-    if (entry.type === 'directory') frozen.put(entry.id, BACKLINK, backlink({ dir, name }));
-    for (const extent of entry.extents) extents.push(extent);
-  };
-  for (let depth = 0; depth <= root.length; depth++) {
-    const { entry, dir, name } = call.find('never', '/', root.slice(0, depth));
-    copy(entry, dir, name);
-  }
-  walk(call.tree, folder.entry.id, copy);
+  const frozen = new FrozenTree(call.editor, folder.entry.id);
+  const root = new Root(namesOf(folder), view.root, folder, ignoresModes || view.root.ignoresModes);
   const snapshot = view.derive({ workspace: new Draft(view.workspace, frozen), root, readOnly: true, quotas: [] });
-  snapshot.cleanups.add(view.backend.contents.pin(() => extents));
+  snapshot.onClose(view.backend.contents.pin(() => frozen.savedContents()));
+  snapshot.onClose(() => frozen.release());
   return snapshot;
 }

@@ -1,76 +1,35 @@
-import type { Call } from './call.js';
-import { Editor } from '../tree/editor.js';
-import { type Extent, PACK_SIZE, totalLength, UNSTORED } from '../contents/extents.js';
 import { FsError } from '../../common/fs-error.js';
 import { Overlay } from '../tree/overlay.js';
+import type { Call } from './call.js';
+import { Draft } from './draft.js';
+import { withinLimits } from './quota.js';
 import type { View } from './view.js';
-import type { Backend, Staging, Workspace } from '../workspace.js';
 
-const OUTDATED = 'what the transaction read has changed';
+export const DEFAULT_ATTEMPTS = 64;
 
-/** A workspace whose changes stay in an overlay. */
-export class Draft implements Workspace {
-  readonly tree: Editor;
-  readonly backend: Backend;
-  readonly staging: Staging;
-  readonly #unstored = new Set<Extent>();
-  #unstoredBytes = 0;
-
-  constructor(base: Workspace, overlay: Overlay) {
-    this.tree = new Editor(overlay);
-    this.backend = base.backend;
-    this.staging = base.stage();
-  }
-
-  submit(): void {
-    for (const { entry } of this.tree.takeChanges().all) {
-      const fresh = entry?.extents.filter((extent) => extent.pack === UNSTORED && !this.#unstored.has(extent)) ?? [];
-      for (const extent of fresh) this.#unstored.add(extent);
-      this.#unstoredBytes += totalLength(fresh);
-    }
-  }
-
-  /** Stores contents early, so that a large transaction does not have to fit in memory. */
-  async store(): Promise<void> {
-    this.submit();
-    if (this.#unstoredBytes < PACK_SIZE) return;
-    // One that was stored meanwhile belongs to a file outside, and may be gone with it by now.
-    const extents = [...this.#unstored].filter((extent) => extent.pack === UNSTORED);
-    this.#unstored.clear();
-    this.#unstoredBytes = 0;
-    await this.staging.keep(extents);
-  }
-
-  /** What is staged inside a transaction is claimed or freed with the transaction. */
-  stage(): Staging {
-    return { keep: (extents) => this.staging.keep(extents), claim: () => undefined, end: () => undefined };
-  }
-}
+/** `outdated` says that something it read has changed, so it must run again. */
+type Outcome<T> = { readonly value: T } | 'outdated';
 
 /** Runs `body` on a draft until its changes can be stored with all that it read still true. */
 export async function runTransaction<T>(
   view: View,
-  call: Call,
   body: (view: View) => T | Promise<T>,
-  attempts: number,
+  attempts = DEFAULT_ATTEMPTS,
 ): Promise<T> {
+  const call = view.call('transaction');
   for (let attempt = 1; attempt <= attempts; attempt++) {
-    const outcome = await view.backend.turns.take(attempt, () => tryOnce(view, body));
-    if (outcome) return outcome.value;
+    const outcome = await view.backend.scheduler.run(attempt, () => tryOnce(view, body));
+    if (outcome !== 'outdated') return outcome.value;
   }
-  throw call.error('EAGAIN', `${OUTDATED}, in each of ${attempts} attempts`);
+  throw call.error('EAGAIN', `what the transaction read has changed, in each of ${attempts} attempts`);
 }
 
-async function tryOnce<T>(view: View, body: (view: View) => T | Promise<T>): Promise<{ value: T } | undefined> {
+async function tryOnce<T>(view: View, body: (view: View) => T | Promise<T>): Promise<Outcome<T>> {
   const call = view.call('transaction');
-  const overlay = new Overlay(call.tree);
+  const overlay = new Overlay(call.editor);
   const draft = new Draft(view.workspace, overlay);
   const inner = view.derive({ workspace: draft });
-  const commit = (): void => {
-    if (!overlay.holdsFor(call.tree)) throw call.error('EAGAIN', OUTDATED);
-    draft.staging.claim(call.tree);
-    overlay.applyTo(call.tree);
-  };
+  inner.onClose(view.backend.contents.pin(() => overlay.contentsRead()));
   try {
     let value: T;
     try {
@@ -78,22 +37,34 @@ async function tryOnce<T>(view: View, body: (view: View) => T | Promise<T>): Pro
     } catch (error) {
       // An error drawn from outdated answers is not the caller's to see.
       await view.backend.refresh().catch(() => undefined);
-      if (overlay.holdsFor(call.tree) || (error instanceof FsError && error.code === 'ECANCELED')) throw error;
-      return undefined;
+      if (overlay.holdsFor(call.editor) || (error instanceof FsError && error.code === 'ECANCELED')) throw error;
+      return 'outdated';
     } finally {
       inner.close();
     }
-    try {
-      if (view.readOnly) {
-        await view.backend.refresh();
-        commit();
-      } else await view.atomic(view.call('transaction'), () => view.change(call, commit), true);
-    } catch (error) {
-      if (error instanceof FsError && error.reason === OUTDATED) return undefined;
-      throw error;
-    }
-    return { value };
+    return (await commitIfCurrent(view, view.call('transaction'), overlay, draft)) ? { value } : 'outdated';
   } finally {
     draft.staging.end();
+  }
+}
+
+async function commitIfCurrent(view: View, call: Call, overlay: Overlay, draft: Draft): Promise<boolean> {
+  const { editor } = call;
+  if (view.readOnly) {
+    await view.backend.refresh();
+    return overlay.holdsFor(editor);
+  }
+  let outdated: FsError | undefined;
+  const run = (): void => {
+    if (!overlay.holdsFor(editor)) throw (outdated = call.error('EAGAIN'));
+    draft.staging.claim(editor);
+    withinLimits(call, view.quotas, () => overlay.applyTo(editor));
+  };
+  try {
+    await view.atomic(call, () => view.perform(call, { run, bytes: draft.unstagedBytes }), true);
+    return true;
+  } catch (error) {
+    if (outdated) return false;
+    throw error;
   }
 }

@@ -1,36 +1,41 @@
-import { Call } from './call.js';
-import type { Editor, Origin, Step } from '../tree/editor.js';
 import { FsError } from '../../common/fs-error.js';
-import type { Quota } from './quota.js';
-import { type Found, joinNames, namesOf } from '../tree/resolve.js';
-import { isWithin } from '../tree/tree.js';
+import { isWithin } from '../../common/paths.js';
+import type { Command } from '../operations/command.js';
+import { joinNames } from '../tree/resolve.js';
+import type { Root } from '../tree/root.js';
+import { type Origin, type Step, StepList } from '../tree/step.js';
 import type { Backend, Workspace } from '../workspace.js';
+import { Call } from './call.js';
+import { CommandStep } from './command-step.js';
+import type { Quota } from './quota.js';
 
 export interface Scope {
   readonly workspace: Workspace;
-  /** The real names that lead to this view's root. */
-  readonly root: readonly string[];
+  readonly root: Root;
   readonly readOnly: boolean;
   readonly quotas: readonly Quota[];
 }
 
 const SYNCHRONOUS_ONLY = 'atomic() takes synchronous calls only; to await something, use transaction()';
+const TOO_MUCH_UNSTORED = 'too many changes wait in memory; let them be stored, as with await fs.flush()';
 
 const isText = (value: unknown): boolean => typeof value === 'string';
 
 /** What one FileSystem object sees and may do, and the way from its calls to a workspace. */
 export class View implements Scope, Origin {
   readonly workspace: Workspace;
-  readonly root: readonly string[];
+  readonly root: Root;
   readonly readOnly: boolean;
   readonly quotas: readonly Quota[];
   readonly backend: Backend;
-  /** Run when the view closes. */
-  readonly cleanups = new Set<() => void>();
+  readonly parent: View | undefined;
   events: EventTarget | undefined;
-  readonly #parent: View | undefined;
+  readonly #cleanups = new Set<() => void>();
+  /** A view with nothing to clean up is unknown to its parent, so that one that is dropped unclosed can be collected. */
+  #leaveParent: (() => void) | undefined;
   #closed = false;
-  #lastFailure: FsError | undefined;
+  /** The latest loss of a change that was made through it. */
+  #loss: FsError | undefined;
 
   constructor(scope: Scope, parent?: View) {
     this.workspace = scope.workspace;
@@ -38,11 +43,18 @@ export class View implements Scope, Origin {
     this.readOnly = scope.readOnly;
     this.quotas = scope.quotas;
     this.backend = scope.workspace.backend;
-    this.#parent = parent;
+    this.parent = parent;
   }
 
   get closed(): boolean {
-    return this.#closed || (this.#parent?.closed ?? !!this.backend.closedBy);
+    if (this.#closed) return true;
+    for (let view = this.parent; view; view = view.parent) if (view.#closed) return true;
+    return !!this.backend.closedBy;
+  }
+
+  /** Whether it shows the tree that is stored, and not a snapshot's or a transaction's. */
+  get isLive(): boolean {
+    return this.workspace.editor === this.backend.editor;
   }
 
   derive(scope: Partial<Scope>): View {
@@ -51,50 +63,59 @@ export class View implements Scope, Origin {
   }
 
   call(operation: string, ...paths: string[]): Call {
-    const call = new Call(this.workspace.tree, this.root, operation, paths[0] ?? '', paths[1]);
+    const call = new Call(this.workspace.editor, this.root, operation, paths[0] ?? '', paths[1]);
     if (!paths.every(isText)) throw new FsError('EINVAL', operation, '', { reason: 'a path must be a string' });
-    if (!this.closed) return call;
+    if (this.closed) throw this.closedError(call);
+    return call;
+  }
+
+  closedError(call: Call): FsError {
     const { closedBy } = this.backend;
-    throw closedBy ? call.explain(closedBy) : call.error('EBADF', 'the file system or transaction is closed');
+    return closedBy ? call.explain(closedBy) : call.error('EBADF', 'the file system or transaction is closed');
   }
 
   checkWritable(call: Call): void {
     if (this.readOnly) throw call.error('EROFS');
   }
 
-  /** Applies a change now, and hands it on to be stored. */
-  change<T>(call: Call, operation: (call: Call) => T, extras?: Pick<Step, 'rescue' | 'file'>): T {
+  /** Applies a command now, and hands it on to be stored. */
+  change(call: Call, command: Command): string | undefined {
+    return this.perform(call, new CommandStep(call, command, this.quotas, this));
+  }
+
+  perform<T>(call: Call, step: Step<T>): T {
+    const { editor } = call;
     this.checkWritable(call);
-    const run = (): T => this.#withinQuotas(0, call, operation);
-    const step: Step<T> = { run, rescue: extras?.rescue, file: extras?.file, origin: this };
-    const result = call.tree.perform(step);
-    const { group } = call.tree;
-    if (group) group.push(step);
-    else this.workspace.submit([step]);
+    if (step.bytes && this.isLive && step.bytes + (editor.group?.bytes ?? 0) > this.backend.roomForUnstored) {
+      throw call.error('ENOSPC', TOO_MUCH_UNSTORED);
+    }
+    const result = editor.perform(step);
+    if (editor.group) editor.group.add(step);
+    else this.workspace.commitLater(new StepList(step));
     return result;
   }
 
   /** Applies the changes that `work` makes as one, and waits for them to be stored. */
   async atomic<T>(call: Call, work: () => T, wait = !this.backend.deferred): Promise<T> {
     const { workspace } = this;
-    const { tree } = workspace;
-    if (tree.group) throw call.error('EINVAL', SYNCHRONOUS_ONLY);
-    const steps: Step[] = (tree.group = []);
+    const { editor } = workspace;
+    if (editor.group) throw call.error('EINVAL', SYNCHRONOUS_ONLY);
+    const steps = (editor.group = new StepList());
     let result: T;
     try {
-      result = tree.atomically(() => {
+      result = editor.atomically(() => {
         const value = work();
         if (!(value instanceof Promise)) return value;
         value.catch(() => undefined);
         throw call.error('EINVAL', SYNCHRONOUS_ONLY);
       });
     } finally {
-      tree.group = undefined;
+      editor.group = undefined;
     }
-    if (!wait) workspace.submit(steps);
+    if (!wait) workspace.commitLater(steps);
     else {
       try {
-        await workspace.store(steps);
+        await workspace.commit(steps);
       } catch (error) {
         throw error instanceof FsError && error.path ? error : call.explain(error);
       }
@@ -104,60 +125,66 @@ export class View implements Scope, Origin {
 
   /** A `flush` that reports each loss once. Every user has its own, so that one cannot swallow another's report. */
   newFlusher(): (call: Call) => Promise<void> {
-    const { backend } = this;
-    let reported = backend.failure;
+    const losses = (): (FsError | undefined)[] => [this.backend.failure, this.#loss];
+    let reported = losses();
     return async (call) => {
       const known = reported;
-      const error: unknown = await this.workspace.store([]).catch((reason: unknown) => reason);
-      reported = backend.failure;
-      if (reported !== known || error) throw call.explain(reported === known ? error : reported);
+      const error: unknown = await this.workspace.flush().catch((reason: unknown) => reason);
+      reported = losses();
+      const cause = reported.find((loss, index) => loss !== known[index]) ?? error;
+      if (cause) throw call.explain(cause);
     };
-  }
-
-  realPath(location: Found): string {
-    return joinNames([...this.root, ...namesOf(location)]);
   }
 
   /** A real path as this view spells it, or undefined if it lies outside. */
   innerPath(realPath: string | undefined): string | undefined {
-    if (realPath === undefined || !this.root.length) return realPath;
-    const root = joinNames(this.root);
+    if (realPath === undefined || !this.root.depth) return realPath;
+    const root = joinNames(this.root.names);
     return isWithin(realPath, root) ? realPath.slice(root.length) || '/' : undefined;
   }
 
   failed(error: FsError): void {
-    if (error === this.#lastFailure) return;
-    this.#lastFailure = error;
+    if (error === this.#loss) return;
+    this.#loss = error;
     this.#emit('error', { error });
-    this.#parent?.failed(error);
+    this.parent?.failed(error);
   }
 
   conflicted(error: FsError, savedAs: string | undefined, path = error.path): void {
     this.#emit('conflict', { error, path, savedAs: this.innerPath(savedAs) });
-    const parent = this.#parent;
-    const below = this.root.slice(parent?.root.length);
-    parent?.conflicted(error, savedAs, joinNames([...below, path.replace(/^\//, '')]));
+    const { parent } = this;
+    parent?.conflicted(
+      error,
+      savedAs,
+      joinNames([...this.root.names.slice(parent.root.depth), path.replace(/^\//, '')]),
+    );
+  }
+
+  /** Runs `cleanup` when this view closes, or one that it was derived from. Returns the way to call that off. */
+  onClose(cleanup: () => void): () => void {
+    this.#cleanups.add(cleanup);
+    this.#leaveParent ??= this.parent?.onClose(() => this.close());
+    return () => {
+      if (this.#cleanups.delete(cleanup) && !this.#cleanups.size) this.#detach();
+    };
   }
 
   close(): void {
     if (this.#closed) return;
     this.#closed = true;
-    for (const cleanup of this.cleanups) cleanup();
+    for (const cleanup of this.#cleanups) cleanup();
+    this.#cleanups.clear();
+    this.#detach();
     this.#emit('close', {});
   }
 
-  #withinQuotas<T>(index: number, call: Call, operation: (call: Call) => T): T {
-    const quota = this.quotas[index];
-    return quota ? quota.enforce(call, () => this.#withinQuotas(index + 1, call, operation)) : operation(call);
+  #detach(): void {
+    this.#leaveParent?.();
+    this.#leaveParent = undefined;
   }
 
   #emit(type: string, fields: object): void {
     // Listeners may make changes, so they must not run in the middle of a replay.
     queueMicrotask(() => this.events?.dispatchEvent(Object.assign(new Event(type), fields)));
   }
-}
-
-/** For a step that has nothing left to do when it fails with `code`. */
-export function settledBy(code: string): { rescue: (tree: Editor, error: FsError) => boolean } {
-  return { rescue: (_, error) => error.code === code };
 }

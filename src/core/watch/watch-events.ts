@@ -1,39 +1,37 @@
-import type { Change } from '../tree/change-set.js';
 import { type Entry, sameVersion } from '../tree/entry.js';
-import { BACKLINK, pathOf, type Tree } from '../tree/tree.js';
 import type { WatchEvent } from '../types.js';
 
-/** Tells changes as events with real paths. `tree` holds the state just after them. */
-export function describeChanges(tree: Tree, changes: readonly Change[]): WatchEvent[] {
-  const oldBacklinks = new Map<number, Entry | undefined>();
-  for (const { dir, name, before } of changes) if (name === BACKLINK) oldBacklinks.set(dir, before);
-  const oldTree: Pick<Tree, 'get'> = {
-    get: (dir, name) => (oldBacklinks.has(dir) ? oldBacklinks.get(dir) : tree.get(dir, name)),
-  };
-  const named = changes.filter(({ name }) => name !== BACKLINK);
-  const departures = new Map<number, string | undefined>();
+/** A change of one row, with the row's real path before and after it. A path is undefined where a watch cannot see. */
+export interface SeenChange {
+  readonly before: Entry | undefined;
+  readonly entry: Entry | undefined;
+  readonly oldPath: string | undefined;
+  readonly path: string | undefined;
+}
+
+/** Tells changes as events. Only half of a rename across the edge of a watch is seen: a creation or a removal. */
+export function describeChanges(changes: readonly SeenChange[]): WatchEvent[] {
+  const departures = new Map<number, { entry: Entry; path: string }>();
   const arrivals = new Set<number>();
-  for (const { dir, name, before, entry } of named) {
+  for (const { before, entry, oldPath, path } of changes) {
     if (before?.id === entry?.id) continue;
-    if (before) departures.set(before.id, pathOf(oldTree, dir, name));
-    if (entry) arrivals.add(entry.id);
+    if (before && oldPath) departures.set(before.id, { entry: before, path: oldPath });
+    if (entry && path) arrivals.add(entry.id);
   }
 
   const removals: WatchEvent[] = [];
   const events: WatchEvent[] = [];
-  const moved = new Map(
-    named.flatMap(({ before }) => (before && arrivals.has(before.id) ? [[before.id, before]] : [])),
-  );
-  for (const { dir, name, before, entry } of named) {
-    const replaced = before && !arrivals.has(before.id) && entry?.type === before.type;
-    const removedPath = before && !replaced && !arrivals.has(before.id) && departures.get(before.id);
-    if (removedPath) removals.push({ type: 'removed', path: removedPath, entryType: before.type });
-    const path = entry && pathOf(tree, dir, name);
-    if (!path) continue;
+  for (const { before, entry, oldPath, path } of changes) {
+    const hasMoved = before && arrivals.has(before.id);
+    const isReplaced = before && !hasMoved && path && entry?.type === before.type;
+    if (before && oldPath && !hasMoved && !isReplaced && departures.has(before.id)) {
+      removals.push({ type: 'removed', path: oldPath, entryType: before.type });
+    }
+    if (!entry || !path) continue;
     const entryType = entry.type;
-    const oldPath = departures.get(entry.id);
-    const earlier = oldPath ? moved.get(entry.id) : replaced ? before : undefined;
-    if (oldPath) events.push({ type: 'renamed', path, oldPath, entryType });
+    const origin = departures.get(entry.id);
+    const earlier = origin?.entry ?? (isReplaced ? before : undefined);
+    if (origin) events.push({ type: 'renamed', path, oldPath: origin.path, entryType });
     if (!earlier) events.push({ type: 'created', path, entryType });
     else if (!sameVersion(earlier, entry)) events.push({ type: 'changed', path, entryType });
   }

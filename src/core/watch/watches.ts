@@ -1,9 +1,13 @@
-import type { Change, ChangeSet } from '../tree/change-set.js';
+import type { Change } from '../tree/change-set.js';
+import type { Editor } from '../tree/editor.js';
 import type { Entry } from '../tree/entry.js';
-import { findRoot, joinNames } from '../tree/resolve.js';
-import { isWithin, type Tree } from '../tree/tree.js';
-import type { EntryType, WatchEvent } from '../types.js';
-import { describeChanges } from './watch-events.js';
+import { PathIndex, type Spot } from '../tree/path-index.js';
+import { joinNames } from '../tree/resolve.js';
+import { findByNames } from '../tree/root.js';
+import { BACKLINK, type Tree } from '../tree/tree.js';
+import type { WatchEvent } from '../types.js';
+import { RowHistory } from './row-history.js';
+import { describeChanges, type SeenChange } from './watch-events.js';
 
 export interface Watch {
   /** The real names that lead to the watched path. */
@@ -11,58 +15,97 @@ export interface Watch {
   readonly recursive: boolean;
   readonly listener: (events: WatchEvent[]) => void;
   /** What is at the path, as far as the listener knows. */
-  type: EntryType | undefined;
+  known: Pick<Entry, 'id' | 'type'> | undefined;
 }
 
 /** The watches on one file system. */
 export class Watches {
-  /** Each with the changes that were made, but not stored, before it began: those are no news to it. */
-  readonly #watches = new Map<Watch, Map<Change, Entry | undefined>>();
+  readonly #editor: Editor;
+  readonly #index = new PathIndex<Watch>();
+  /** Watches that began while changes waited for a commit, with the moment. What was done before is no news to them. */
+  readonly #latecomers = new Map<Watch, number>();
+  readonly #history: RowHistory;
 
-  get any(): boolean {
-    return this.#watches.size > 0;
+  constructor(editor: Editor) {
+    this.#editor = editor;
+    this.#history = new RowHistory(editor);
   }
 
-  add(watch: Watch, unstored: ChangeSet): () => void {
-    this.#watches.set(watch, new Map(unstored.all.map((change) => [change, change.entry])));
-    return () => this.#watches.delete(watch);
+  /** Returns the way to end it. */
+  add(watch: Watch): () => void {
+    if (this.#editor.changes.all.length) this.#latecomers.set(watch, this.#history.mark());
+    return this.#index.add(watch.names, watch);
   }
 
-  /** Works out the events while `tree` is just as the changes left it. The result delivers them. */
-  prepare(tree: Tree, changes: readonly Change[]): () => void {
-    let common: WatchEvent[] | undefined;
-    const deliveries = [...this.#watches].map(([watch, known]) => {
-      const news = known.size ? changes.map((c) => (known.has(c) ? { ...c, before: known.get(c) } : c)) : undefined;
-      const events = news ? describeChanges(tree, news) : (common ??= describeChanges(tree, changes));
-      const type = findRoot(tree, watch.names)?.entry.type;
-      return () => {
-        if (changes.some((change) => known.has(change))) known.clear();
-        const seen = select(watch, events, type);
-        watch.type = type;
-        if (seen.length) queueMicrotask(() => this.#watches.has(watch) && watch.listener(seen));
-      };
+  /** No changes wait any more. */
+  forgetLatecomers(): void {
+    this.#latecomers.clear();
+    this.#history.clear();
+  }
+
+  /** Works out the events while the tree is just as the changes left it. The result delivers them. */
+  prepare(changes: readonly Change[], madeBy: 'this tab' | 'another tab'): () => void {
+    if (!this.#index.all.size) return () => undefined;
+    const latecomers = new Map(madeBy === 'this tab' ? this.#latecomers : []);
+    const deliveries = [...this.#sortByWatch(changes, latecomers)].map(([watch, seen]) => {
+      const found = findByNames(this.#editor, watch.names)?.entry;
+      return () => this.#deliver(watch, describeChanges(seen), found);
     });
-    return () => deliveries.forEach((deliver) => deliver());
+    return () => {
+      for (const watch of latecomers.keys()) this.#latecomers.delete(watch);
+      if (!this.#latecomers.size) this.#history.clear();
+      for (const deliver of deliveries) deliver();
+    };
+  }
+
+  /** The changes that each watch sees. One whose path may lead elsewhere now is listed even if it sees none. */
+  #sortByWatch(changes: readonly Change[], latecomers: Map<Watch, number>): Map<Watch, SeenChange[]> {
+    const locateNew = this.#index.locator(this.#editor);
+    const locateOld = this.#index.locator(backlinksBefore(this.#editor, changes));
+    const seenBy = new Map<Watch, SeenChange[]>();
+    const listOf = (watch: Watch): SeenChange[] => seenBy.get(watch) ?? (seenBy.set(watch, []).get(watch) as []);
+    for (const change of changes) {
+      if (change.name === BACKLINK) continue;
+      const spot = locateNew(change);
+      // A folder that is not stored yet has no old path, but a latecomer may have seen rows in it.
+      const oldSpot = locateOld(change) ?? spot;
+      const audience = audienceOf(spot);
+      const oldAudience = audienceOf(oldSpot);
+      for (const watch of new Set([...audience, ...oldAudience])) {
+        const moment = latecomers.get(watch);
+        listOf(watch).push({
+          before: moment ? this.#history.entryAt(moment, change) : change.before,
+          entry: change.entry,
+          oldPath: oldAudience.has(watch) ? oldSpot?.path : undefined,
+          path: audience.has(watch) ? spot?.path : undefined,
+        });
+      }
+      if (change.before?.id === change.entry?.id) continue;
+      for (const watch of [...(spot?.below() ?? []), ...(oldSpot?.below() ?? [])]) listOf(watch);
+    }
+    return seenBy;
+  }
+
+  #deliver(watch: Watch, events: WatchEvent[], found: Entry | undefined): void {
+    const { known } = watch;
+    const path = joinNames(watch.names);
+    // A folder above the path has moved.
+    if (found?.id !== known?.id && !events.some((event) => event.path === path || event.oldPath === path)) {
+      if (found) events.push({ type: known ? 'changed' : 'created', path, entryType: found.type });
+      else if (known) events.push({ type: 'removed', path, entryType: known.type });
+    }
+    watch.known = found && { id: found.id, type: found.type };
+    if (events.length) queueMicrotask(() => this.#index.all.has(watch) && watch.listener(events));
   }
 }
 
-/** The events within a watch's reach. A rename across its edge becomes a creation or a removal. */
-function select(watch: Watch, events: readonly WatchEvent[], typeNow: EntryType | undefined): WatchEvent[] {
-  const watched = joinNames(watch.names);
-  const reaches = (path: string): boolean =>
-    isWithin(path, watched) && (watch.recursive || !path.includes('/', watched.length + 1));
-  const seen: WatchEvent[] = [];
-  for (const event of events) {
-    const { path, oldPath = path, entryType } = event;
-    if (reaches(path) && reaches(oldPath)) seen.push({ ...event });
-    else if (reaches(oldPath)) seen.push({ type: 'removed', path: oldPath, entryType });
-    else if (reaches(path))
-      seen.push({ type: path === watched && watch.type ? 'changed' : 'created', path, entryType });
-    else if (event.oldPath && (isWithin(watched, path) || isWithin(watched, oldPath))) {
-      // A folder above it moved.
-      if (typeNow) seen.push({ type: watch.type ? 'changed' : 'created', path: watched, entryType: typeNow });
-      else if (watch.type) seen.push({ type: 'removed', path: watched, entryType: watch.type });
-    }
-  }
-  return seen;
+function audienceOf(spot: Spot<Watch> | undefined): Set<Watch> {
+  return new Set(spot && [...spot.here, ...spot.onParent, ...spot.above.filter(({ recursive }) => recursive)]);
+}
+
+/** The way up from each directory, as it was before changes that `tree` holds. */
+function backlinksBefore(tree: Tree, changes: readonly Change[]): Pick<Tree, 'get'> {
+  const old = new Map<number, Entry | undefined>();
+  for (const { dir, name, before } of changes) if (name === BACKLINK) old.set(dir, before);
+  return { get: (dir, name) => (old.has(dir) ? old.get(dir) : tree.get(dir, name)) };
 }

@@ -47,7 +47,7 @@ export function openBackend(context: QtContext, path: string, mode: number, crea
     exclusive,
     truncate,
     mode: createMode,
-  }) as FileBackend;
+  });
 }
 
 /** Text as UTF-8, or a view of the caller's bytes. */

@@ -1,41 +1,39 @@
-import { adjoin, type Extent, PACK_SIZE, STORING, totalLength, unstored } from '../../core/contents/extents.js';
-import { FsError } from '../../common/fs-error.js';
+import { concatenate, totalLength } from '../../common/bytes.js';
+import { Chunk, PACK_SIZE } from '../../core/contents/chunk.js';
 import { uniqueId } from '../../core/tree/ids.js';
-import type { Row } from '../../core/tree/tree.js';
+import type { NewPack, PackRecord } from '../store.js';
 import { checksum } from './checksum.js';
 import type { Placements } from './row-codec.js';
-import type { NewPack, PackRecord } from '../store.js';
 
 /** The unit of verification, and so the least that is read from a pack. */
 export const BLOCK = 16 << 10;
+/**
+ * A pack up to this size is loose: it is stored as plain bytes, and merged with others in time. Above it, Chromium moves
+ * a value to a file of its own anyway, and a Blob can at least be read in part.
+ */
+export const MAX_LOOSE = 60 << 10;
+/** Chunks below this size go to the front of their pack. Most files are this small, and together they are few bytes. */
+export const SMALL_CHUNK = 32 << 10;
 /** A larger pack stays in pieces, which a Blob takes as they are: joining them first would copy it twice. */
 const MAX_JOINED = 1 << 20;
 
+/** A whole pack that was made straight from a caller's bytes. */
+export interface PreparedPack {
+  readonly record: PackRecord<Blob>;
+  /** The garbage collector does not count a Blob's memory. It counts this buffer, which is never touched and takes none. */
+  readonly ballast: ArrayBuffer;
+}
+
 let scratch: Uint8Array | undefined;
 
-export function unreadable(cause?: unknown): FsError {
-  return new FsError('EIO', 'read', '', { reason: 'the stored contents are missing or damaged', cause });
-}
-
-/** The result owns its whole buffer, as a view would store or keep alive all that is around it. */
-function concatenate(parts: readonly Uint8Array[]): Uint8Array {
-  const [only] = parts;
-  if (parts.length === 1 && only?.length === only?.buffer.byteLength) return only as Uint8Array;
-  const joined = new Uint8Array(totalLength(parts));
-  let at = 0;
-  for (const part of parts) {
-    joined.set(part, at);
-    at += part.length;
-  }
-  return joined;
-}
-
+/** Makes one view of each run of parts that lie side by side in a buffer. */
 function joinNeighbours(parts: readonly Uint8Array[]): Uint8Array[] {
   const runs: Uint8Array[] = [];
   for (const part of parts) {
-    const joined = adjoin(runs.at(-1), part);
-    if (joined) runs.pop();
-    runs.push(joined ?? part);
+    const last = runs.at(-1);
+    if (last?.buffer === part.buffer && last.byteOffset + last.length === part.byteOffset) {
+      runs[runs.length - 1] = new Uint8Array(last.buffer, last.byteOffset, last.length + part.length);
+    } else runs.push(part);
   }
   return runs;
 }
@@ -46,7 +44,13 @@ function blockSums(parts: readonly Uint8Array[]): number[] {
   let filled = 0;
   for (const part of parts) {
     for (let at = 0; at < part.length;) {
-      const piece = part.subarray(at, (at += BLOCK - filled));
+      if (!filled && at + BLOCK <= part.length) {
+        sums.push(checksum(part, at, at + BLOCK));
+        at += BLOCK;
+        continue;
+      }
+      const piece = part.subarray(at, at + BLOCK - filled);
+      at += piece.length;
       block.set(piece, filled);
       filled = (filled + piece.length) % BLOCK;
       if (!filled) sums.push(checksum(block));
@@ -56,24 +60,32 @@ function blockSums(parts: readonly Uint8Array[]): number[] {
   return sums;
 }
 
-export function newPack(id: number, pieces: readonly Uint8Array[], ranges?: number[]): NewPack {
+export function newPack(
+  pieces: readonly Uint8Array[],
+  { id, born, front, ranges }: Pick<NewPack, 'id' | 'born' | 'front'> & Partial<Pick<NewPack, 'ranges'>>,
+): NewPack {
   const size = totalLength(pieces);
   const parts = size > MAX_JOINED ? joinNeighbours(pieces) : [concatenate(pieces)];
-  return { id, size, ranges: ranges ?? [0, size], sums: blockSums(parts), parts };
+  return { id, size, born, front, ranges: ranges ?? [0, size], sums: blockSums(parts), parts };
 }
 
-export function toRecord({ ranges, sums, parts }: NewPack): PackRecord<Uint8Array> {
-  return { ranges, sums, data: concatenate(parts) };
+/** Whether its data is one buffer of its own. A part of a larger one would keep that alive, or be overwritten. */
+export function isJoined({ parts }: NewPack): boolean {
+  return parts.length === 1 && parts[0]?.length === parts[0]?.buffer.byteLength;
+}
+
+export function toRecord(pack: NewPack): PackRecord<Uint8Array> {
+  const { ranges, sums, front, parts } = pack;
+  return { ranges, sums, front, data: isJoined(pack) ? (parts[0] as Uint8Array) : concatenate(parts) };
 }
 
 /** Makes a whole pack from a caller's bytes. Copying them first, to make the Blob later, takes half as long again. */
-export function copyToBlob(bytes: Uint8Array): Extent | undefined {
-  if (bytes.length < PACK_SIZE) return undefined;
+export function copyToBlob(bytes: Uint8Array): Chunk | undefined {
+  const { length } = bytes;
+  if (length < PACK_SIZE) return undefined;
   try {
-    const blob = new Blob([bytes as BlobPart]);
-    // The garbage collector does not count a Blob's memory. It counts this buffer, which is never touched and takes none.
-    const ballast = new ArrayBuffer(bytes.length);
-    return { ...unstored(bytes), bytes: undefined, source: { ...newPack(0, [bytes]), parts: [], blob, ballast } };
+    const record = { ranges: [0, length], sums: blockSums([bytes]), data: new Blob([bytes as BlobPart]) };
+    return Chunk.preparedAs({ record, ballast: new ArrayBuffer(length) } satisfies PreparedPack, length);
   } catch {
     // A Blob takes no shared or resizable buffer.
     return undefined;
@@ -85,46 +97,39 @@ export async function loadParts(packs: readonly NewPack[] = []): Promise<void> {
   for (const { parts, blob } of packs) if (blob) parts[0] ??= new Uint8Array(await blob.arrayBuffer());
 }
 
-/** Lays the unstored contents of some rows into packs. */
-export function packContents(rows: readonly Row[]): { packs: NewPack[]; placements: Placements } {
-  const placements = new Map<Extent, { pack: number; offset: number }>();
-  const groups: { id: number; size: number; parts: Uint8Array[] }[] = [];
-  const ready = new Map<object, NewPack>();
-  for (const { entry } of rows) {
-    for (const extent of entry?.extents ?? []) {
-      if (extent.pack >= 0 || placements.has(extent)) continue;
-      extent.pack = STORING;
-      const { source, offset } = extent;
-      if (source) {
-        // A new id each time: a slice that comes later may find the first copy compacted.
-        const pack = ready.get(source) ?? { ...(source as NewPack), id: uniqueId() };
-        ready.set(source, pack);
-        placements.set(extent, { pack: pack.id, offset });
-        continue;
-      }
-      let group = groups.at(-1);
-      if (!group || group.size + extent.length > PACK_SIZE)
-        groups.push((group = { id: uniqueId(), size: 0, parts: [] }));
-      placements.set(extent, { pack: group.id, offset: group.size });
-      group.parts.push(extent.bytes as Uint8Array);
-      group.size += extent.length;
+/** Lays chunks into packs, in their order, for the commit at the position `born`. */
+export function packChunks(chunks: Iterable<Chunk>, born: number): { packs: NewPack[]; placements: Placements } {
+  const placements = new Map<Chunk, { pack: number; offset: number }>();
+  const packs: NewPack[] = [];
+  let filling: Chunk[] = [];
+  let filled = 0;
+  const finishPack = (): void => {
+    const id = uniqueId();
+    const small = filling.filter(({ length }) => length < SMALL_CHUNK);
+    const ordered = small.concat(filling.filter(({ length }) => length >= SMALL_CHUNK));
+    let offset = 0;
+    const pieces = ordered.map((chunk) => {
+      placements.set(chunk, { pack: id, offset });
+      offset += chunk.length;
+      return chunk.bytes as Uint8Array;
+    });
+    packs.push(newPack(pieces, { id, born, front: totalLength(small) }));
+    filling = [];
+    filled = 0;
+  };
+  for (const chunk of chunks) {
+    chunk.stopGrowing();
+    if (chunk.prepared) {
+      const { ranges, sums, data } = (chunk.prepared as PreparedPack).record;
+      const id = uniqueId();
+      placements.set(chunk, { pack: id, offset: 0 });
+      packs.push({ id, size: chunk.length, born, front: 0, ranges, sums, parts: [], blob: data });
+      continue;
     }
+    if (filled + chunk.length > PACK_SIZE) finishPack();
+    filling.push(chunk);
+    filled += chunk.length;
   }
-  return { packs: [...ready.values(), ...groups.map(({ id, parts }) => newPack(id, parts))], placements };
-}
-
-/** Where in a pack's data an extent begins. */
-export function locate({ ranges }: PackRecord, { offset, length }: Pick<Extent, 'offset' | 'length'>): number {
-  for (let index = 0, at = 0; index < ranges.length; index += 2) {
-    const start = ranges[index] as number;
-    const size = ranges[index + 1] as number;
-    if (offset >= start && offset + length <= start + size) return at + offset - start;
-    at += size;
-  }
-  throw unreadable();
-}
-
-/** Whether `bytes[start, end)` is the block with that number. */
-export function isSoundBlock(pack: PackRecord, block: number, bytes: Uint8Array, start: number): boolean {
-  return start < bytes.length && pack.sums[block] === checksum(bytes, start, Math.min(start + BLOCK, bytes.length));
+  if (filled) finishPack();
+  return { packs, placements };
 }

@@ -2,7 +2,8 @@ import { promisifyRequest } from 'idb-keyval';
 import { sleep } from '../../common/pacing.js';
 import { FsError } from '../../common/fs-error.js';
 import { retireBrowserLog } from './browser-log.js';
-import { checkVersion, DELETED, IDENTITY, META, openDatabase, storageError } from './database.js';
+import { DELETED, FORMAT_VERSION, IDENTITY, META, storageError } from './database.js';
+import { checkVersion, openDatabase, type OpenOptions } from './opening.js';
 
 const RETRY_DELAYS_MS = [0, 50, 250];
 
@@ -21,10 +22,13 @@ export class Connection {
   constructor(
     database: IDBDatabase,
     readonly name: string,
-    readonly durability: IDBTransactionDurability,
-    readonly timeout: number,
+    readonly options: OpenOptions,
   ) {
     this.#attach(database);
+  }
+
+  get isClosed(): boolean {
+    return !!this.#lost;
   }
 
   /** Runs a transaction to its `complete`. If an `add` finds its key taken, the result is undefined. */
@@ -40,7 +44,11 @@ export class Connection {
         if (attempt) await beforeRetry?.();
         if (this.#lost) throw this.#lost;
         database ??= await (this.#reopening ??= this.#reopen().finally(() => (this.#reopening = undefined)));
-        return await complete(database.transaction(stores, mode, { durability: this.durability }), work, attempt > 0);
+        return await complete(
+          database.transaction(stores, mode, { durability: this.options.durability }),
+          work,
+          attempt > 0,
+        );
       } catch (cause) {
         const { name } = Object(cause) as Error;
         if (name === 'ConstraintError') return undefined;
@@ -75,13 +83,15 @@ export class Connection {
     this.#database = database;
     database.onversionchange = ({ newVersion }): void => {
       database.close();
+      // A read-only mount of an older format reads on after another page has migrated it.
+      if (newVersion === FORMAT_VERSION) return this.#drop();
       this.#lose(storageError('ESTALE', newVersion ? 'another page has upgraded the database; reload' : DELETED));
     };
   }
 
   async #reopen(): Promise<IDBDatabase> {
-    await retireBrowserLog();
-    const database = await openDatabase(this.name, false, this.timeout);
+    if (this.options.guardsBrowserLog) await retireBrowserLog();
+    const database = await openDatabase(this.name, false, this.options.timeout);
     try {
       const identity: unknown =
         database && (await promisifyRequest(checkVersion(database).transaction(META).objectStore(META).get(IDENTITY)));

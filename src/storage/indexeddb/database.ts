@@ -2,7 +2,7 @@ import { promisifyRequest } from 'idb-keyval';
 import { type ErrorCode, FsError } from '../../common/fs-error.js';
 import { uniqueId } from '../../core/tree/ids.js';
 
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 export const META = 'qvfs';
 export const CHECKPOINT = 'checkpoint';
 export const PAGES = 'pages';
@@ -31,7 +31,7 @@ export function newReserve(): Uint8Array {
   return bytes;
 }
 
-function createStores(database: IDBDatabase): void {
+export function createStores(database: IDBDatabase): void {
   const meta = database.createObjectStore(META);
   meta.add(uniqueId(), IDENTITY);
   meta.add(newReserve(), RESERVE);
@@ -74,38 +74,4 @@ export function answerOf(start: () => IDBOpenDBRequest, timeout: number): Promis
       );
     })
     .finally(() => clearTimeout(timer));
-}
-
-/** Opens without a version, so that nobody else's database is ever upgraded. Undefined if absent and not to be made. */
-export async function openDatabase(name: string, create: boolean, timeout: number): Promise<IDBDatabase | undefined> {
-  let absent = false as boolean;
-  const start = (): IDBOpenDBRequest => {
-    const request = indexedDB.open(name);
-    request.onupgradeneeded = (): void => {
-      absent = !create;
-      if (create) createStores(request.result);
-      else request.transaction?.abort();
-    };
-    return request;
-  };
-  const database = await answerOf(start, timeout).catch((error: unknown) => {
-    if (!absent) throw error;
-  });
-  if (!database) return undefined;
-  if (database.objectStoreNames.contains(META)) return database;
-  database.close();
-  throw storageError('EINVAL', 'a database of this name exists and is not a qvfs file system; choose another name');
-}
-
-export function checkVersion(database: IDBDatabase): IDBDatabase {
-  if (database.version === FORMAT_VERSION) return database;
-  database.close();
-  throw storageError('ENOTSUP', `it is in the newer format ${database.version}; update qvfs or reload the page`);
-}
-
-export async function deleteDatabase(name: string, timeout: number): Promise<void> {
-  const database = await openDatabase(name, false, timeout);
-  if (!database) return;
-  database.close();
-  await answerOf(() => indexedDB.deleteDatabase(name), timeout);
 }

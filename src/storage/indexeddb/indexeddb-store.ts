@@ -2,25 +2,14 @@ import { promisifyRequest } from 'idb-keyval';
 import { sleep } from '../../common/pacing.js';
 import type { FsError } from '../../common/fs-error.js';
 import { Connection, type Work } from './connection.js';
-import {
-  CHECKPOINT,
-  checkVersion,
-  IDENTITY,
-  LOG,
-  META,
-  newReserve,
-  openDatabase,
-  RESERVE,
-  PACKS,
-  PAGES,
-  storageError,
-} from './database.js';
-import { BLOBS_ARE_SAFE, COMMIT_IS_ATOMIC } from './engine-quirks.js';
-import { loadParts, toRecord } from '../format/pack-format.js';
-import type { Commit, Image, NewPack, PackRecord, Store, Tail } from '../store.js';
+import { CHECKPOINT, IDENTITY, LOG, META, newReserve, RESERVE, PACKS, PAGES } from './database.js';
+import { blobsAreSafe, commitIsAtomic } from './engine-quirks.js';
+import { HeldTransaction } from './held-transaction.js';
+import { openForUse, type OpenOptions } from './opening.js';
+import { deletePack, putPack, requestPack, requestPackKeys, toPackInfos } from './pack-records.js';
+import { loadParts, MAX_LOOSE } from '../format/pack-format.js';
+import type { AppendResult, BuildCommit, Commit, Image, NewPack, PackInfo, PackRecord, Store, Tail } from '../store.js';
 
-/** Above this, Chromium moves a value to a file of its own anyway, and a Blob can at least be read in part. */
-const BLOB_BYTES = 60 << 10;
 const ALL_STORES = [META, CHECKPOINT, PAGES, LOG, PACKS];
 
 interface CheckpointRecord {
@@ -29,16 +18,8 @@ interface CheckpointRecord {
   readonly bytes: Uint8Array;
 }
 
-export interface IndexedDbOptions {
-  readonly durability: IDBTransactionDurability;
-  readonly create: boolean;
-  readonly timeout: number;
-}
-
-export async function openIndexedDbStore(name: string, options: IndexedDbOptions): Promise<Store> {
-  const database = await openDatabase(name, options.create, options.timeout);
-  if (!database) throw storageError('ENOENT', 'there is no such file system');
-  return new IndexedDbStore(new Connection(checkVersion(database), name, options.durability, options.timeout));
+export async function openIndexedDbStore(name: string, options: OpenOptions): Promise<Store> {
+  return new IndexedDbStore(new Connection(await openForUse(name, options), name, options));
 }
 
 /**
@@ -47,7 +28,8 @@ export async function openIndexedDbStore(name: string, options: IndexedDbOptions
  */
 class IndexedDbStore implements Store {
   onLost?: (reason: FsError) => void;
-  takesBlobs = BLOBS_ARE_SAFE;
+  takesBlobs = blobsAreSafe();
+  readonly #commitsEarly = commitIsAtomic();
   readonly #connection: Connection;
   #reserveMissing = false;
   /** The Blob packs that were read, with their sizes then. */
@@ -56,6 +38,10 @@ class IndexedDbStore implements Store {
   constructor(connection: Connection) {
     this.#connection = connection;
     connection.onLost = (reason): void => this.onLost?.(reason);
+  }
+
+  get identity(): unknown {
+    return this.#connection.identity;
   }
 
   async load<T>(open: (image: Image) => Promise<T>): Promise<T> {
@@ -87,55 +73,67 @@ class IndexedDbStore implements Store {
     return toTail(await this.#read([CHECKPOINT, LOG], (transaction) => requestTail(transaction, position)));
   }
 
-  async append(commit: Commit): Promise<boolean> {
+  async append(commit: Commit): Promise<AppendResult> {
     const stores = commit.checkpoint || this.#reserveMissing ? ALL_STORES : [CHECKPOINT, LOG, PACKS];
-    const work: Work<boolean> = (transaction, isRetry) => {
+    const work: Work<AppendResult> = (transaction, isRetry) => {
       // At a position that was truncated the `add` succeeds, but below the floor, where nobody reads.
       const overtaken = transaction.objectStore(CHECKPOINT).getKey(after(commit.position - 1));
       this.#write(transaction, commit, isRetry);
-      return () => overtaken.result === undefined;
+      return () => (overtaken.result === undefined ? 'stored' : 'stranded');
     };
-    return !!(await this.#connection.run(stores, 'readwrite', work, () => loadParts(commit.packs)));
+    return (await this.#connection.run(stores, 'readwrite', work, () => loadParts(commit.packs))) ?? 'lost';
   }
 
-  async appendLocked(position: number, build: (tail: Tail) => Commit | undefined): Promise<boolean> {
-    let commit: Commit | undefined;
-    const work: Work<boolean> = (transaction, isRetry) => {
+  async appendLocked(position: number, build: BuildCommit): Promise<AppendResult> {
+    let built: ReturnType<BuildCommit>;
+    const work: Work<AppendResult> = (transaction, isRetry) => {
+      let result: AppendResult = 'lost';
+      const write = (commit: Commit | undefined): void => {
+        if (!commit) return;
+        this.#write(transaction, commit, isRetry);
+        result = 'stored';
+      };
       const requests = requestTail(transaction, position);
       requests[1].onsuccess = (): void => {
-        commit = build(toTail(requests.map(({ result }): unknown => result)));
-        if (commit) this.#write(transaction, commit, isRetry);
+        const held = new HeldTransaction(transaction);
+        built = build(toTail(requests.map((request): unknown => request.result)), held);
+        if (built instanceof Promise) held.holdUntil(built, write);
+        else write(built);
       };
-      return () => !!commit;
+      return () => result;
     };
-    return !!(await this.#connection.run(ALL_STORES, 'readwrite', work, () => loadParts(commit?.packs)));
+    // A build must have ended before the next begins, and before the caller goes on.
+    const lastBuild = (): Promise<Commit | undefined> => Promise.resolve(built).catch(() => undefined);
+    const beforeRetry = async (): Promise<void> => loadParts((await lastBuild())?.packs);
+    return (await this.#connection.run(ALL_STORES, 'readwrite', work, beforeRetry).finally(lastBuild)) ?? 'lost';
   }
 
   async readPacks(ids: readonly number[]): Promise<(PackRecord | undefined)[]> {
     try {
-      const packs = (await this.#read([PACKS], (transaction) =>
-        ids.map((id) => transaction.objectStore(PACKS).get(packKeys(id))),
-      )) as (PackRecord | undefined)[];
-      ids.forEach((id, index) => packs[index]?.data instanceof Blob && this.#opened.set(id, packs[index].data.size));
+      const request = (transaction: IDBTransaction): IDBRequest[] => ids.map((id) => requestPack(transaction, id));
+      const packs = (await this.#read([PACKS], request)) as (PackRecord | undefined)[];
+      for (const [index, id] of ids.entries()) {
+        const data = packs[index]?.data;
+        if (data && !ArrayBuffer.isView(data)) this.#opened.set(id, data.size);
+      }
       return packs;
     } catch (error) {
-      if (ids.length === 1) throw error;
+      if (ids.length === 1 || this.#connection.isClosed) throw error;
       // One unreadable value must not take the others with it.
       return (await Promise.all(ids.map((id) => this.readPacks([id]).catch(() => [undefined])))).flat();
     }
   }
 
-  async listPacks(): Promise<[number, number][]> {
-    const [keys] = await this.#read([PACKS], (transaction) => [transaction.objectStore(PACKS).getAllKeys()]);
-    return keys as [number, number][];
+  async listPacks(next?: { after: number; count: number }): Promise<PackInfo[]> {
+    const [keys] = await this.#read([PACKS], (transaction) => [requestPackKeys(transaction, next)]);
+    return toPackInfos(keys);
   }
 
   async rewritePacks(deleted: readonly number[], shrunk: readonly NewPack[]): Promise<void> {
     await this.#connection.run([PACKS], 'readwrite', (transaction, isRetry) => {
-      for (const id of [...deleted, ...shrunk.map((pack) => pack.id)])
-        transaction.objectStore(PACKS).delete(packKeys(id));
+      for (const id of [...deleted, ...shrunk.map((pack) => pack.id)]) deletePack(transaction, id);
       this.#addPacks(transaction, shrunk, isRetry);
-      if (COMMIT_IS_ATOMIC) transaction.commit();
+      if (this.#commitsEarly) transaction.commit();
       return () => true;
     });
   }
@@ -153,7 +151,7 @@ class IndexedDbStore implements Store {
    * garbage collected. Large buffers, never touched and so never backed by memory, bring that collection on.
    */
   async releaseDeleted(): Promise<boolean> {
-    const sizes = new Map(await this.listPacks());
+    const sizes = new Map((await this.listPacks()).map(({ id, size }) => [id, size]));
     const gone = [...this.#opened].filter(([id, size]) => sizes.get(id) !== size);
     if (!gone.length) return false;
     for (const [id] of gone) this.#opened.delete(id);
@@ -210,31 +208,18 @@ class IndexedDbStore implements Store {
       for (const id of checkpoint.freedPages) pages.delete(id);
       log.delete(IDBKeyRange.upperBound(checkpoint.floor));
     }
-    if (COMMIT_IS_ATOMIC) transaction.commit();
+    if (this.#commitsEarly) transaction.commit();
   }
 
   #addPacks(transaction: IDBTransaction, packs: readonly NewPack[], isRetry: boolean): void {
-    for (const pack of packs) {
-      const { id, size, ranges, sums, parts, blob } = pack;
-      const large = size > BLOB_BYTES;
-      // A refused Blob gives an error like any other.
-      if (large && isRetry) this.takesBlobs = false;
-      const asBlob = !parts.length || (large && this.takesBlobs);
-      const record: PackRecord = asBlob
-        ? { ranges, sums, data: blob ?? new Blob(parts as BlobPart[]) }
-        : toRecord(pack);
-      transaction.objectStore(PACKS).put(record, [id, size]);
-    }
+    // A refused Blob gives an error like any other.
+    if (isRetry && packs.some(({ size }) => size > MAX_LOOSE)) this.takesBlobs = false;
+    for (const pack of packs) putPack(transaction, pack, this.takesBlobs);
   }
 }
 
 function after(position: number): IDBKeyRange {
   return IDBKeyRange.lowerBound(position, true);
-}
-
-/** A pack's key holds its size too, so that sizes can be listed without reading any data. */
-function packKeys(id: number): IDBKeyRange {
-  return IDBKeyRange.bound([id], [id, Infinity]);
 }
 
 /** Waits for the answers too: in Chromium a large value may still be on its way when the transaction has completed. */

@@ -1,48 +1,54 @@
-import type { Change } from '../../core/tree/change-set.js';
-import { type Extent, HOLE } from '../../core/contents/extents.js';
-import { uniqueId } from '../../core/tree/ids.js';
-import type { Checkpoint } from '../table/checkpoint.js';
-import { encodeRecord, type Head } from '../format/log-record.js';
-import { packContents } from '../format/pack-format.js';
+import { markObserved } from '../../core/tree/entry.js';
+import { encodeRecord, type Head, type Progress } from '../format/log-record.js';
+import { packChunks } from '../format/pack-format.js';
+import { toLoggedRow } from '../format/patch.js';
 import type { Placements } from '../format/row-codec.js';
 import type { CheckpointWrite, Commit } from '../store.js';
+import type { Checkpoint } from '../table/checkpoint.js';
+import { type Correction, turnoverOf, withPacks } from './ledger.js';
+import type { Sealed } from './queue.js';
 
-/** The changes of one commit, encoded and on their way to storage. */
-export interface Batch {
-  readonly changes: readonly Change[];
+/** Sealed groups, encoded and on their way to storage. */
+export interface Batch extends Sealed, Extras {
+  /** The head once it is stored. */
   readonly head: Head;
   readonly commit: Commit;
   readonly placements: Placements;
   readonly checkpoint: Checkpoint | undefined;
 }
 
-export interface BatchOptions {
-  /** Dead bytes that a compaction has returned since the last commit. */
-  readonly reclaimed: number;
+/** What a commit records besides changes. */
+export interface Extras {
+  readonly corrections: readonly Correction[];
   readonly wantsTurn: boolean;
-  readonly advance: ((head: Head, placements: Placements) => [Checkpoint, CheckpointWrite]) | undefined;
 }
 
-export function buildBatch(changes: readonly Change[], last: Head, options: BatchOptions): Batch {
-  const { packs, placements } = packContents(changes);
-  let { used } = last;
-  let dropped = packs.reduce((sum, { size }) => sum + size, 0);
-  for (const { before, entry } of changes) {
-    used += (entry?.size ?? 0) - (before?.size ?? 0);
-    dropped += storedBytes(before?.extents) - storedBytes(entry?.extents);
-    // Another tab may look at its times from now on.
-    if (entry?.type === 'file') entry.observed = true;
-  }
-  const garbage = Math.max(last.garbage - options.reclaimed, 0) + Math.max(dropped, 0);
+export type AdvanceCheckpoint = (head: Head, placements: Placements) => [Checkpoint, CheckpointWrite];
+
+export function buildBatch(sealed: Sealed, last: Head, extras: Extras, advance: AdvanceCheckpoint | undefined): Batch {
+  const { changes } = sealed;
   const position = last.position + 1;
-  const head = { position, nonce: uniqueId(), used, garbage, wantsTurn: options.wantsTurn };
-  const [checkpoint, write] = options.advance?.(head, placements) ?? [];
-  const commit = { position, record: encodeRecord(head, changes, placements), packs, checkpoint: write };
-  return { changes, head, commit, placements, checkpoint };
+  const { chunks, growth, dropped } = turnoverOf(changes);
+  const { packs, placements } = packChunks(chunks, position);
+  const corrected = extras.corrections.reduce((ledger, correct) => correct(ledger), last.ledger);
+  const head = {
+    position,
+    used: last.used + growth,
+    logged: last.logged,
+    ledger: withPacks(corrected, packs, dropped),
+  };
+  // Another tab may look at their times from now on.
+  for (const { entry } of changes) if (entry?.type === 'file') markObserved(entry);
+  const rows = changes.map(toLoggedRow);
+  const record = encodeRecord({ head, rows, progress: progressOf(sealed), wantsTurn: extras.wantsTurn }, placements);
+  const stored = { ...head, logged: head.logged + record.length };
+  const [checkpoint, write] = advance?.(stored, placements) ?? [];
+  const commit = { position, record, packs, checkpoint: write };
+  return { ...sealed, ...extras, head: stored, commit, placements, checkpoint };
 }
 
-function storedBytes(extents: readonly Extent[] = []): number {
-  let size = 0;
-  for (const { pack, length } of extents) if (pack !== HOLE) size += length;
-  return size;
+function progressOf({ groups }: Sealed): Progress[] {
+  const lastGroups = new Map<number, number>();
+  for (const { author, number } of groups) if (number) lastGroups.set(author, number);
+  return [...lastGroups];
 }

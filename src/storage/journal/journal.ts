@@ -1,305 +1,390 @@
+import { FsError } from '../../common/fs-error.js';
 import type { Change } from '../../core/tree/change-set.js';
-import { Editor, type Step } from '../../core/tree/editor.js';
-import type { Extent } from '../../core/contents/extents.js';
-import type { FsError } from '../../common/fs-error.js';
-import type { Watches } from '../../core/watch/watches.js';
-import { type Batch, buildBatch } from './batch.js';
+import { Editor } from '../../core/tree/editor.js';
+import { uniqueId } from '../../core/tree/ids.js';
+import { Overlay } from '../../core/tree/overlay.js';
+import { type Step, StepList } from '../../core/tree/step.js';
+import { STAGING, type Tree } from '../../core/tree/tree.js';
+import { Watches } from '../../core/watch/watches.js';
+import type { Head, LogRecord } from '../format/log-record.js';
+import { entryAfter } from '../format/patch.js';
+import type { AppendResult, Commit, PackSource, Store, Tail } from '../store.js';
 import { CheckpointSchedule } from '../table/checkpoint-schedule.js';
 import { checkSound, openImage, type State } from '../table/image.js';
-import type { Head } from '../format/log-record.js';
-import { decodeNews, type News } from './news.js';
 import type { PagedTree } from '../table/paged-tree.js';
-import { abandon, asFsError, type Pending, replay, withFilesOf } from './pending.js';
-import type { Preloads } from '../packs/preloads.js';
-import type { Commit, Store, Tail } from '../store.js';
-import { difference } from './tree-difference.js';
+import type { Lease } from '../tabs/lease.js';
 import type { Tuning } from '../tuning.js';
+import { type AdvanceCheckpoint, type Batch, buildBatch } from './batch.js';
+import { FullQuota } from './full-quota.js';
+import { asFsError, type Group, type GroupKind, isAnswered, type Waiter } from './group.js';
+import { type Correction, sizeOfPacks, withPacks } from './ledger.js';
+import { Queue, type Sealed } from './queue.js';
+import { type DecodedTail, decodeTail } from './tail.js';
+import { copyRows, findDifferences } from './tree-difference.js';
 
 /** After losing the race this often, a tab takes the lock, so that a busy neighbour cannot starve it. */
 const LOSSES_BEFORE_LOCKING = 2;
 
+/** Changes that are about to be taken in, and a tree that has them. */
+export interface Preview {
+  readonly tree: Tree;
+  readonly changes: readonly Change[];
+}
+
+/** Keeps the promises about synchronous reads while the tree moves. Undefined stands for nothing to wait for. */
+export interface Provisioner {
+  /** Fetches what other tabs' changes need, before they show. */
+  beforeAdopting(preview: () => Preview, packs: PackSource): Promise<void> | undefined;
+  /** Notes what this tab's changes need, while the tree is as they leave it. The result runs once they are stored. */
+  whenSealed(preview: Preview): (batch: Batch) => Promise<void> | undefined;
+}
+
 export interface JournalListener {
-  /** The head has moved, by a commit of this tab (then `own` is given) or of another. */
-  advanced(head: Head, own?: Batch): void;
+  committed(batch: Batch): void;
+  /** The head has moved on from `previous` by other tabs' commits. */
+  adopted(previous: Head, wantsTurn: boolean): void;
+  /** Groups have been added to the queue, or have left it. */
+  queueChanged(): void;
   /** The quota is full. Yields whenever something may have been freed. */
   makeRoom(needsData: boolean, catchUp: () => Promise<void>): AsyncIterator<undefined, void>;
 }
 
-/** A batch, with what it takes to finish it once it is stored. */
-interface Sealed extends Batch {
-  /** How much of the queue it holds. */
-  readonly count: number;
-  readonly reclaimed: number;
-  readonly preloaded: Set<Extent>;
-  readonly deliver: () => void;
+export interface JournalParts {
+  readonly store: Store;
+  readonly tuning: Tuning;
+  readonly lease: Lease;
+  readonly provisioner: Provisioner;
+  readonly listener: JournalListener;
+  readonly readOnly: boolean;
+}
+
+/** A batch, with what there is to do once it is stored. */
+interface Flight {
+  readonly batch: Batch;
+  readonly provide: (batch: Batch) => Promise<void> | undefined;
+  readonly tellWatchers: () => void;
 }
 
 /**
- * Keeps the tree in memory equal to the stored log plus this tab's pending steps.
+ * Keeps the tree in memory equal to the stored log plus the queue.
  * One commit is in flight at a time, and what arrives meanwhile joins the next.
  */
 export class Journal {
-  readonly tree: Editor;
-  rows: PagedTree;
-  head: Head;
-  /** The latest loss of changes that were already answered. */
-  failure: FsError | undefined;
-  /** For the next commit to record. */
-  reclaimed = 0;
-  wantsTurn = false;
+  /** Names this mount in the log. */
+  readonly author = uniqueId();
+  readonly rows: PagedTree;
+  readonly editor: Editor;
+  readonly queue: Queue;
+  readonly watches: Watches;
+  readonly #parts: JournalParts;
+  #head: Head;
   #schedule: CheckpointSchedule;
-  #queue: Pending[] = [];
-  #sealed: Sealed | undefined;
+  #failure: FsError | undefined;
+  #groupCount = 0;
+  #corrections: Correction[] = [];
+  #wantsTurn = false;
+  #flight: Flight | undefined;
   #running: Promise<void> | undefined;
 
-  constructor(
-    readonly store: Store,
-    state: State,
-    readonly tuning: Tuning,
-    readonly watches: Watches,
-    readonly preloads: Preloads,
-    readonly listener: JournalListener,
-    readonly readOnly: boolean,
-  ) {
+  constructor(state: State, parts: JournalParts) {
+    let fileBytes = state.head.used;
+    state.tree.each(STAGING, ({ size }) => (fileBytes -= size));
     this.rows = state.tree;
-    this.tree = new Editor(state.tree);
-    this.head = state.head;
-    this.#schedule = new CheckpointSchedule(tuning, state.checkpoint, state.logBytes);
+    this.editor = new Editor(state.tree, fileBytes);
+    this.queue = new Queue(this.editor);
+    this.watches = new Watches(this.editor);
+    this.#parts = parts;
+    this.#head = state.head;
+    this.#schedule = new CheckpointSchedule(parts.tuning, state.checkpoint, state.logBytes);
   }
 
-  submit(steps: readonly Step[], waiter?: Pending['waiter']): void {
-    this.#queue.push({ steps, waiter });
-    this.#running ??= Promise.resolve().then(() => this.#run());
+  get head(): Head {
+    return this.#head;
   }
 
-  /** With no steps, this waits for earlier ones and for the tab to be up to date. */
-  storeSteps(steps: readonly Step[] = []): Promise<void> {
-    return new Promise((resolve, reject) => this.submit(steps, { resolve, reject }));
+  /** The latest failed commit that took back changes that were already answered. */
+  get failure(): FsError | undefined {
+    return this.#failure;
+  }
+
+  /** The size of the stored metadata. */
+  get tableBytes(): number {
+    return this.#schedule.current.tableBytes;
+  }
+
+  commitLater(steps: StepList): void {
+    this.#enqueue(steps, 'answered');
+  }
+
+  commit(steps: StepList, kind: GroupKind = 'awaited'): Promise<void> {
+    return new Promise((resolve, reject) => this.#enqueue(steps, kind, { resolve, reject }));
+  }
+
+  /** Waits until the groups so far are stored or given up, and the tab is up to date. */
+  flush(): Promise<void> {
+    return this.commit(new StepList(), 'internal');
   }
 
   /** Makes a change of the storage layer's own. */
-  edit(run: (tree: Editor) => void): Promise<void> {
-    const step = { run };
-    this.tree.perform(step);
-    return this.storeSteps([step]);
+  edit(step: Step, kind: 'internal' | 'optional' = 'internal'): Promise<void> {
+    this.editor.perform(step);
+    return this.commit(new StepList(step), kind);
   }
 
-  unstoredChanges(): Change[] {
-    return [...(this.#sealed?.changes ?? []), ...this.tree.changes.all];
+  /** Takes over a group that another mount could not store. Resolves when it is in the log, by whichever tab. */
+  inherit(group: Omit<Group, 'waiter'>): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.queue.apply({ ...group, waiter: { resolve, reject } });
+      this.#wake();
+    });
+  }
+
+  correctLedger(correction: Correction): Promise<void> {
+    this.#corrections.push(correction);
+    return this.flush();
+  }
+
+  /** Asks other tabs to let a transaction of this one through. */
+  askForTurn(): Promise<void> {
+    this.#wantsTurn = true;
+    return this.flush();
   }
 
   /** Writes a checkpoint if that would shorten the next mount noticeably, and waits until all is quiet. */
   async settle(): Promise<void> {
-    this.#schedule.idle(this.head.position);
-    if (this.#checkpointIsDue()) this.submit([]);
+    this.#schedule.idle(this.#head.position);
+    if (this.#checkpointIsDue()) this.#enqueue(new StepList(), 'internal');
     await this.#running;
   }
 
+  #enqueue({ steps, bytes }: StepList, kind: GroupKind, waiter?: Waiter): void {
+    this.queue.add({ kind, steps, bytes, author: this.author, number: steps.length && ++this.#groupCount, waiter });
+    this.#wake();
+  }
+
+  #wake(): void {
+    this.#running ??= Promise.resolve().then(() => this.#run());
+    this.#parts.listener.queueChanged();
+  }
+
   async #run(): Promise<void> {
-    while (this.#queue.length || (this.#schedule.current.round && this.#checkpointIsDue())) {
-      const writes = this.#hasWrites();
-      const asked = new Set(writes ? [] : this.#queue);
-      try {
-        if (writes) await this.#commit();
-        else {
-          await this.#catchUp();
-          if (!this.#hasWrites()) for (const { waiter } of this.#remove(asked)) waiter?.resolve();
-        }
-      } catch (error) {
-        if (writes) this.#rollBack(asFsError(error));
-        else for (const { waiter } of this.#remove(asked)) waiter?.reject(asFsError(error));
-      }
+    while (this.queue.groups.length || (this.#schedule.current.round && this.#checkpointIsDue())) {
+      if (this.#hasWrites()) await this.#commit().catch((error: unknown) => this.#rollBack(asFsError(error)));
+      else await this.#answerWithoutWriting();
+      this.#parts.listener.queueChanged();
     }
+    this.watches.forgetLatecomers();
     this.#running = undefined;
   }
 
-  #remove(pendings: Set<Pending>): Pending[] {
-    const removed = this.#queue.filter((pending) => pendings.has(pending));
-    this.#queue = this.#queue.filter((pending) => !pendings.has(pending));
-    return removed;
-  }
-
   #hasWrites(): boolean {
-    return !!(this.tree.changes.all.length || this.reclaimed) || this.wantsTurn || this.#checkpointIsDue();
+    return !!(this.editor.changes.all.length || this.#corrections.length) || this.#wantsTurn || this.#checkpointIsDue();
   }
 
-  #checkpointIsDue(): boolean {
-    return !this.readOnly && this.#schedule.isDue(this.head.position);
+  #checkpointIsDue(changedRows = 0): boolean {
+    return !this.#parts.readOnly && this.#schedule.isDue(this.#head.position, changedRows);
+  }
+
+  /** The groups change nothing here. That is an answer only if they change nothing on top of other tabs' commits either. */
+  async #answerWithoutWriting(): Promise<void> {
+    const asked = new Set(this.queue.groups);
+    const leave = (): Group[] => {
+      const groups = this.queue.groups.filter((group) => asked.has(group));
+      this.queue.take(groups);
+      return groups;
+    };
+    try {
+      await this.#catchUp();
+      if (!this.#hasWrites()) for (const { waiter } of leave()) waiter?.resolve();
+    } catch (error) {
+      for (const { waiter } of leave()) waiter?.reject(asFsError(error));
+    }
   }
 
   /** Stores the queue, or the front of it, as one record. */
   async #commit(): Promise<void> {
-    let count: number | undefined;
-    let room: AsyncIterator<undefined, void> | undefined;
-    for (let losses = 0; this.#hasWrites();) {
-      try {
-        const stored =
-          losses < LOSSES_BEFORE_LOCKING
-            ? await this.store.append(this.#seal(count))
-            : await this.store.appendLocked(this.head.position, (tail) => this.#absorbAndSeal(tail, count));
-        if (stored) return await this.#confirm();
-        losses++;
-        await this.#catchUp();
-      } catch (error) {
-        const { commit } = this.#sealed ?? {};
-        if (asFsError(error).code !== 'ENOSPC' || !commit) throw error;
-        const removals = this.#countWithoutData();
-        if (commit.checkpoint) this.#schedule.postpone(this.head.position);
-        // A removal must not fail for the sake of a write that came after it.
-        else if (commit.packs.length && removals && count === undefined) count = removals;
-        else {
-          room ??= this.listener.makeRoom(!!commit.packs.length, () => this.#catchUp());
-          if ((await room.next()).done) throw error;
-        }
-      }
-    }
-  }
-
-  /** How many pendings at the front of the queue change something, but bring no contents. */
-  #countWithoutData(): number {
-    let count = 0;
-    this.#rebase(undefined, () => {
-      const { all } = this.tree.changes;
-      if (all.some(({ entry }) => entry?.extents.some(({ pack }) => pack < 0))) return true;
-      count = all.length && this.#queue.length;
-      return false;
+    const fullQuota = new FullQuota(this.queue, {
+      postponeCheckpoint: () => this.#schedule.postpone(this.#head.position),
+      makeRoom: (needsData) => this.#parts.listener.makeRoom(needsData, () => this.#catchUp()),
     });
-    return count;
-  }
-
-  #seal(count?: number): Commit {
-    const sealNow = (): true => {
-      const changes = this.tree.takeChanges().all.filter(({ before, entry }) => before !== entry);
-      const { reclaimed, wantsTurn, rows, tuning } = this;
-      const checkpoint = this.#schedule.current;
-      checkpoint.markChanged(changes);
-      const batch = buildBatch(changes, this.head, {
-        reclaimed,
-        wantsTurn,
-        advance: this.#schedule.isDue(this.head.position, changes.length)
-          ? (head, places) => checkpoint.advance(rows, head, places, tuning)
-          : undefined,
-      });
-      const preloaded = this.preloads.wanted(rows, changes);
-      const deliver = this.watches.prepare(rows, changes);
-      this.#sealed = { ...batch, count: this.#queue.length, reclaimed, preloaded, deliver };
-      return true;
-    };
-    if (count !== undefined) {
-      this.#rebase(undefined, () => this.#queue.length === count && sealNow());
+    for (let losses = 0; this.#hasWrites();) {
+      this.#flight = undefined as Flight | undefined;
+      let result: AppendResult;
+      try {
+        result = await this.#append(losses >= LOSSES_BEFORE_LOCKING, fullQuota.end);
+      } catch (cause) {
+        const error = asFsError(cause);
+        if (error.code === 'ENOSPC' && this.#flight && (await fullQuota.remedy(this.#flight.batch.commit, error)))
+          continue;
+        throw error;
+      }
+      if (result === 'stored') return this.#finish(this.#flight as Flight);
+      if (result === 'stranded') this.#countAsDead((this.#flight as Flight).batch.commit);
+      losses++;
+      await this.#catchUp();
     }
-    if (!this.#sealed) sealNow();
-    return (this.#sealed as Sealed).commit;
   }
 
-  #absorbAndSeal(tail: Tail, count: number | undefined): Commit | undefined {
-    const news = decodeNews(tail, this.head.position);
-    // Contents to preload, and a fresh image, cannot be waited for under the lock.
-    if (!news) return undefined;
-    const wanted = this.preloads.wantedBy(this.rows, news.records);
-    this.#absorb(news);
-    void this.preloads.load(wanted);
-    return this.#hasWrites() ? this.#seal(count) : undefined;
+  #append(locked: boolean, end: Group | undefined): Promise<AppendResult> {
+    const { store } = this.#parts;
+    if (!locked) return store.append(this.#seal(end));
+    const { position } = this.#head;
+    return store.appendLocked(position, (tail, packs) => this.#adoptAndSeal(tail, position, packs, end));
   }
 
-  #confirm(): Promise<void> | undefined {
-    const sealed = this.#sealed as Sealed;
-    const { head, commit, preloaded } = sealed;
-    this.#sealed = undefined;
-    for (const [extent, { pack, offset }] of sealed.placements) {
-      extent.pack = pack;
-      extent.offset = offset;
-      extent.source &&= undefined;
-      // A view that stayed would keep its whole slab alive.
-      extent.bytes = preloaded.has(extent) ? extent.bytes?.slice() : undefined;
-      extent.hold?.(-1);
-      extent.hold &&= undefined;
-    }
-    this.reclaimed -= sealed.reclaimed;
-    this.wantsTurn &&= !head.wantsTurn;
-    this.head = head;
-    this.#schedule.logged(commit.record.length);
-    this.#schedule.adopt(sealed.checkpoint);
-    const done = this.#queue.splice(0, sealed.count);
-    this.listener.advanced(head, sealed);
-    const finish = (): undefined => {
-      sealed.deliver();
-      for (const { waiter } of done) waiter?.resolve();
+  #seal(end: Group | undefined): Commit {
+    const { rows } = this;
+    this.#flight = this.queue.seal(end, (sealed) => ({
+      batch: this.#encode(sealed),
+      provide: this.#parts.provisioner.whenSealed({ tree: rows, changes: sealed.changes }),
+      tellWatchers: this.watches.prepare(sealed.changes, 'this tab'),
+    }));
+    return this.#flight.batch.commit;
+  }
+
+  #encode(sealed: Sealed): Batch {
+    const checkpoint = this.#schedule.current;
+    checkpoint.markChanged(sealed.changes);
+    const advance: AdvanceCheckpoint = (head, places) =>
+      checkpoint.advance(this.rows, head, places, this.#parts.tuning);
+    const extras = { corrections: [...this.#corrections], wantsTurn: this.#wantsTurn };
+    return buildBatch(sealed, this.#head, extras, this.#checkpointIsDue(sealed.changes.length) ? advance : undefined);
+  }
+
+  /** Runs under the lock. A tab that would have to load everything again gives the lock up for that. */
+  #adoptAndSeal(
+    stored: Tail,
+    position: number,
+    packs: PackSource,
+    end: Group | undefined,
+  ): Commit | undefined | Promise<Commit | undefined> {
+    // After a lost connection this runs a second time, when part of the tail has been adopted.
+    const tail = position === this.#head.position ? decodeTail(stored, position) : undefined;
+    if (!tail) return undefined;
+    const proceed = (): Commit | undefined => {
+      this.#adopt(tail);
+      return this.#hasWrites() ? this.#seal(end) : undefined;
     };
-    return preloaded.size ? this.preloads.load(preloaded).then(finish) : finish();
+    return this.#provideFor(tail.records, packs)?.then(proceed) ?? proceed();
+  }
+
+  async #finish({ batch, provide, tellWatchers }: Flight): Promise<void> {
+    // Until the chunks are marked as stored they are in memory, so they can be read all the while.
+    const providing = provide(batch);
+    if (providing) await providing;
+    for (const [chunk, { pack, offset }] of batch.placements) chunk.markStored(pack, offset);
+    this.#flight = undefined;
+    this.#head = batch.head;
+    this.#corrections = this.#corrections.filter((correction) => !batch.corrections.includes(correction));
+    if (batch.wantsTurn) this.#wantsTurn = false;
+    this.#schedule.logged(batch.commit.record.length);
+    this.#schedule.adopt(batch.checkpoint);
+    this.queue.confirm();
+    this.#parts.lease.advanceTo(batch.head.position);
+    this.#parts.listener.committed(batch);
+    tellWatchers();
+    for (const { waiter } of batch.groups) waiter?.resolve();
+  }
+
+  #countAsDead({ packs }: Commit): void {
+    if (packs.length) this.#corrections.push((ledger) => withPacks(ledger, packs, sizeOfPacks(packs)));
+  }
+
+  /** Everything in the queue goes, not only the failed commit: what is stored must stay a prefix of what was done. */
+  #rollBack(error: FsError): void {
+    if (this.#checkpointIsDue()) this.#schedule.postpone(this.#head.position);
+    this.#flight = undefined;
+    this.#corrections = [];
+    this.#wantsTurn = false;
+    // Groups without steps only want to be up to date, which may still be possible.
+    const lost = this.queue.giveUp(({ steps }) => steps.length > 0, error);
+    if (lost.some((group) => isAnswered(group) && group.author === this.author)) this.#failure = error;
   }
 
   async #catchUp(): Promise<void> {
-    const news = decodeNews(await this.store.readAfter(this.head.position), this.head.position);
-    if (!news) return this.#reload();
-    if (this.preloads.any) await this.preloads.load(this.preloads.wantedBy(this.rows, news.records));
-    this.#absorb(news);
+    const { store, lease } = this.#parts;
+    const { position } = this.#head;
+    const readTail = async (): Promise<DecodedTail | undefined> =>
+      decodeTail(await store.readAfter(position), position);
+    let tail = await readTail();
+    if (tail && lease.reaches(position + tail.records.length)) return this.#provideAndAdopt(tail);
+    // What was read before the lease reached it may have been compacted since.
+    await lease.reachEverything();
+    try {
+      tail &&= await readTail();
+      await (tail ? this.#provideAndAdopt(tail) : this.#reload());
+    } finally {
+      lease.narrow();
+    }
   }
 
-  #absorb({ records, checkpoint }: News): void {
-    if (this.#sealed && records[0]?.head.nonce === this.#sealed.head.nonce) {
-      void this.#confirm();
-      records = records.slice(1);
-    }
-    if (!records.length && !this.#sealed) return;
-    this.#rebase(() => {
+  async #provideAndAdopt(tail: DecodedTail): Promise<void> {
+    const providing = this.#provideFor(tail.records, this.#parts.store);
+    if (providing) await providing;
+    this.#adopt(tail);
+  }
+
+  #provideFor(records: readonly LogRecord[], packs: PackSource): Promise<void> | undefined {
+    if (!records.length) return undefined;
+    const preview = (): Preview => this.#preview((editor) => records.forEach((record) => applyRecord(editor, record)));
+    return this.#parts.provisioner.beforeAdopting(preview, packs);
+  }
+
+  /** What `change` would do to the tree as it is stored. */
+  #preview(change: (editor: Editor) => void): Preview {
+    const tree = new Editor(new Overlay(this.rows));
+    tree.undo(this.queue.unstoredChanges());
+    return { tree, changes: tree.adopt(() => change(tree)) };
+  }
+
+  #adopt({ records, checkpoint }: DecodedTail): void {
+    if (!records.length && !this.queue.sealed) return;
+    const { editor } = this;
+    const wantsTurn = records.some((record) => record.wantsTurn);
+    this.#moveTo(records.at(-1)?.head ?? this.#head, wantsTurn, () => {
       this.#schedule.adopt(checkpoint);
-      for (const { head, rows, size } of records) {
-        this.watches.prepare(this.tree, this.tree.putAll(rows))();
-        this.#schedule.logged(size, rows);
-        this.listener.advanced((this.head = head));
+      for (const record of records) {
+        this.#announce(editor.adopt(() => applyRecord(editor, record)));
+        this.#schedule.logged(record.size, record.rows);
+        this.queue.noteProgress(record.progress);
       }
     });
   }
 
+  /** Loads everything again, and takes in the difference like any other change. */
   async #reload(): Promise<void> {
-    const state = await this.store.load(openImage);
+    const { store, provisioner, tuning } = this.#parts;
+    const { editor, queue } = this;
+    const state = await store.load(openImage);
     checkSound(state);
-    await this.preloads.load(this.preloads.wanted(state.tree));
-    this.#rebase(() => {
-      const { tree } = this;
-      const changes = this.watches.any || tree.files.any ? difference(this.rows, state.tree) : [];
-      tree.replaceRows((this.rows = state.tree), changes);
-      this.#schedule = new CheckpointSchedule(this.tuning, state.checkpoint, state.logBytes);
-      this.watches.prepare(tree, changes)();
-      this.listener.advanced((this.head = state.head));
+    const differing = await findDifferences(this.rows, state.tree);
+    // The comparison saw this tab's own changes in these rows, and not what is stored in them.
+    const places = [...differing, ...queue.unstoredChanges()];
+    await provisioner.beforeAdopting(() => this.#preview((tree) => copyRows(tree, state.tree, places)), store);
+    const missed = new FsError('EAGAIN', 'commit', '', { reason: 'another tab may have stored this' });
+    if (queue.groups.some(({ author }) => author !== this.author))
+      queue.giveUp(({ author }) => author !== this.author, missed);
+    this.#moveTo(state.head, false, () => {
+      this.#schedule = new CheckpointSchedule(tuning, state.checkpoint, state.logBytes);
+      this.#announce(editor.adopt(() => copyRows(editor, state.tree, places)));
+      queue.noteProgress(state.progress);
     });
   }
 
-  /**
-   * Takes back the pending steps, runs `onStored` on the tree as it is stored, and replays them.
-   * `onReplayed` is called after each one, until it returns true.
-   */
-  #rebase(onStored?: () => void, onReplayed?: () => boolean): void {
-    const { tree } = this;
-    const queue = this.#queue;
-    withFilesOf(tree, queue, () => {
-      tree.undo(this.unstoredChanges());
-      tree.takeChanges();
-      this.#sealed = undefined;
-      this.#queue = [];
-      onStored?.();
-      for (const pending of queue) {
-        if (!replay(tree, pending)) continue;
-        this.#queue.push(pending);
-        if (onReplayed?.()) onReplayed = undefined;
-      }
-    });
+  /** Puts other tabs' commits, which `applyCommits` applies, under the queue. */
+  #moveTo(head: Head, wantsTurn: boolean, applyCommits: () => void): void {
+    const previous = this.#head;
+    this.queue.rebase(applyCommits);
+    this.#head = head;
+    this.#parts.lease.advanceTo(head.position);
+    this.#parts.listener.adopted(previous, wantsTurn);
   }
 
-  /** Everything pending goes, not only the failed commit: what is stored must stay a prefix of what was done. */
-  #rollBack(error: FsError): void {
-    if (this.#checkpointIsDue()) this.#schedule.postpone(this.head.position);
-    this.reclaimed = 0;
-    this.wantsTurn = false;
-    const queue = this.#queue;
-    const lost = queue.filter(({ steps }) => steps.length);
-    // Those with no steps only want to be up to date, which may still be possible.
-    this.#queue = queue.filter(({ steps }) => !steps.length);
-    this.#rebase();
-    for (const pending of lost) {
-      if (!pending.waiter) this.failure = error;
-      abandon(this.tree, pending, error);
-    }
+  #announce(changes: readonly Change[]): void {
+    this.watches.prepare(changes, 'another tab')();
   }
+}
+
+function applyRecord(editor: Editor, { rows }: LogRecord): void {
+  for (const row of rows) editor.put(row.dir, row.name, entryAfter(row, row.patch && editor.get(row.dir, row.name)));
 }

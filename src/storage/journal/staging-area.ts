@@ -1,79 +1,88 @@
-import type { Editor } from '../../core/tree/editor.js';
-import { newEntry, withContents } from '../../core/tree/entry.js';
-import type { Extent } from '../../core/contents/extents.js';
 import { FsError } from '../../common/fs-error.js';
+import { type Rope, unstoredLengthOf } from '../../core/contents/rope.js';
+import type { Editor } from '../../core/tree/editor.js';
+import { newFile } from '../../core/tree/entry.js';
 import { uniqueId } from '../../core/tree/ids.js';
 import { STAGING } from '../../core/tree/tree.js';
 import type { Staging } from '../../core/workspace.js';
+import type { Lease } from '../tabs/lease.js';
 import type { Journal } from './journal.js';
-import type { Presence } from '../tabs/presence.js';
 
 /** How long a tab whose life cannot be observed may pause in the middle of a streamed write. */
 const PATIENCE_MS = 10 * 60_000;
 
-/**
- * Staged contents are files in a hidden directory, named `<tab>:<id>`, so compaction sees them like any other.
- * A mode of 1 says that the tab's presence can be observed.
- */
+/** How other tabs can tell that the owner of a staged file is alive. */
+type Liveness = 'by its lease' | 'by its age';
+
+/** The stored format keeps this in the mode of the staged file. */
+const MODE_OF: Record<Liveness, number> = { 'by its age': 0, 'by its lease': 1 };
+
+interface StagedFile {
+  readonly name: string;
+  readonly tab: number;
+  readonly liveness: Liveness;
+  readonly stagedAt: number;
+}
+
+/** Staged contents are files in a hidden directory, named `<tab>:<id>`, so a sweep sees them like any other. */
 export class StagingArea {
   readonly #inUse = new Set<string>();
 
   constructor(
-    readonly journal: Journal,
-    readonly presence: Presence,
+    private readonly journal: Journal,
+    private readonly lease: Lease,
   ) {}
 
   begin(): Staging {
     const names: string[] = [];
-    let unpin: (() => void) | undefined;
-    let observable = false;
-    let ended = false;
+    let hasEnded = false;
     return {
-      keep: async (extents: readonly Extent[]): Promise<void> => {
-        if (!unpin) {
-          unpin = this.presence.pin(() => extents);
-          observable = await this.presence.publish();
-        }
-        if (ended) return;
+      keep: async (contents: Rope): Promise<void> => {
+        if (hasEnded) return;
         const id = uniqueId();
-        const name = `${this.presence.tab}:${id}`;
+        const name = `${this.lease.tab}:${id}`;
+        const mode = MODE_OF[this.lease.isVisible ? 'by its lease' : 'by its age'];
         names.push(name);
         this.#inUse.add(name);
-        await this.journal.edit((tree) => {
-          tree.put(STAGING, name, withContents(newEntry('file', id, +observable, tree.now), extents, tree.now));
-        });
+        const run = (editor: Editor): unknown => editor.put(STAGING, name, newFile(id, mode, editor.now, contents));
+        await this.journal.edit({ run, bytes: unstoredLengthOf(contents) });
       },
-      claim(tree: Editor): void {
-        if (names.every((name) => tree.put(STAGING, name, undefined))) return;
+      claim(editor: Editor): void {
+        if (names.every((name) => editor.put(STAGING, name, undefined))) return;
         throw new FsError('EIO', 'write', '', { reason: 'part of the contents failed to be stored, or was given up' });
       },
       end: (): void => {
-        ended = true;
-        unpin?.();
+        hasEnded = true;
         for (const name of names) this.#inUse.delete(name);
-        this.#remove(names.filter((name) => this.journal.tree.get(STAGING, name))).catch(() => undefined);
+        this.#remove(names.filter((name) => this.journal.editor.get(STAGING, name))).catch(() => undefined);
       },
     };
   }
 
   /** Removes what dead tabs and failed writes have left. */
   async removeAbandoned(): Promise<void> {
-    const rows: [name: string, tab: number, observable: number][] = [];
-    const recent = new Set<number>();
-    this.journal.tree.each(STAGING, ({ mode, ctime }, name) => {
-      const tab = parseInt(name, 10);
-      if (ctime > Date.now() - PATIENCE_MS) recent.add(tab);
-      if (!this.#inUse.has(name)) rows.push([name, tab, mode]);
+    const files = this.#list().filter(({ name }) => !this.#inUse.has(name));
+    if (!files.length) return;
+    const withLease = await this.lease.livingTabs();
+    const recent = new Set(files.filter(({ stagedAt }) => stagedAt > Date.now() - PATIENCE_MS).map(({ tab }) => tab));
+    const isAbandoned = ({ tab, liveness }: StagedFile): boolean => {
+      const living = liveness === 'by its lease' && withLease ? withLease : recent;
+      return tab === this.lease.tab || !living.has(tab);
+    };
+    await this.#remove(files.filter(isAbandoned).map(({ name }) => name));
+  }
+
+  #list(): StagedFile[] {
+    const files: StagedFile[] = [];
+    this.journal.editor.each(STAGING, ({ mode, ctime }, name) => {
+      const liveness = mode === MODE_OF['by its lease'] ? 'by its lease' : 'by its age';
+      files.push({ name, tab: parseInt(name, 10), liveness, stagedAt: ctime });
     });
-    const living = rows.length ? (await this.presence.others())?.tabs : undefined;
-    const dead = rows.filter(
-      ([, tab, observable]) => tab === this.presence.tab || !(observable && living ? living : recent).has(tab),
-    );
-    await this.#remove(dead.map(([name]) => name));
+    return files;
   }
 
   async #remove(names: readonly string[]): Promise<void> {
     if (!names.length) return;
-    await this.journal.edit((tree) => names.forEach((name) => tree.put(STAGING, name, undefined)));
+    await this.journal.edit({ run: (editor) => names.forEach((name) => editor.put(STAGING, name, undefined)) });
   }
 }

@@ -1,52 +1,99 @@
-import { HOLE } from '../../core/contents/extents.js';
-import { BACKLINK, pathOf, ROOT, ROOT_NAME, STAGING, TOP, type Row, type Tree, walk } from '../../core/tree/tree.js';
+import { inPack, type StoredExtent } from '../../core/contents/extent.js';
+import { extentsOf } from '../../core/contents/rope.js';
+import { BACKLINK, isHidden, pathOf, type Place, ROOT, ROOT_NAME, type Row, TOP, walk } from '../../core/tree/tree.js';
 import type { Problem } from '../../core/types.js';
-import { openImage } from '../table/image.js';
+import { countsAsUsed } from '../journal/ledger.js';
+import { inLanes } from '../packs/lanes.js';
 import { PackReader } from '../packs/pack-reader.js';
 import type { Store } from '../store.js';
+import { openImage, type State } from '../table/image.js';
+import type { PagedTree } from '../table/paged-tree.js';
+
+/** Contents that are replaced and compacted again and again while they are checked are then left unjudged. */
+const MAX_PASSES = 5;
+
+/** An extent of a row. */
+interface Part extends StoredExtent {
+  readonly row: Row;
+}
 
 /** Reads everything afresh from the store, past every cache, and verifies it. */
 export async function checkStore(store: Store): Promise<Problem[]> {
-  const { tree, head, damage } = await store.load(openImage);
-  const problems: Problem[] = [];
-  const note = (message: string, path = ''): void => void problems.push({ path, message });
-  for (const message of damage) note(message);
-  const rows = [...tree.scan()].flat();
-  const reachable = new Set([TOP, STAGING, ROOT]);
-  const ids = new Set<number>();
-  const report = (row: Row, message: string): void => note(message, pathOf(tree, row.dir, row.name));
+  const state = await store.load(openImage);
+  const damage = state.damage.map((message) => ({ path: '', message }));
+  return [...damage, ...checkTree(state), ...(await checkContents(store, state.tree))];
+}
 
-  if (!tree.get(TOP, ROOT_NAME)) note('the root is missing', '/');
+function problemAt(tree: PagedTree, place: Place, message: string): Problem {
+  if (isHidden(place.dir)) return { path: '', message: `in a saved version or a staged write, ${message}` };
+  return { path: pathOf(tree, place) ?? '', message };
+}
+
+/** The invariants of the table: see docs/architecture.md. */
+export function checkTree({ tree, head }: Pick<State, 'tree' | 'head'>): Problem[] {
+  const problems: Problem[] = [];
+  const rows = [...tree.scan()].flat();
+  const reachable = new Set([TOP, ROOT]);
+  const ids = new Set<number>();
+  if (!tree.get(TOP, ROOT_NAME)) problems.push({ path: '/', message: 'the root is missing' });
   walk(tree, ROOT, (entry, dir, name) => {
-    if (ids.has(entry.id)) report({ dir, name, entry }, 'it is in two places');
+    if (ids.has(entry.id)) problems.push(problemAt(tree, { dir, name }, 'it is in two places'));
     ids.add(entry.id);
     if (entry.type !== 'directory') return;
     reachable.add(entry.id);
     const link = tree.get(entry.id, BACKLINK);
-    if (link?.id !== dir || link.target !== name) report({ dir, name, entry }, 'its link to its parent is wrong');
+    if (link?.id !== dir || link.target !== name)
+      problems.push(problemAt(tree, { dir, name }, 'its link to its parent is wrong'));
   });
-  const strays = rows.filter(({ dir }) => !reachable.has(dir)).length;
-  if (strays) note(`${strays} entries are in no folder`);
-  const used = rows.reduce((size, { entry }) => size + (entry?.size ?? 0), 0);
-  if (used !== head.used) note(`files add up to ${used} bytes, not ${head.used}`);
-
-  const unreadable = await findUnreadable(store, rows);
-  // Another tab may have replaced and compacted a file while it was being read.
-  const now: Tree = unreadable.size ? (await store.load(openImage)).tree : tree;
-  for (const [row, pack] of unreadable) {
-    if (now.get(row.dir, row.name)?.extents.some((extent) => extent.pack === pack))
-      report(row, 'its contents are unreadable');
-  }
+  const strays = rows.filter(({ dir }) => !reachable.has(dir) && !isHidden(dir)).length;
+  if (strays) problems.push({ path: '', message: `${strays} entries are in no folder` });
+  const used = rows.reduce((size, { dir, entry }) => size + (entry && countsAsUsed(dir) ? entry.size : 0), 0);
+  if (used !== head.used) problems.push({ path: '', message: `files add up to ${used} bytes, not ${head.used}` });
   return problems;
 }
 
-/** The rows whose contents cannot be read, each with a pack at fault. */
-async function findUnreadable(store: Store, rows: readonly Row[]): Promise<Map<Row, number>> {
-  const reader = new PackReader(store);
-  const parts = rows.flatMap((row) => row.entry?.extents.map((extent) => ({ row, extent })) ?? []);
-  const unreadable = new Map<Row, number>();
-  for (const { row, extent } of parts.sort((a, b) => a.extent.pack - b.extent.pack)) {
-    if (extent.pack !== HOLE) await reader.read([extent]).catch(() => unreadable.set(row, extent.pack));
+/**
+ * Bytes may be removed and compacted while they are being checked. So a failed read counts only if the very same
+ * extent is still in the tree afterwards; whatever else is then in its pack is read again.
+ */
+async function checkContents(store: Store, firstTree: PagedTree): Promise<Problem[]> {
+  const keyOf = ({ source, offset, length }: Part): string => `${source} ${offset} ${length}`;
+  const problems = new Map<string, Problem>();
+  let failed = await findUnreadable(store, partsOf(firstTree));
+  for (let pass = 1; failed.length && pass < MAX_PASSES; pass++) {
+    const { tree } = await store.load(openImage);
+    const packs = new Set(failed.map(({ source }) => source));
+    const failedKeys = new Set(failed.map(keyOf));
+    const suspects = partsOf(tree).filter(({ source }) => packs.has(source));
+    for (const { row } of suspects.filter((part) => failedKeys.has(keyOf(part)))) {
+      problems.set(`${row.dir}/${row.name}`, problemAt(tree, row, 'its contents are unreadable'));
+    }
+    failed = await findUnreadable(
+      store,
+      suspects.filter((part) => !failedKeys.has(keyOf(part))),
+    );
   }
+  return [...problems.values()];
+}
+
+/** In the order in which they are stored. */
+function partsOf(tree: PagedTree): Part[] {
+  const partsOfRow = (row: Row): Part[] =>
+    extentsOf(row.entry?.contents).flatMap((extent) => {
+      const stored = inPack(extent);
+      return stored ? [{ ...stored, row }] : [];
+    });
+  return [...tree.scan()]
+    .flat()
+    .flatMap(partsOfRow)
+    .sort((a, b) => a.source - b.source || a.offset - b.offset);
+}
+
+async function findUnreadable(store: Store, parts: readonly Part[]): Promise<Part[]> {
+  const reader = new PackReader(store);
+  const unreadable: Part[] = [];
+  await inLanes(parts, async (part) => {
+    await reader.read(part).catch(() => unreadable.push(part));
+  });
   return unreadable;
 }

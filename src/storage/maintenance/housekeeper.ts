@@ -1,18 +1,36 @@
-import { sleep } from '../../common/pacing.js';
-import type { Place } from '../../core/tree/tree.js';
+import { inBackground, sleep } from '../../common/pacing.js';
+import { EMPTY_HEAD, type Ledger } from '../format/log-record.js';
 import type { Batch } from '../journal/batch.js';
-import { defragment, isFragmented } from './defragment.js';
-import type { Journal } from '../journal/journal.js';
-import type { PackReader } from '../packs/pack-reader.js';
-import type { Presence } from '../tabs/presence.js';
+import { isUsers } from '../journal/group.js';
+import { afterSweep } from '../journal/ledger.js';
 import type { StagingArea } from '../journal/staging-area.js';
-import { sweep } from './sweep.js';
+import type { StoredContents } from '../packs/stored-contents.js';
+import type { Tuning } from '../tuning.js';
+import { mergeLoosePacks } from './merge.js';
+import { sweep, type SweepParts } from './sweep.js';
 
 const IDLE_MS = 1000;
+/** The tab that made the changes tidies up after them, unless it has gone. */
+const IDLE_AFTER_ANOTHER_TAB_MS = 15_000;
+/** What could not be freed is tried again after twice as long each time, up to this. */
+const MAX_RETRY_MS = 10 * 60_000;
 /** The browser's count of used space lags a deletion a little. */
 const RECOUNT_DELAYS_MS = [0, 150];
 /** Chromium removes the files of released Blobs 2 to 5 seconds later. */
 const CLEANUP_DELAYS_MS = [2500, 3000];
+
+/** A merge or a sweep reads all metadata, so each waits for work in proportion to that. */
+const TABLE_BYTES_PER_LOOSE_PACK = { busy: 1 << 10, thorough: 8 << 10 };
+const LOOSE_BYTES = 16 << 20;
+const LOOSE_BYTES_PER_TABLE_BYTE = 16;
+
+const NOTHING = EMPTY_HEAD.ledger;
+
+export interface HousekeeperParts extends SweepParts {
+  readonly contents: StoredContents;
+  readonly staging: StagingArea;
+  readonly tuning: Tuning;
+}
 
 async function* retries(delays: readonly number[]): AsyncGenerator<undefined, void> {
   for (const delay of delays) {
@@ -21,112 +39,120 @@ async function* retries(delays: readonly number[]): AsyncGenerator<undefined, vo
   }
 }
 
-/** Decides when to compact, defragment and checkpoint. Its failures lose nothing, so they wait for another time. */
+/** Decides when to merge, sweep and checkpoint. Its failures lose nothing, so they wait for another time. */
 export class Housekeeper {
-  readonly #fragmented = new Map<number, Place>();
-  #chores: Promise<void> | undefined;
-  #sweeping: Promise<void> | undefined;
-  /** Dead bytes that the last sweep could not free, and which should not set off the next at once. */
-  #stuck = 0;
-  #idleTimer: ReturnType<typeof setTimeout> | undefined;
-  #busy = false;
-  #stopped = false;
+  readonly #parts: HousekeeperParts;
+  /** The last round of work that was asked for. Rounds run one at a time. */
+  #round: Promise<void> | undefined;
+  /** What the last round had to leave, and which should not set off the next at once. */
+  #left = NOTHING;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  #timerDelay = 0;
+  #wasBusy = false;
+  #isStopped = false;
 
-  constructor(
-    readonly journal: Journal,
-    readonly reader: PackReader,
-    readonly presence: Presence,
-    readonly staging: StagingArea,
-  ) {}
+  constructor(parts: HousekeeperParts) {
+    this.#parts = parts;
+  }
 
-  afterCommit({ changes }: Batch): void {
-    for (const change of changes) {
-      if (isFragmented(change.entry, this.journal.tuning)) this.#fragmented.set(change.entry.id, change);
-    }
-    if (this.#fragmented.size || this.#sweepIsDue()) this.#startChores();
-    if (changes.length) this.whenIdle();
+  afterCommit({ groups, changes }: Batch): void {
+    if (!this.#round && !this.#isStopped && this.#isDue('busy', this.#left))
+      this.#startRound('busy').catch(() => undefined);
+    const isOwnWork = this.#round && !groups.some(isUsers);
+    if (changes.length && !isOwnWork) this.whenIdle();
+  }
+
+  afterAnotherTab(): void {
+    this.whenIdle(IDLE_AFTER_ANOTHER_TAB_MS);
   }
 
   /** Tidies up once there has been no commit for a while. */
-  whenIdle(): void {
-    this.#busy = !!this.#idleTimer;
-    if (this.#stopped || this.#idleTimer) return;
-    this.#idleTimer = setTimeout(() => {
-      this.#idleTimer = undefined;
-      if (this.#busy) return this.whenIdle();
-      this.#stuck = 0;
-      void this.#tidy();
-    }, IDLE_MS);
-    // In Node, tidying is no reason to keep the process alive.
-    (this.#idleTimer as { unref?(): void }).unref?.();
+  whenIdle(delay = IDLE_MS): void {
+    this.#wasBusy = !!this.#timer && delay >= this.#timerDelay;
+    if (this.#wasBusy || this.#isStopped) return;
+    clearTimeout(this.#timer);
+    this.#timerDelay = delay;
+    this.#timer = inBackground(setTimeout(() => void this.#onTimer(delay), delay));
   }
 
   async compact(): Promise<void> {
-    await this.staging.removeAbandoned();
-    // One that is under way may have begun before the latest changes.
-    await this.#sweeping?.catch(() => undefined);
-    await this.#sweep();
+    await this.#parts.staging.removeAbandoned();
+    await this.#startRound('thorough', true);
   }
 
   /** Yields whenever the commit is worth another try. It runs while that waits, so it must not wait for the journal. */
   async *makeRoom(needsData: boolean, catchUp: () => Promise<void>): AsyncGenerator<undefined, void> {
-    const { journal } = this;
-    const { garbage } = journal.head;
-    if (!needsData) await journal.store.releaseReserve();
+    const { journal, store, contents } = this.#parts;
+    const { garbage } = journal.head.ledger;
+    if (!needsData) await store.releaseReserve();
     // Even a sweep that fails has deleted what it could.
-    if (garbage) await sweep(journal, this.reader, this.presence, catchUp).catch(() => undefined);
+    const result = garbage ? await sweep(this.#parts, 'desperate', catchUp).catch(() => undefined) : undefined;
+    if (result?.hasFreed) journal.correctLedger(afterSweep(result.basis, result.left)).catch(() => undefined);
     if (garbage || !needsData) yield* retries(RECOUNT_DELAYS_MS);
-    this.reader.clear();
-    if (await journal.store.releaseDeleted()) yield* retries(CLEANUP_DELAYS_MS);
+    await contents.afterSweep().catch(() => undefined);
+    if (await store.releaseDeleted()) yield* retries(CLEANUP_DELAYS_MS);
   }
 
-  async stop(tidy: boolean): Promise<void> {
-    this.#stopped = true;
-    clearTimeout(this.#idleTimer);
-    this.#stuck = 0;
-    if (tidy) await this.#tidy();
+  async stop(tidies: boolean): Promise<void> {
+    this.#isStopped = true;
+    clearTimeout(this.#timer);
+    if (tidies) await this.#tidy();
+  }
+
+  async #onTimer(delay: number): Promise<void> {
+    this.#timer = undefined;
+    if (this.#wasBusy) return this.whenIdle(delay);
+    await this.#tidy();
+    if (this.#isDue('thorough') && !this.#timer) this.whenIdle(Math.min(2 * delay, MAX_RETRY_MS));
   }
 
   async #tidy(): Promise<void> {
-    await this.staging.removeAbandoned().catch(() => undefined);
-    this.#startChores();
-    await this.#chores;
-    await this.journal.settle();
+    const { staging, journal } = this.#parts;
+    await staging.removeAbandoned().catch(() => undefined);
+    await this.#startRound('thorough').catch(() => undefined);
+    await journal.settle();
   }
 
-  #startChores(): void {
-    this.#chores ??= this.#doChores().finally(() => (this.#chores = undefined));
+  #startRound(urgency: 'busy' | 'thorough', isForced = false): Promise<void> {
+    const run = (): Promise<void> | undefined =>
+      isForced || this.#isDue(urgency) ? this.#work(urgency, isForced) : undefined;
+    const round = (this.#round ?? Promise.resolve()).then(run, run).finally(() => {
+      if (this.#round === round) this.#round = undefined;
+    });
+    return (this.#round = round);
   }
 
-  async #doChores(): Promise<void> {
-    const { journal } = this;
-    try {
-      do {
-        for (const [id, place] of this.#fragmented) {
-          this.#fragmented.delete(id);
-          await defragment(journal, this.reader, place);
-        }
-        if (this.#sweepIsDue()) await this.#sweep();
-      } while (this.#fragmented.size || this.#sweepIsDue());
-    } catch {
-      this.#stuck = journal.head.garbage;
+  async #work(urgency: 'busy' | 'thorough', isForced: boolean): Promise<void> {
+    const { store, journal, contents, tuning } = this.#parts;
+    this.#left = journal.head.ledger;
+    if (isForced || this.#isMergeDue(urgency, NOTHING)) {
+      await mergeLoosePacks(store, journal, Math.ceil(tuning.minLoosePacks / 2)).catch(() => undefined);
     }
+    const { basis, left, hasFreed } = await sweep(this.#parts, urgency, () => journal.flush());
+    this.#left = left;
+    if (hasFreed) await contents.afterSweep();
+    if (hasFreed || differ(basis, left)) await journal.correctLedger(afterSweep(basis, left));
   }
 
-  /** A sweep reads all metadata, so it waits for dead space in proportion to the whole. */
-  #sweepIsDue(): boolean {
-    const { head, reclaimed, tuning } = this.journal;
-    return head.garbage - reclaimed - this.#stuck > Math.max(tuning.minGarbage, head.used / 4);
+  #isDue(urgency: 'busy' | 'thorough', left = NOTHING): boolean {
+    const { journal, tuning } = this.#parts;
+    const { packed, garbage } = journal.head.ledger;
+    const worthASweep = Math.max(tuning.minGarbage, (packed - garbage) / 4, journal.tableBytes);
+    // A round also walks what the last one had to leave, so that must not be most of what it finds.
+    return garbage - left.garbage > Math.max(worthASweep, left.garbage / 2) || this.#isMergeDue(urgency, left);
   }
 
-  #sweep(): Promise<void> {
-    const { journal } = this;
-    const run = async (): Promise<void> => {
-      const { garbage } = journal.head;
-      this.#stuck = Math.min(await sweep(journal, this.reader, this.presence, () => journal.storeSteps()), garbage);
-      journal.reclaimed = garbage - this.#stuck;
-      await journal.storeSteps();
-    };
-    return (this.#sweeping ??= run().finally(() => (this.#sweeping = undefined)));
+  #isMergeDue(urgency: 'busy' | 'thorough', left: Ledger): boolean {
+    const { journal, tuning } = this.#parts;
+    const { tableBytes, head } = journal;
+    const packs = head.ledger.loosePacks - 2 * left.loosePacks;
+    const bytes = head.ledger.looseBytes - 2 * left.looseBytes;
+    const minPacks = urgency === 'busy' ? tuning.maxLoosePacks : tuning.minLoosePacks;
+    if (packs >= Math.max(minPacks, tableBytes / TABLE_BYTES_PER_LOOSE_PACK[urgency])) return true;
+    return bytes >= Math.max(LOOSE_BYTES, tableBytes * LOOSE_BYTES_PER_TABLE_BYTE);
   }
+}
+
+function differ(a: Ledger, b: Ledger): boolean {
+  return a.packed !== b.packed || a.garbage !== b.garbage || a.loosePacks !== b.loosePacks;
 }

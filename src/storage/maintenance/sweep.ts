@@ -1,122 +1,149 @@
-import { sleep } from '../../common/pacing.js';
-import type { Entry } from '../../core/tree/entry.js';
-import { type Extent, PACK_SIZE } from '../../core/contents/extents.js';
-import type { Journal } from '../journal/journal.js';
+import { totalLength } from '../../common/bytes.js';
+import { Pacer } from '../../common/pacing.js';
+import { PACK_SIZE } from '../../core/contents/chunk.js';
+import type { StoredExtent } from '../../core/contents/extent.js';
+import { compareRopes } from '../../core/contents/rope.js';
+import type { RowObserver } from '../../core/tree/editor.js';
+import { EMPTY_HEAD, type Ledger } from '../format/log-record.js';
 import { newPack } from '../format/pack-format.js';
-import type { PackReader } from '../packs/pack-reader.js';
-import type { Presence } from '../tabs/presence.js';
-import type { NewPack } from '../store.js';
-
-/** A pack with less than this share in use is rewritten. */
-const MIN_FILL = 0.75;
-const SLICE_MS = 10;
-const PACKS_PER_STEP = 256;
-
-type Span = [start: number, end: number];
+import type { Journal } from '../journal/journal.js';
+import { withPacks } from '../journal/ledger.js';
+import { Pack } from '../packs/pack.js';
+import { SpanSet } from '../packs/spans.js';
+import type { NewPack, PackInfo, Store } from '../store.js';
+import type { Lease } from '../tabs/lease.js';
 
 /**
- * Deletes the packs that nothing uses and shrinks the sparse ones. A shrunk pack keeps its id and its offsets,
- * so no metadata changes and stale tabs read on. It needs no lock either: any later use of old bytes derives from
- * a file that is live now, and all of those are marked.
- * Resolves to the dead bytes that it had to leave.
+ * - `busy`: beside other work. It rewrites only packs that are mostly dead.
+ * - `thorough`: with time to spare.
+ * - `desperate`: the quota is full. It does not spare what a stalled tab may want to read.
  */
-export async function sweep(
-  journal: Journal,
-  reader: PackReader,
-  presence: Presence,
-  catchUp: () => Promise<void>,
-): Promise<number> {
-  const { store } = journal;
-  const sizes = await store.listPacks();
+export type Urgency = 'busy' | 'thorough' | 'desperate';
+
+/** A pack with less than this share in use is rewritten. The waste in a fuller one is not counted as garbage. */
+const MIN_FILL = 0.75;
+const MIN_FILL_WHEN_BUSY = 0.5;
+const DELETIONS_PER_TRANSACTION = 256;
+
+export interface SweepParts {
+  readonly store: Store;
+  readonly journal: Journal;
+  readonly lease: Lease;
+}
+
+export interface SweepResult {
+  /** The ledger when it began. */
+  readonly basis: Ledger;
+  /** What it left of the packs that were there. */
+  readonly left: Ledger;
+  readonly hasFreed: boolean;
+}
+
+/**
+ * Deletes the packs that nothing uses and shrinks the sparse ones. A shrunk pack keeps its id and its offsets, so no
+ * row changes. It takes no lock: docs/architecture.md has the argument that it never removes live bytes.
+ */
+export async function sweep(parts: SweepParts, urgency: Urgency, catchUp: () => Promise<void>): Promise<SweepResult> {
+  const { store, journal, lease } = parts;
   await catchUp();
-  const live = new Map<number, Span[]>(sizes.map(([id]) => [id, []]));
-  if (!(await markLive(journal, live))) return Infinity;
-  const findSparse = (): { id: number; size: number; spans: Span[]; waste: number }[] =>
-    sizes.flatMap(([id, size]) => {
-      const spans = merge(live.get(id) ?? []);
-      const used = spans.reduce((sum, [start, end]) => sum + end - start, 0);
-      return used < size * MIN_FILL ? [{ id, size, spans, waste: size - used }] : [];
-    });
-  const wasteIn = (packs: { waste: number }[]): number => packs.reduce((sum, { waste }) => sum + waste, 0);
-  const allWaste = wasteIn(findSparse());
-  mark(live, [...presence.pinned(), ...[...reader.inFlight].flat()]);
-  const pinnedElsewhere = (await presence.others())?.packs;
-  const free = findSparse().filter(({ id }) => !pinnedElsewhere?.has(id));
-  const dead = free.filter(({ spans }) => !spans.length).map(({ id }) => id);
+  const basis = journal.head.ledger;
+  const packs = await store.listPacks();
+  // Every listed pack now belongs to a commit that the tree has taken in.
+  await catchUp();
+  const { position } = journal.head;
+  const used = await markUsed(journal);
+  const held = new SpanSet();
+  for (const rope of lease.pinned()) held.addRope(rope);
+  const isNeededElsewhere = await lease.survey(position, urgency !== 'desperate');
+
+  const pacer = new Pacer();
+  const dead: number[] = [];
+  const sparse = new Map<PackInfo, StoredExtent[]>();
+  const left = new Map<number, PackInfo>();
+  let garbage = 0;
+  for (const pack of packs) {
+    if (pacer.isDue) await pacer.pauseIfDue();
+    const { id, size } = pack;
+    const inTree = totalLength(used.in(id));
+    held.in(id).forEach(used.add);
+    const spans = used.in(id);
+    const isSparse = totalLength(spans) < size * (urgency === 'busy' ? MIN_FILL_WHEN_BUSY : MIN_FILL);
+    const isRewritten = isSparse && !isNeededElsewhere(pack);
+    const sizeLeft = isRewritten ? totalLength(spans) : size;
+    if (inTree < sizeLeft * MIN_FILL) garbage += sizeLeft - inTree;
+    if (sizeLeft) left.set(id, { ...pack, size: sizeLeft });
+    if (isRewritten && sizeLeft) sparse.set(pack, spans);
+    else if (isRewritten) dead.push(id);
+  }
+
   // Deleting comes first and alone, as it is all that a full quota allows.
-  while (dead.length) {
-    const ids = dead.splice(0, PACKS_PER_STEP);
-    await store.rewritePacks(ids, []);
-    for (const id of ids) reader.forget(id);
+  for (let start = 0; start < dead.length; start += DELETIONS_PER_TRANSACTION) {
+    await store.rewritePacks(dead.slice(start, start + DELETIONS_PER_TRANSACTION), []);
   }
-  let shrunk: NewPack[] = [];
-  let bytes = 0;
-  for (const [index, { id, size, spans }] of free.entries()) {
-    const pack = spans.length && (await shrink(reader, id, spans));
-    if (pack) {
-      shrunk.push(pack);
-      bytes += size;
-    }
-    if (shrunk.length && (bytes >= PACK_SIZE || index === free.length - 1)) {
-      await store.rewritePacks([], shrunk);
-      for (const done of shrunk) reader.forget(done.id);
-      shrunk = [];
-      bytes = 0;
-    }
-  }
-  return allWaste - wasteIn(free);
+  await shrinkAll(store, sparse);
+  return {
+    basis,
+    left: withPacks(EMPTY_HEAD.ledger, [...left.values()], garbage),
+    hasFreed: dead.length + sparse.size > 0,
+  };
 }
 
-function mark(live: Map<number, Span[]>, extents: readonly Extent[]): void {
-  for (const { pack, offset, length } of extents) {
-    const spans = live.get(pack);
-    const last = spans?.at(-1);
-    if (last?.[1] === offset) last[1] += length;
-    else spans?.push([offset, offset + length]);
-  }
-}
-
-/** Scans in slices while the tree changes. An entry that moves past the scan is caught as it leaves its row. */
-async function markLive(journal: Journal, live: Map<number, Span[]>): Promise<boolean> {
-  const { tree, rows } = journal;
-  const markEntry = (entry: Entry | undefined): void => entry && mark(live, entry.extents);
+/** Scans in slices while the tree changes. Bytes that move past the scan are caught as they leave their row. */
+async function markUsed({ editor, rows, queue }: Journal): Promise<SpanSet> {
+  const used = new SpanSet();
+  const markChange: RowObserver = (_dir, _name, before, entry) => {
+    compareRopes(before?.contents, entry?.contents, (_position, was, now) => [was, now].forEach(used.add));
+  };
   // What a change has removed is in use until the change is stored.
-  for (const { before } of journal.unstoredChanges()) markEntry(before);
-  tree.onDisplaced.add(markEntry);
+  for (const { dir, name, before, entry } of queue.unstoredChanges()) markChange(dir, name, before, entry);
+  editor.observers.add(markChange);
   try {
-    await inSlices(rows.scan(), (leaf) => leaf.forEach(({ entry }) => markEntry(entry)));
-    // Merged now, there is little left to sort in the step that cannot pause.
-    await inSlices(live, ([id, spans]) => live.set(id, merge(spans)));
+    const pacer = new Pacer();
+    for (const leaf of rows.scan()) {
+      for (const { entry } of leaf) used.addRope(entry?.contents);
+      if (pacer.isDue) await pacer.pauseIfDue();
+    }
   } finally {
-    tree.onDisplaced.delete(markEntry);
+    editor.observers.delete(markChange);
   }
-  return journal.rows === rows;
+  return used;
 }
 
-async function inSlices<T>(items: Iterable<T>, work: (item: T) => void): Promise<void> {
-  let sliceEnd = performance.now() + SLICE_MS;
-  for (const item of items) {
-    work(item);
-    if (performance.now() < sliceEnd) continue;
-    await sleep(0);
-    sliceEnd = performance.now() + SLICE_MS;
+async function shrinkAll(store: Store, sparse: ReadonlyMap<PackInfo, readonly StoredExtent[]>): Promise<void> {
+  const waiting = [...sparse];
+  for (let next = 0; next < waiting.length;) {
+    const start = next;
+    for (let bytes = 0; bytes < PACK_SIZE && next < waiting.length;) bytes += waiting[next++]?.[0].size ?? 0;
+    const shrunk = await Promise.all(waiting.slice(start, next).map(([pack, spans]) => shrink(store, pack, spans)));
+    await store.rewritePacks(
+      [],
+      shrunk.filter((pack) => pack !== undefined),
+    );
   }
-}
-
-function merge(spans: Span[]): Span[] {
-  const merged: Span[] = [];
-  for (const span of spans.sort((a, b) => a[0] - b[0])) {
-    const last = merged.at(-1);
-    if (last && span[0] <= last[1]) last[1] = Math.max(last[1], span[1]);
-    else merged.push(span);
-  }
-  return merged;
 }
 
 /** Undefined if the pack is damaged, or another tab got there first. */
-async function shrink(reader: PackReader, id: number, spans: readonly Span[]): Promise<NewPack | undefined> {
-  const extents = spans.map(([offset, end]) => ({ pack: id, offset, length: end - offset, bytes: undefined }));
-  const data = await reader.read(extents).catch(() => undefined);
-  const ranges = extents.flatMap(({ offset, length }) => [offset, length]);
-  return data && newPack(id, [data], ranges);
+async function shrink(
+  store: Store,
+  { id, born }: PackInfo,
+  spans: readonly StoredExtent[],
+): Promise<NewPack | undefined> {
+  try {
+    const [record] = await store.readPacks([id]);
+    if (!record) return undefined;
+    const pack = new Pack(record);
+    for (const span of spans) {
+      const section = pack.sectionOf(span);
+      if (section && spans.length > 1) pack.load(section);
+    }
+    const pieces = await Promise.all(spans.map((span) => pack.read(span)));
+    return newPack(pieces, {
+      id,
+      born,
+      front: record.front,
+      ranges: spans.flatMap(({ offset, length }) => [offset, length]),
+    });
+  } catch {
+    return undefined;
+  }
 }

@@ -1,13 +1,20 @@
-import { type Extent, HOLE, PACK_SIZE, totalLength } from '../../core/contents/extents.js';
-import { unreadable } from '../format/pack-format.js';
-import { Pack } from './pack.js';
+import type { Bytes } from '../../common/bytes.js';
+import { PACK_SIZE } from '../../core/contents/chunk.js';
+import { type Extent, inPack } from '../../core/contents/extent.js';
+import { extentsOf, lengthOf, type Rope } from '../../core/contents/rope.js';
+import { damaged, Pack } from './pack.js';
+import type { PackReader } from './pack-reader.js';
 
-const fillsPack = ({ pack, length, bytes }: Extent): boolean => pack > HOLE && length === PACK_SIZE && !bytes;
+/** The id of the pack that an extent fills. */
+const wholePackOf = (extent: Extent): number | undefined =>
+  extent.length === PACK_SIZE ? inPack(extent)?.source : undefined;
 
-/** Whether the extents are whole packs, but for a little at the ends or in between. */
-export function isLarge(extents: readonly Extent[]): boolean {
-  const whole = extents.filter(fillsPack).length;
-  return whole > 1 && totalLength(extents) <= (whole + 2) * PACK_SIZE;
+/** Whether a rope is whole packs, but for a little at the ends or in between. */
+export function isLarge(rope: Rope): boolean {
+  if (lengthOf(rope) < 2 * PACK_SIZE) return false;
+  const extents = extentsOf(rope);
+  const whole = extents.filter(wholePackOf).length;
+  return whole > 1 && lengthOf(rope) <= (whole + 2) * PACK_SIZE && extents.length <= 2 * whole;
 }
 
 /**
@@ -15,19 +22,21 @@ export function isLarge(extents: readonly Extent[]): boolean {
  * which takes longer than the disk does. Undefined if the packs are not Blobs.
  */
 export async function readAsOneBlob(
-  extents: readonly Extent[],
-  open: (id: number) => Promise<Pack>,
-  read: (extent: Extent) => Promise<Uint8Array>,
-): Promise<Uint8Array | undefined> {
-  if (!(await open((extents.find(fillsPack) as Extent).pack)).blob) return undefined;
-  const partOf = async (extent: Extent): Promise<Pack | Uint8Array> => {
-    const pack = fillsPack(extent) ? await open(extent.pack) : undefined;
+  rope: Rope,
+  reader: PackReader,
+  read: (extent: Extent) => Promise<Bytes>,
+): Promise<Bytes | undefined> {
+  const extents = extentsOf(rope);
+  if (!(await reader.open(extents.map(wholePackOf).find(Boolean) as number)).blob) return undefined;
+  const partOf = async (extent: Extent): Promise<Pack | Bytes> => {
+    const id = wholePackOf(extent);
+    const pack = id ? await reader.open(id) : undefined;
     return pack?.blob?.size === PACK_SIZE ? pack : read(extent);
   };
   const parts = await Promise.all(extents.map(partOf));
   const blob = new Blob(parts.map((part) => (part instanceof Pack ? part.blob : part) as BlobPart));
   const bytes = new Uint8Array(await blob.arrayBuffer());
-  if (bytes.length !== totalLength(extents)) throw unreadable();
+  if (bytes.length !== lengthOf(rope)) throw damaged();
   let at = 0;
   for (const part of parts) {
     if (part instanceof Pack) part.verify(bytes.subarray(at, (at += PACK_SIZE)), 0);

@@ -1,191 +1,184 @@
-import { type Extent, HOLE, totalLength } from '../../core/contents/extents.js';
 import { FsError } from '../../common/fs-error.js';
-import { isLarge, readAsOneBlob } from './large-read.js';
-import { toRecord, unreadable } from '../format/pack-format.js';
-import { Pack, SLICE_COST } from './pack.js';
-import type { NewPack, Store } from '../store.js';
+import type { StoredExtent } from '../../core/contents/extent.js';
+import { isJoined, SMALL_CHUNK, toRecord } from '../format/pack-format.js';
+import type { NewPack, PackInfo, PackRecord, PackSource } from '../store.js';
+import { AccessPattern } from './access-pattern.js';
+import { damaged, gone, Pack, type Section } from './pack.js';
+import { PackCache } from './pack-cache.js';
+import type { Shelf } from './shelf.js';
 
-const CACHE_BYTES = 32 << 20;
-/** What a cached pack is taken to cost besides its data. */
-const OVERHEAD = 2048;
-/** Reads of one file in flight: enough to keep storage busy without holding the file twice. */
-const BYTES_IN_FLIGHT = 16 << 20;
-/** After this many small reads from storage, more are likely, and from anywhere. */
-const MISSES_BEFORE_READ_AHEAD = 4;
+export const DEFAULT_CACHE_BYTES = 64 << 20;
 
-type Piece = [extent: Extent, position: number];
+/** A read this large costs little more than its bytes, so there is nothing to gain from keeping its neighbours. */
+const LARGE_READ = 1 << 20;
+const READ_AHEAD_BYTES = 8 << 20;
+const READ_AHEAD_PACKS = 16;
 
-/** Reads extents through a bounded cache of packs. */
+/** Reads extents through a bounded cache. It returns views, to be copied at once. */
 export class PackReader {
-  /** The extents being read, which compaction must leave alone. */
-  readonly inFlight = new Set<readonly Extent[]>();
-  readonly #store: Store;
-  readonly #usedBytes: () => number;
-  /** Oldest first. */
-  readonly #cache = new Map<number, { pack: Pack; cost: number }>();
-  readonly #fetches = new Map<number, { pack: Promise<Pack>; readers: number }>();
-  #batch: { ids: number[]; records: ReturnType<Store['readPacks']> } | undefined;
-  #cost = 0;
-  #misses = 0;
+  readonly #source: PackSource;
+  readonly #shelf: Shelf | undefined;
+  readonly #cache: PackCache;
+  readonly #pattern = new AccessPattern();
+  readonly #opening = new Map<number, Promise<Pack>>();
+  #request: { ids: number[]; records: Promise<(PackRecord | undefined)[]> } | undefined;
 
-  constructor(store: Store, usedBytes = (): number => Infinity) {
-    this.#store = store;
-    this.#usedBytes = usedBytes;
+  constructor(source: PackSource, cacheBytes = DEFAULT_CACHE_BYTES, shelf?: Shelf) {
+    this.#source = source;
+    this.#shelf = shelf;
+    this.#cache = new PackCache(cacheBytes);
   }
 
   /** Keeps a pack that was just stored, as it is likely to be read soon, unless it would have to be joined first. */
   remember(pack: NewPack): void {
-    if (pack.parts.length === 1) this.#keep(pack.id, new Pack(toRecord(pack), true));
+    if (isJoined(pack) && !this.#shelf) this.#cache.keep(pack.id, new Pack(toRecord(pack), true));
   }
 
-  forget(id: number): void {
-    this.#cost -= this.#cache.get(id)?.cost ?? 0;
-    this.#cache.delete(id);
+  /** Lets go of packs that are no longer stored as they were. An open Blob would keep its file on disk. */
+  keepOnly(stored: readonly PackInfo[]): void {
+    const sizes = new Map(stored.map(({ id, size }) => [id, size]));
+    this.#cache.forgetAll((id, pack) => sizes.get(id) !== pack.size);
+    this.#pattern.clear();
   }
 
-  clear(): void {
-    this.#cache.clear();
-    this.#cost = 0;
-  }
-
-  readSync(extents: readonly Extent[]): Uint8Array | undefined {
-    const [result, missing] = this.#gather(extents);
-    return missing.length ? undefined : result;
-  }
-
-  async read(extents: readonly Extent[]): Promise<Uint8Array> {
-    this.inFlight.add(extents);
+  /** Undefined unless it is in memory. */
+  view(extent: StoredExtent): Uint8Array | undefined {
     try {
-      const [only] = extents;
-      // Most files are one extent, and need no assembling.
-      if (extents.length === 1 && only?.pack)
-        return (only.bytes ?? this.#cached(only) ?? (await this.#fetch(only))).slice();
-      const large = isLarge(extents) && (await this.#readLarge(extents));
-      if (large) return large;
-      const [result, missing] = this.#gather(extents);
-      let next = 0;
-      const lane = async (): Promise<void> => {
-        for (let piece; (piece = missing[next++]);) result.set(await this.#fetch(piece[0]), piece[1]);
-      };
-      const lanes = Math.ceil(missing.length * Math.min(BYTES_IN_FLIGHT / result.length, 1));
-      await Promise.all(Array.from({ length: lanes }, lane));
-      return result;
-    } finally {
-      this.inFlight.delete(extents);
-    }
-  }
-
-  /** A failure is left to the ordinary read, which names its cause, and tries again where that can help. */
-  #readLarge(extents: readonly Extent[]): Promise<Uint8Array | undefined> {
-    const open = async (id: number): Promise<Pack> => {
-      const pack = this.#cache.get(id)?.pack ?? (await this.#open(id));
-      this.#keep(id, pack);
-      return pack;
-    };
-    return readAsOneBlob(extents, open, (extent) => this.read([extent])).catch(() => undefined);
-  }
-
-  /** Copies what is in memory, and lists the rest. */
-  #gather(extents: readonly Extent[]): [Uint8Array, Piece[]] {
-    const result = allocate(totalLength(extents));
-    const missing: Piece[] = [];
-    let position = 0;
-    for (const extent of extents) {
-      const bytes = extent.bytes ?? this.#cached(extent);
-      if (bytes) result.set(bytes, position);
-      else if (extent.pack !== HOLE) missing.push([extent, position]);
-      position += extent.length;
-    }
-    return [result, missing];
-  }
-
-  #cached(extent: Extent): Uint8Array | undefined {
-    try {
-      return this.#cache.get(extent.pack)?.pack.readSync(extent);
+      const bytes = this.#find(extent.source)?.view(extent);
+      if (bytes) this.#followWalk(extent);
+      return bytes;
     } catch {
       // The read from storage will report it.
-      this.forget(extent.pack);
+      this.#cache.forget(extent.source);
       return undefined;
     }
   }
 
-  /** A Blob dies when another tab rewrites its pack, so a failure is tried once more from the store. */
-  async #fetch(extent: Extent, again = true): Promise<Uint8Array> {
-    const id = extent.pack;
-    const source = extent.source as NewPack | undefined;
+  /** A Blob can die when its pack is rewritten, so a failure is tried once more from the store. */
+  async read(extent: StoredExtent): Promise<Uint8Array> {
+    const id = extent.source;
     try {
-      if (source) return await new Pack({ ...source, data: source.blob as Blob }).read(extent, false);
-      if (extent.length < SLICE_COST && ++this.#misses === MISSES_BEFORE_READ_AHEAD) {
-        this.#readAhead().catch(() => undefined);
-      }
-      const pack = this.#cache.get(id)?.pack ?? (await this.#open(id));
-      const bytes = pack.read(extent, this.#usedBytes() < CACHE_BYTES);
-      this.#keep(id, pack);
-      return await bytes;
+      return await this.#readFrom(this.#find(id) ?? (await this.#fetch(id)), extent);
     } catch (error) {
-      this.forget(id);
+      this.#cache.forget(id);
       if (error instanceof FsError) throw error;
-      if (again) return this.#fetch(extent, false);
-      throw unreadable(error);
+    }
+    const pack = await this.#fetch(id);
+    return pack.read(extent).catch((error: unknown) => Promise.reject(asReadError(error)));
+  }
+
+  /** Only with a shelf. */
+  readSync(extent: StoredExtent): Uint8Array {
+    const id = extent.source;
+    const pack = this.#find(id);
+    if (!pack) throw gone();
+    if (!pack.blob) return pack.readSync(extent);
+    try {
+      const section = pack.view(extent) ? undefined : this.#noteMiss(pack, extent);
+      const isWalk = extent.length < LARGE_READ && this.#pattern.noteRead(id, extent.offset) && this.#fits(pack.size);
+      const wanted = isWalk ? pack.sections : section && this.#isWorthLoading(section) ? [section] : [];
+      for (const each of wanted) pack.loadSync(each);
+      if (wanted.length) this.#cache.keep(id, pack);
+      return pack.readSync(extent);
+    } catch (error) {
+      throw asReadError(error);
     }
   }
 
-  #open(id: number): Promise<Pack> {
-    let fetch = this.#fetches.get(id);
-    if (!fetch) {
-      // Packs that are asked for together share a transaction.
-      const ids: number[] = this.#batch?.ids ?? [];
-      const index = ids.push(id) - 1;
-      this.#batch ??= {
-        ids,
-        records: Promise.resolve().then(() => {
-          this.#batch = undefined;
-          return this.#store.readPacks(ids);
-        }),
-      };
-      const pack = this.#batch.records
-        .then(({ [index]: record }) => {
-          if (!record) throw unreadable();
-          return new Pack(record, false, (fetch?.readers ?? 1) - 1);
+  async open(id: number): Promise<Pack> {
+    return this.#find(id) ?? this.#fetch(id);
+  }
+
+  #find(id: number): Pack | undefined {
+    return this.#cache.get(id) ?? this.#shelf?.get(id);
+  }
+
+  async #readFrom(pack: Pack, extent: StoredExtent): Promise<Uint8Array> {
+    if (!pack.blob) return pack.read(extent);
+    const section = this.#noteMiss(pack, extent);
+    this.#followWalk(extent);
+    // Reads that were made together are all counted before any of them is decided.
+    await Promise.resolve();
+    if (section && this.#isWorthLoading(section)) this.#load(extent.source, pack, [section]);
+    return pack.read(extent);
+  }
+
+  /** Returns the section that the miss counts for. Once the cache fills, it is kept for small files. */
+  #noteMiss(pack: Pack, extent: StoredExtent): Section | undefined {
+    const section = pack.sectionOf(extent);
+    const limit = this.#cache.used < this.#cache.capacity / 2 ? LARGE_READ : SMALL_CHUNK;
+    if (!section || section.loading || extent.length >= limit) return undefined;
+    this.#pattern.noteMiss(section);
+    return section;
+  }
+
+  /** It takes more to displace what is cached than to fill free room. */
+  #isWorthLoading(section: Section): boolean {
+    const size = section.end - section.start;
+    const hasRoom = this.#cache.used + size <= this.#cache.capacity;
+    return this.#fits(size) && this.#pattern.isHot(section, hasRoom ? 1 : 2);
+  }
+
+  /** What is loaded must be able to stay until it has been used. */
+  #fits(size: number): boolean {
+    return size <= this.#cache.capacity / 2;
+  }
+
+  #load(id: number, pack: Pack, sections = pack.sections): void {
+    for (const section of sections) pack.load(section);
+    if (pack.blob) this.#cache.keep(id, pack);
+  }
+
+  #followWalk({ source, offset, length }: StoredExtent): void {
+    if (length >= LARGE_READ || !this.#pattern.noteRead(source, offset)) return;
+    const pack = this.#find(source);
+    if (!pack?.blob || !this.#fits(pack.size)) return;
+    this.#load(source, pack);
+    this.#readAhead(source).catch(() => undefined);
+  }
+
+  /** Lets storage work while the caller does. A tab's packs have ids in the order in which it stored them. */
+  async #readAhead(after: number): Promise<void> {
+    let room = Math.min(READ_AHEAD_BYTES, this.#cache.capacity / 4);
+    const next = await this.#source.listPacks({ after, count: READ_AHEAD_PACKS });
+    const ids = next.filter(({ size }) => (room -= size) >= 0).map(({ id }) => id);
+    this.#pattern.expect(ids);
+    await Promise.all(ids.map(async (id) => this.#load(id, await this.open(id))));
+  }
+
+  #fetch(id: number): Promise<Pack> {
+    let opening = this.#opening.get(id);
+    if (!opening) {
+      opening = this.#requestRecord(id)
+        .then((record) => {
+          if (!record) throw gone();
+          const pack = new Pack(record);
+          this.#cache.keep(id, pack);
+          return pack;
         })
-        .finally(() => this.#fetches.delete(id));
-      this.#fetches.set(id, (fetch = { pack, readers: 0 }));
+        .catch((error: unknown) => Promise.reject(asReadError(error)))
+        .finally(() => this.#opening.delete(id));
+      this.#opening.set(id, opening);
     }
-    fetch.readers++;
-    return fetch.pack;
+    return opening;
   }
 
-  /** Lets storage work while the caller does. Only if all the large packs fit in the cache. */
-  async #readAhead(): Promise<void> {
-    if (this.#usedBytes() >= CACHE_BYTES) return;
-    const large = (await this.#store.listPacks()).filter(([, size]) => size > SLICE_COST);
-    if (large.reduce((sum, [, size]) => sum + size, 0) >= CACHE_BYTES) return;
-    const load = async ([id]: [number, number]): Promise<void> => {
-      const pack = this.#cache.get(id)?.pack ?? (await this.#open(id));
-      pack.load();
-      this.#keep(id, pack);
-    };
-    await Promise.all(large.map(load));
-  }
-
-  #keep(id: number, pack: Pack): void {
-    const cost = OVERHEAD + (pack.resident ? pack.size : 0);
-    const known = this.#cache.get(id);
-    if (known?.pack === pack && known.cost === cost) return;
-    this.forget(id);
-    this.#cache.set(id, { pack, cost });
-    this.#cost += cost;
-    for (const oldest of this.#cache.keys()) {
-      if (this.#cost <= CACHE_BYTES) break;
-      this.forget(oldest);
+  /** Packs that are asked for together share a transaction. */
+  async #requestRecord(id: number): Promise<PackRecord | undefined> {
+    if (!this.#request) {
+      const ids: number[] = [];
+      const records = Promise.resolve().then(() => {
+        this.#request = undefined;
+        return this.#source.readPacks(ids);
+      });
+      this.#request = { ids, records };
     }
+    const { ids, records } = this.#request;
+    const index = ids.push(id) - 1;
+    return (await records)[index];
   }
 }
 
-function allocate(size: number): Uint8Array {
-  try {
-    return new Uint8Array(size);
-  } catch (cause) {
-    throw new FsError('EFBIG', 'read', '', { reason: 'too large to hold in memory; read a range or a stream', cause });
-  }
+function asReadError(error: unknown): FsError {
+  return error instanceof FsError ? error : damaged(error);
 }

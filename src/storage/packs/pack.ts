@@ -1,81 +1,174 @@
-import type { Extent } from '../../core/contents/extents.js';
-import { BLOCK, isSoundBlock, locate, unreadable } from '../format/pack-format.js';
+import { FsError } from '../../common/fs-error.js';
+import { checksum } from '../format/checksum.js';
+import { BLOCK } from '../format/pack-format.js';
 import type { PackRecord } from '../store.js';
+import { indexAt, type Span } from './spans.js';
 
-/** Reading a slice of a Blob costs about as much as reading this many more bytes. */
-export const SLICE_COST = 256 << 10;
+/** Only workers have it, and the DOM's types leave it out. */
+declare const FileReaderSync: new () => { readAsArrayBuffer(blob: Blob): ArrayBuffer };
 
-type Range = Pick<Extent, 'offset' | 'length'>;
+/** A part of a pack's data that is brought into memory as one. It begins at a block. */
+export interface Section {
+  readonly start: number;
+  readonly end: number;
+  bytes: Uint8Array | undefined;
+  loading: Promise<Uint8Array> | undefined;
+}
+
+export function canReadBlobsSynchronously(): boolean {
+  return typeof FileReaderSync === 'function';
+}
+
+export function damaged(cause?: unknown): FsError {
+  return new FsError('EIO', 'read', '', { reason: 'the stored contents are missing or damaged', cause });
+}
+
+export function gone(): FsError {
+  return new FsError('ESTALE', 'read', '', { reason: 'another tab has removed these contents and compacted' });
+}
+
+const floorToBlock = (position: number): number => position - (position % BLOCK);
+const ceilToBlock = (position: number): number => floorToBlock(position + BLOCK - 1);
 
 /** One pack, open for reading. What it returns is verified, and may be a view of its own memory. */
 export class Pack {
   /** The size of its data. */
   readonly size: number;
   readonly blob: Blob | undefined;
-  readonly #record: PackRecord;
+  /** The small files at its front and the rest, or all of it as one. Neighbours share a block. */
+  readonly sections: readonly Section[];
+  /** The spans that survive, each with its place in the data. */
+  readonly #spans: (Span & { readonly start: number })[] = [];
+  readonly #sums: readonly number[];
+  /** Which blocks of its sections have been verified since they were loaded. */
   readonly #verified: Uint8Array;
-  #bytes: Uint8Array | undefined;
-  #loading: Promise<void> | undefined;
-  #smallReads: number;
 
-  /** `trusted` is for a pack that was just made. `expectedReads` are already waiting for it. */
-  constructor(record: PackRecord, trusted = false, expectedReads = 0) {
-    const { data } = record;
-    this.#record = record;
-    if (ArrayBuffer.isView(data)) this.size = (this.#bytes = data).length;
-    else this.size = (this.blob = data).size;
-    this.#verified = new Uint8Array(record.sums.length).fill(+trusted);
-    this.#smallReads = expectedReads;
+  /** `isTrusted` is for bytes that have never left memory. */
+  constructor({ ranges, sums, front = 0, data }: PackRecord, isTrusted = false) {
+    const bytes = ArrayBuffer.isView(data) ? data : undefined;
+    this.blob = bytes ? undefined : (data as Blob);
+    this.size = bytes ? bytes.length : (data as Blob).size;
+    this.#sums = sums;
+    this.#verified = new Uint8Array(sums.length).fill(+isTrusted);
+    let frontEnd = 0;
+    for (let index = 0, start = 0; index < ranges.length; index += 2) {
+      const [offset, length] = [ranges[index] as number, ranges[index + 1] as number];
+      this.#spans.push({ offset, length, start });
+      if (offset < front) frontEnd = start + Math.min(length, front - offset);
+      start += length;
+    }
+    const section = (start: number, end: number): Section => ({ start, end, bytes, loading: undefined });
+    const isSplit = !bytes && frontEnd > 0 && ceilToBlock(frontEnd) < this.size;
+    this.sections = isSplit
+      ? [section(0, ceilToBlock(frontEnd)), section(floorToBlock(frontEnd), this.size)]
+      : [section(0, this.size)];
   }
 
-  /** Whether it is, or is about to be, in memory. */
-  get resident(): boolean {
-    return !!(this.#bytes ?? this.#loading);
+  /** The memory that it takes, or is about to. */
+  get residentBytes(): number {
+    return this.sections.reduce(
+      (sum, { start, end, bytes, loading }) => sum + ((bytes ?? loading) ? end - start : 0),
+      0,
+    );
   }
 
-  /** Starts to bring it into memory. A failure shows in the next `read`. */
-  load(): void {
-    if (this.resident) return;
-    this.#loading = (this.blob as Blob).arrayBuffer().then((buffer) => void (this.#bytes = new Uint8Array(buffer)));
-    this.#loading.catch(() => undefined);
+  /** Undefined for a span that crosses from one to the other. */
+  sectionOf(span: Span): Section | undefined {
+    return this.#sectionAt(this.#locate(span), span.length);
   }
 
   /** Undefined unless it is in memory. */
-  readSync(range: Range): Uint8Array | undefined {
-    const bytes = this.#bytes;
-    if (!bytes) return undefined;
-    const start = locate(this.#record, range);
-    const end = start + range.length;
-    for (let block = Math.floor(start / BLOCK); block * BLOCK < end; block++) {
-      if (!this.#verified[block] && !isSoundBlock(this.#record, block, bytes, block * BLOCK)) throw unreadable();
-      this.#verified[block] = 1;
+  view(span: Span): Uint8Array | undefined {
+    const start = this.#locate(span);
+    const end = start + span.length;
+    const section = this.#sectionAt(start, span.length);
+    if (!section?.bytes) return undefined;
+    for (let at = floorToBlock(start); at < end; at += BLOCK) {
+      if (!this.#verified[at / BLOCK]) this.#verifyBlock(at / BLOCK, section.bytes, at - section.start);
+      this.#verified[at / BLOCK] = 1;
     }
-    return bytes.subarray(start, end);
+    return section.bytes.subarray(start - section.start, end - section.start);
   }
 
-  /**
-   * Reads slices until they have cost as much as the whole would, and then reads the whole.
-   * If it `willStay` in the cache that is paid only once, and a second read is reason enough.
-   */
-  async read(range: Range, willStay: boolean): Promise<Uint8Array> {
-    const blob = this.blob as Blob;
-    if (range.length < SLICE_COST && this.#smallReads++ >= (willStay ? 1 : this.size / SLICE_COST)) this.load();
-    if (this.#loading) await this.#loading;
-    const resident = this.readSync(range);
-    if (resident) return resident;
-    const start = locate(this.#record, range);
+  /** Waits for the span's section if that is on its way, and otherwise reads only the span's blocks. */
+  async read(span: Span): Promise<Uint8Array> {
+    const loading = this.sectionOf(span)?.loading;
+    if (loading) await loading;
+    return this.view(span) ?? this.#cut(span, await this.#blocksOf(span).arrayBuffer());
+  }
+
+  readSync(span: Span): Uint8Array {
+    return this.view(span) ?? this.#cut(span, new FileReaderSync().readAsArrayBuffer(this.#blocksOf(span)));
+  }
+
+  /** Starts to bring a section into memory. A failure shows in the next `read`. */
+  load(section: Section): void {
+    if (section.bytes ?? section.loading) return;
+    const loading = this.#blobOf(section)
+      .arrayBuffer()
+      .then((buffer) => {
+        const bytes = new Uint8Array(buffer);
+        if (section.loading === loading) this.#fill(section, bytes);
+        return bytes;
+      });
+    section.loading = loading;
+    loading.catch(() => undefined);
+  }
+
+  loadSync(section: Section): void {
+    if (!section.bytes)
+      this.#fill(section, new Uint8Array(new FileReaderSync().readAsArrayBuffer(this.#blobOf(section))));
+  }
+
+  /** Lets go of what it can read again from its Blob. */
+  unload(): void {
+    if (this.blob) for (const section of this.sections) section.bytes = section.loading = undefined;
+  }
+
+  /** Throws unless `bytes` are its data from the block at `start` on. */
+  verify(bytes: Uint8Array, start: number): void {
+    for (let at = 0; at < bytes.length; at += BLOCK) this.#verifyBlock((start + at) / BLOCK, bytes, at);
+  }
+
+  #verifyBlock(block: number, bytes: Uint8Array, at: number): void {
+    const end = Math.min(at + BLOCK, bytes.length);
+    if (at >= end || checksum(bytes, at, end) !== this.#sums[block]) throw damaged();
+  }
+
+  #fill(section: Section, bytes: Uint8Array): void {
+    section.bytes = bytes;
+    section.loading = undefined;
+    this.#verified.fill(0, section.start / BLOCK, Math.ceil(section.end / BLOCK));
+  }
+
+  /** Where a span begins in the data. */
+  #locate({ offset, length }: Span): number {
+    const span = this.#spans[indexAt(this.#spans, offset)];
+    if (!span || offset + length > span.offset + span.length) throw gone();
+    const start = span.start + offset - span.offset;
+    if (start + length > this.size) throw damaged();
+    return start;
+  }
+
+  #sectionAt(start: number, length: number): Section | undefined {
+    return this.sections.find((section) => start >= section.start && start + length <= section.end);
+  }
+
+  #blobOf({ start, end }: Pick<Section, 'start' | 'end'>): Blob {
+    return (this.blob as Blob).slice(start, end);
+  }
+
+  #blocksOf(span: Span): Blob {
+    const start = this.#locate(span);
+    return this.#blobOf({ start: floorToBlock(start), end: ceilToBlock(start + span.length) });
+  }
+
+  /** Verifies the blocks of a span, and cuts the span out of them. */
+  #cut(span: Span, blocks: ArrayBuffer): Uint8Array {
+    const start = this.#locate(span);
     const skipped = start % BLOCK;
-    const end = skipped + range.length;
-    const first = start - skipped;
-    const bytes = new Uint8Array(await blob.slice(first, first + Math.ceil(end / BLOCK) * BLOCK).arrayBuffer());
-    this.verify(bytes, first, end);
-    return bytes.subarray(skipped, end);
-  }
-
-  /** Throws unless `bytes` begin with `length` bytes of its data, from the block at `start` on. */
-  verify(bytes: Uint8Array, start: number, length = bytes.length): void {
-    for (let at = 0; at < length; at += BLOCK) {
-      if (!isSoundBlock(this.#record, (start + at) / BLOCK, bytes, at)) throw unreadable();
-    }
+    if (blocks.byteLength < skipped + span.length) throw damaged();
+    this.verify(new Uint8Array(blocks), start - skipped);
+    return new Uint8Array(blocks, skipped, span.length);
   }
 }

@@ -1,62 +1,164 @@
-import type { Change } from '../../core/tree/change-set.js';
-import { Editor } from '../../core/tree/editor.js';
-import type { Entry } from '../../core/tree/entry.js';
-import { type Extent, HOLE } from '../../core/contents/extents.js';
-import { Overlay } from '../../core/tree/overlay.js';
-import { findRoot } from '../../core/tree/resolve.js';
-import { BACKLINK, isWithin, pathOf, type Tree, walk } from '../../core/tree/tree.js';
-import type { LogRecord } from '../format/log-record.js';
+import type { Chunk } from '../../core/contents/chunk.js';
+import { type Extent, inPack, type StoredExtent, unstoredChunkOf } from '../../core/contents/extent.js';
+import { contentsBelow } from '../../core/contents/preloading.js';
+import { compareRopes, eachExtent, lengthOf, type Rope } from '../../core/contents/rope.js';
+import { PathIndex } from '../../core/tree/path-index.js';
+import { findByNames } from '../../core/tree/root.js';
+import { BACKLINK, isHidden, type Tree } from '../../core/tree/tree.js';
+import type { Placements } from '../format/row-codec.js';
+import type { Preview } from '../journal/journal.js';
+import { inLanes } from './lanes.js';
 import type { PackReader } from './pack-reader.js';
+import { Residents } from './residents.js';
+import { SpanSet } from './spans.js';
 
-/** The paths whose contents stay in memory. The bytes hang on the extents, so they go when their file does. */
+/** Less than this in bytes that may no longer be wanted is not worth a search for them. */
+const MIN_CHURN = 1 << 20;
+
+/** One call of `preload`. */
+interface Hold {
+  readonly names: readonly string[];
+  /** The contents of a snapshot or transaction. Without them, it follows the live tree. */
+  readonly fixed: readonly Rope[] | undefined;
+}
+
+/** Keeps the contents at and below some paths in memory, while the tree changes. */
 export class Preloads {
-  readonly #roots = new Map<string, string[]>();
+  readonly residents = new Residents();
+  readonly #holds = new PathIndex<Hold>();
+  /** Chunks whose bytes must stay when they are stored. */
+  readonly #wantedChunks = new WeakSet<Chunk>();
+  /** What was loaded for changes that may not be in the tree yet. */
+  #awaited: readonly Extent[] = [];
+  /** How many of the resident bytes may have become unwanted since they were last collected. */
+  #churn = 0;
 
-  constructor(readonly reader: PackReader) {}
+  constructor(
+    private readonly tree: Tree,
+    private readonly reader: PackReader,
+    /** The contents in use that are under no path of the tree. */
+    private readonly heldElsewhere: () => readonly Rope[],
+  ) {}
 
-  get any(): boolean {
-    return this.#roots.size > 0;
+  get isInUse(): boolean {
+    return this.#holds.all.size > 0;
   }
 
-  add(realPath: string): void {
-    this.#roots.set(realPath, realPath.split('/').filter(Boolean));
+  covers(realPath: string): boolean {
+    return this.#holds.covers(realPath);
   }
 
-  covers(path: string): boolean {
-    for (const root of this.#roots.keys()) if (isWithin(path, root)) return true;
-    return false;
-  }
-
-  /** The extents that must be in memory: all of them, or those that `changes`, already in `tree`, have brought. */
-  wanted(tree: Tree, changes?: readonly Change[]): Set<Extent> {
-    const extents = new Set<Extent>();
-    const addFile = (entry: Entry): void => entry.extents.forEach((extent) => extents.add(extent));
-    const addAll = (entry: Entry | undefined): void => {
-      if (entry?.type === 'directory') walk(tree, entry.id, addFile);
-      else if (entry) addFile(entry);
+  /** `stored` resolves when the changes so far are stored. Commits after those see the hold, and keep to it. */
+  hold(hold: Hold, stored: Promise<void>): { loaded: Promise<void>; release: () => void } {
+    const remove = this.#holds.add(hold.names, hold);
+    const load = (): Promise<void> | undefined => {
+      return this.#holds.all.has(hold) ? this.load(extentsIn(this.#contentsOf(hold, this.tree))) : undefined;
     };
-    const addRootsBelow = (path: string): void => {
-      for (const [root, names] of this.#roots) if (isWithin(root, path)) addAll(findRoot(tree, names)?.entry);
+    const release = (): void => {
+      if (!this.#holds.all.has(hold)) return;
+      remove();
+      for (const rope of this.isInUse ? this.#contentsOf(hold, this.tree) : []) this.#churn += lengthOf(rope);
+      this.collectIfDue();
     };
-    if (!changes) addRootsBelow('/');
-    for (const { dir, name, before, entry } of this.any ? (changes ?? []) : []) {
-      if (!entry || name === BACKLINK || (entry.type === 'directory' && entry.id === before?.id)) continue;
-      const path = pathOf(tree, dir, name);
-      if (path && this.covers(path)) addAll(entry);
-      else if (path) addRootsBelow(path);
+    // A commit that was in flight may have stored chunks that the first pass could only ask for.
+    return { loaded: Promise.all([load(), stored]).then(load), release };
+  }
+
+  /** The extents that changes bring under a hold. */
+  wantedBy({ tree, changes }: Preview): Extent[] {
+    const spotOf = this.#holds.locator(tree);
+    const wanted: Extent[] = [];
+    const want = (rope: Rope): void => eachExtent(rope, (extent) => wanted.push(extent));
+    const newFolders = new Set<number>();
+    for (const change of changes) {
+      const { dir, name, before, entry } = change;
+      const spot = name === BACKLINK || isHidden(dir) ? undefined : spotOf(change);
+      if (!spot) {
+        this.#churn += before?.size ?? 0;
+        continue;
+      }
+      const isCovered = spot.above.length > 0 || spot.here.length > 0;
+      if (isCovered) {
+        compareRopes(before?.contents, entry?.contents, (_position, was, now) => {
+          this.#churn += was?.length ?? 0;
+          if (now) wanted.push(now);
+        });
+      }
+      if (entry?.type !== 'directory' || entry.id === before?.id) continue;
+      newFolders.add(entry.id);
+      if (newFolders.has(dir)) continue;
+      if (isCovered) contentsBelow(tree, entry).forEach(want);
+      else for (const hold of spot.below()) if (!hold.fixed) this.#contentsOf(hold, tree).forEach(want);
     }
-    return extents;
+    return wanted;
   }
 
-  /** The extents that must be in memory before log records are applied to `tree`. */
-  wantedBy(tree: Tree, records: readonly LogRecord[]): Set<Extent> {
-    const future = new Editor(new Overlay(tree));
-    return this.wanted(future, future.putAll(this.any ? records.flatMap(({ rows }) => rows) : []));
+  /** Loads what another tab's changes need, and keeps it until they are in the tree. */
+  loadAhead(preview: Preview, reader = this.reader): Promise<void> | undefined {
+    return this.load((this.#awaited = this.wantedBy(preview)), reader);
   }
 
-  /** One unreadable file must not hold up the rest: it fails when it is read. */
-  async load(extents: Iterable<Extent>): Promise<void> {
-    const absent = [...extents].filter(({ pack, bytes }) => !bytes && pack !== HOLE);
-    await Promise.allSettled(absent.map(async (extent) => (extent.bytes = await this.reader.read([extent]))));
+  /** Undefined if there is nothing to wait for. One unreadable file does not hold up the rest: it fails when it is read. */
+  load(extents: readonly Extent[], reader = this.reader): Promise<void> | undefined {
+    const wanted = new SpanSet();
+    for (const extent of extents) {
+      const chunk = unstoredChunkOf(extent);
+      if (chunk) this.#wantedChunks.add(chunk);
+      else wanted.add(extent);
+    }
+    const { residents } = this;
+    const gaps = wanted.packs.flatMap((pack) => wanted.in(pack)).flatMap((span) => residents.gapsIn(span));
+    if (!gaps.length) return undefined;
+    const loadAll = async (spans: readonly StoredExtent[]): Promise<boolean> => {
+      let isComplete = true;
+      await inLanes(spans, (span) =>
+        reader.read(span).then(
+          (bytes) => residents.add(span, bytes),
+          () => void (isComplete = false),
+        ),
+      );
+      return isComplete;
+    };
+    return loadAll(gaps).then(async (isComplete) => {
+      if (!isComplete)
+        await loadAll(extents.flatMap((extent) => inPack(extent) ?? []).flatMap((span) => residents.gapsIn(span)));
+      this.collectIfDue();
+    });
   }
+
+  /** Copies the wanted chunks of a commit, before their memory is let go. */
+  keepChunks(placements: Placements): Promise<void> | undefined {
+    const kept: StoredExtent[] = [];
+    for (const [chunk, { pack, offset }] of placements) {
+      if (!this.#wantedChunks.has(chunk)) continue;
+      const extent = { source: pack, offset, length: chunk.length };
+      if (chunk.bytes) this.residents.add(extent, chunk.bytes);
+      kept.push(extent);
+    }
+    return this.load((this.#awaited = kept));
+  }
+
+  /** Lets go of the bytes that nothing wants any more, once those may be a good part of all. */
+  collectIfDue(): void {
+    const { residents } = this;
+    if (!residents.size || (this.isInUse && this.#churn < MIN_CHURN + residents.size / 2)) return;
+    const wanted = new SpanSet();
+    if (this.isInUse) {
+      for (const hold of this.#holds.all) for (const rope of this.#contentsOf(hold, this.tree)) wanted.addRope(rope);
+      for (const rope of this.heldElsewhere()) wanted.addRope(rope);
+      this.#awaited.forEach(wanted.add);
+    }
+    residents.keepOnly(wanted);
+    this.#churn = 0;
+  }
+
+  #contentsOf({ names, fixed }: Hold, tree: Tree): readonly Rope[] {
+    return fixed ?? contentsBelow(tree, findByNames(tree, names)?.entry);
+  }
+}
+
+function extentsIn(ropes: readonly Rope[]): Extent[] {
+  const extents: Extent[] = [];
+  for (const rope of ropes) eachExtent(rope, (extent) => extents.push(extent));
+  return extents;
 }

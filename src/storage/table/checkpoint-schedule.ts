@@ -5,6 +5,9 @@ import type { Tuning } from '../tuning.js';
 /** The log may grow by this much, and by `LOG_BYTES_PER_PAGE` for each page to rewrite, before a checkpoint pays. */
 const LOG_BYTES = 16 << 10;
 const LOG_BYTES_PER_PAGE = 2 << 10;
+/** Pages with large files in them wait longer: for this share of their size, and for a record for each so many bytes. */
+const LOG_SHARE_OF_PAGES = 1 / 8;
+const PAGE_BYTES_PER_RECORD = 2 << 10;
 const BYTES_PER_ROW = 24;
 const RECORDS_BEFORE_RETRY = 64;
 
@@ -24,13 +27,18 @@ export class CheckpointSchedule {
     const { current } = this;
     const logBytes = this.logBytes + rows * BYTES_PER_ROW;
     if (position < this.#notBefore) return false;
-    if (current.round || this.#asked || position - current.from > this.tuning.logRecords) return true;
-    return logBytes > LOG_BYTES && logBytes > LOG_BYTES + current.dirtyPages() * LOG_BYTES_PER_PAGE;
+    if (current.round || this.#asked) return true;
+    const { pages, bytes } = current.outdated;
+    if (position - current.from > Math.max(this.tuning.logRecords, bytes / PAGE_BYTES_PER_RECORD)) return true;
+    return logBytes > LOG_BYTES + Math.max(pages * LOG_BYTES_PER_PAGE, bytes * LOG_SHARE_OF_PAGES);
   }
 
   /** With nothing else to do, a smaller gain is worth having. */
   idle(position: number): void {
-    this.#asked = position - this.current.from > this.tuning.logRecords / 16 || this.logBytes > LOG_BYTES / 2;
+    const { from, outdated } = this.current;
+    const records = Math.max(this.tuning.logRecords / 16, outdated.bytes / PAGE_BYTES_PER_RECORD / 2);
+    this.#asked =
+      position - from > records || this.logBytes > Math.max(LOG_BYTES, outdated.bytes * LOG_SHARE_OF_PAGES) / 2;
   }
 
   /** After a failure, so that changes need not fail with it again. */

@@ -2,6 +2,7 @@ import type { Entry } from '../../core/tree/entry.js';
 import { BACKLINK, type Place, type Row, type Tree } from '../../core/tree/tree.js';
 import { compareKeys, FIRST_KEY, rangeIndex } from './key-order.js';
 import { blocksOf, decodeBlock } from '../format/page.js';
+import { entryAfter, type LoggedRow } from '../format/patch.js';
 
 type Directories = Map<number, Map<string, Entry>>;
 
@@ -9,7 +10,7 @@ type Directories = Map<number, Map<string, Entry>>;
 interface Leaf extends Place {
   stored: Uint8Array | string | undefined;
   /** The log's rows that go on top of what is stored. */
-  logged: Row[] | undefined;
+  logged: LoggedRow[] | undefined;
   directories: Directories | undefined;
   count: number;
 }
@@ -20,7 +21,7 @@ export interface Page extends Place {
 
 const LEAF_ROWS = 512;
 
-/** The metadata table in sorted leaves, each decoded on first use, so that no step costs more than a leaf. */
+/** The metadata table in sorted leaves, each decoded on first use, so that no lookup costs more than a leaf. */
 export class PagedTree implements Tree {
   readonly #leaves: Leaf[];
 
@@ -47,7 +48,7 @@ export class PagedTree implements Tree {
   }
 
   /** Like `put`, without decoding anything. Only for replaying the log, before any other use. */
-  putLater(row: Row): void {
+  putLater(row: LoggedRow): void {
     (this.#leafOf(row.dir, row.name).logged ??= []).push(row);
   }
 
@@ -120,7 +121,10 @@ function decode(leaf: Leaf): Leaf {
   leaf.directories = new Map();
   const rows = typeof stored === 'string' ? decodeBlock(stored) : [];
   while (compareKeys(rows[0] ?? leaf, leaf) < 0) rows.shift();
-  for (const { dir, name, entry } of rows.concat(logged ?? [])) setRow(leaf, dir, name, entry);
+  for (const { dir, name, entry } of rows) setRow(leaf, dir, name, entry);
+  for (const row of logged ?? []) {
+    setRow(leaf, row.dir, row.name, entryAfter(row, leaf.directories.get(row.dir)?.get(row.name)));
+  }
   return leaf;
 }
 

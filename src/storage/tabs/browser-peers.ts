@@ -1,3 +1,4 @@
+import { inBackground } from '../../common/pacing.js';
 import type { Peers } from '../store.js';
 
 /** Messages can be dropped, so a tab also looks at the log this often. */
@@ -5,98 +6,142 @@ const POLL_MS = 3000;
 /** After any of these, a page may have missed messages. */
 const WAKE_EVENTS = ['pageshow', 'focus', 'resume', 'visibilitychange'];
 
-const HELLO = 'hello';
+/** Begins the name of every channel and lock. */
+const NAMESPACE = 'qvfs:';
+
+/** A number is a position that the sender has stored. */
+type Message = 'hello' | number | { readonly wantsNotesFrom: number };
 
 type Scope = Partial<
-  Pick<Window, 'navigator' | 'document' | 'addEventListener'> & Pick<typeof globalThis, 'BroadcastChannel'>
+  Pick<Window, 'navigator' | 'document' | 'addEventListener' | 'removeEventListener'> &
+    Pick<typeof globalThis, 'BroadcastChannel'>
 >;
+
+const scope: Scope = globalThis;
+
+/** Undefined where Web Locks are missing or refuse. */
+async function heldLocks(): Promise<string[] | undefined> {
+  try {
+    return (await scope.navigator?.locks.query())?.held?.map(({ name = '' }) => name);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether some page or worker of this origin is known to have a file system mounted. */
+export async function isAnyMounted(): Promise<boolean> {
+  return !!(await heldLocks())?.some((name) => name.startsWith(NAMESPACE));
+}
+
+/** Listens to the page, if there is one. Returns the way to stop. */
+export function listenToPage(type: string, listener: (event: Event) => void): () => void {
+  // Capturing on the window also meets the document's events, but focus on an element is of no interest.
+  const capture = type !== 'focus';
+  scope.addEventListener?.(type, listener, capture);
+  return () => scope.removeEventListener?.(type, listener, capture);
+}
 
 /** Hints go over a BroadcastChannel, and a note is the name of a Web Lock. Either may be missing. */
 export class BrowserPeers implements Peers {
   onHint?: (position: number) => void;
+  onAsked?: (position: number) => void;
   readonly #prefix: string;
-  readonly #scope: Scope = globalThis;
-  readonly #listening = new AbortController();
-  readonly #poll = setInterval(() => this.#look(), POLL_MS);
+  readonly #cleanups: (() => void)[] = [];
+  #state: 'present' | 'away' | 'closed' = 'present';
   #channel: BroadcastChannel | undefined;
   /** A message costs a good part of a small commit, so none are sent until another tab has been heard from. */
   #hasCompany = false;
   #position = 0;
-  #posted: { note: string; held: Promise<boolean>; release: () => void } | undefined;
+  #note: string | undefined;
+  #releaseNote: (() => void) | undefined;
 
   constructor(name: string) {
-    this.#prefix = `qvfs:${JSON.stringify(name)}:`;
-    const listen = (type: string, listener: () => void): void =>
-      // Capturing on the window also meets the document's events, but focus on an element is of no interest.
-      this.#scope.addEventListener?.(type, listener, { capture: type !== 'focus', signal: this.#listening.signal });
-    // A message on an open channel would throw the page out of the back/forward cache.
-    listen('pagehide', () => this.#disconnect());
-    listen('pageshow', () => this.#connect());
-    for (const type of WAKE_EVENTS) listen(type, () => this.#look());
+    this.#prefix = `${NAMESPACE}${JSON.stringify(name)}:`;
+  }
+
+  greet(): void {
+    const poll = inBackground(setInterval(() => this.#look(), POLL_MS));
+    this.#cleanups.push(
+      () => clearInterval(poll),
+      // A held lock, or a message on an open channel, would throw the page out of the back/forward cache.
+      listenToPage('pagehide', () => this.#leave('away')),
+      listenToPage('pageshow', () => this.#comeBack()),
+      ...WAKE_EVENTS.map((type) => listenToPage(type, () => this.#look())),
+    );
     this.#connect();
-    for (const handle of [this.#poll, this.#channel]) (handle as { unref?(): void } | undefined)?.unref?.();
   }
 
   announce(position: number): void {
     this.#position = position;
-    if (this.#hasCompany) this.#channel?.postMessage(position);
+    if (this.#hasCompany) this.#send(position);
   }
 
-  async post(note: string | undefined): Promise<boolean> {
-    const old = this.#posted;
-    if (old && old.note === note) return old.held;
-    let release = (): void => undefined;
-    const released = new Promise<void>((resolve) => (release = resolve));
-    const held = new Promise<boolean>((resolve, reject) => {
-      const locks = this.#scope.navigator?.locks;
-      if (note === undefined || !locks || this.#listening.signal.aborted) return resolve(false);
+  askForNotes(position: number): void {
+    this.#send({ wantsNotesFrom: position });
+  }
+
+  async post(note: string): Promise<boolean> {
+    this.#note = note;
+    const locks = scope.navigator?.locks;
+    if (!locks || this.#state !== 'present') return false;
+    const releaseOld = this.#releaseNote;
+    const released = new Promise<void>((resolve) => (this.#releaseNote = resolve));
+    const isHeld = await new Promise<boolean>((resolve, reject) => {
       const hold = (): Promise<void> => {
         resolve(true);
         return released;
       };
       locks.request(this.#prefix + note, { mode: 'shared' }, hold).catch(reject);
     }).catch(() => false);
-    this.#posted = note === undefined ? undefined : { note, held, release };
     // The old note stays up until the new one is, so that the tab never seems dead.
-    await held;
-    old?.release();
-    return held;
+    releaseOld?.();
+    return isHeld;
   }
 
   async notes(): Promise<string[] | undefined> {
-    try {
-      const names = (await this.#scope.navigator?.locks.query())?.held?.map(({ name = '' }) => name);
-      return names?.filter((name) => name.startsWith(this.#prefix)).map((name) => name.slice(this.#prefix.length));
-    } catch {
-      return undefined;
-    }
+    const prefix = this.#prefix;
+    return (await heldLocks())?.filter((name) => name.startsWith(prefix)).map((name) => name.slice(prefix.length));
   }
 
   close(): void {
-    this.#listening.abort();
-    clearInterval(this.#poll);
-    this.#disconnect();
-    void this.post(undefined);
+    for (const cleanup of this.#cleanups) cleanup();
+    this.#leave('closed');
   }
 
   #look(): void {
-    if (!this.#scope.document?.hidden) this.onHint?.(Infinity);
+    if (!scope.document?.hidden) this.onHint?.(Infinity);
+  }
+
+  #send(message: Message): void {
+    this.#channel?.postMessage(message);
+  }
+
+  #receive(message: Message | null): void {
+    this.#hasCompany = true;
+    if (message === 'hello') this.announce(this.#position);
+    else if (typeof message === 'number') this.onHint?.(message);
+    else this.onAsked?.(Number(message?.wantsNotesFrom));
   }
 
   #connect(): void {
-    const { BroadcastChannel } = this.#scope;
-    if (this.#channel || !BroadcastChannel) return;
-    this.#channel = new BroadcastChannel(this.#prefix);
-    this.#channel.onmessage = ({ data }): void => {
-      this.#hasCompany = true;
-      if (data === HELLO) this.announce(this.#position);
-      else this.onHint?.(Number(data));
-    };
-    this.#channel.postMessage(HELLO);
+    if (!scope.BroadcastChannel) return;
+    this.#channel = new scope.BroadcastChannel(this.#prefix);
+    this.#channel.onmessage = ({ data }): void => this.#receive(data as Message);
+    inBackground(this.#channel);
+    this.#send('hello');
   }
 
-  #disconnect(): void {
+  #leave(state: 'away' | 'closed'): void {
+    this.#state = state;
     this.#channel?.close();
     this.#channel = undefined;
+    this.#releaseNote?.();
+  }
+
+  #comeBack(): void {
+    if (this.#state !== 'away') return;
+    this.#state = 'present';
+    this.#connect();
+    if (this.#note) void this.post(this.#note);
   }
 }

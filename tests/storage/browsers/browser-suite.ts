@@ -189,11 +189,11 @@ export function describeStorage(start: () => Promise<Driver>, { largeFile = LONG
   const says = (pattern: RegExp) => expect.stringMatching(pattern);
   test.each([
     ['abortedTransactions', ['ok', 'EIO', 'retried', 'ok']],
-    ['losingCommit', [[true, true, false, false, false], 2, [10], [10, 11]]],
+    ['losingCommit', [['stored', 'stored', 'lost', 'lost', 'lost'], 2, [10], [10, 11]]],
     ['droppedConnection', ['ok', says(/^FsError EIO.*server lost.*writeFile '\/f'/), 'after reopening']],
     ['replacedWhileDisconnected', ['ESTALE', true, ['/home', '/home/user', '/tmp'], []]],
     ['deletedUnderUs', [says(/^FsError ESTALE.*deleted/), true, false]],
-    ['upgradedByNewerRelease', [says(/ESTALE.*upgraded/), says(/ENOTSUP.*newer format 2/), 1]],
+    ['upgradedByNewerRelease', [says(/ESTALE.*upgraded/), says(/ENOTSUP.*newer format 3/), 1]],
     ['someoneElsesDatabase', [says(/EINVAL.*not a qvfs/), says(/EINVAL.*not a qvfs/), 'precious']],
     ['blockedDeletion', [says(/EBUSY.*another page/), says(/ETIMEDOUT.*blocking/), true]],
     ['openThatFails', ['ENODEV', 'ETIMEDOUT', true, 'ENOENT', true]],

@@ -29,13 +29,18 @@ function aborting<T>(times: number, work: () => Promise<T>) {
 
 /** A commit that finds its position taken, or its checkpoint outdated, must change nothing at all. */
 export async function losingCommit(name: string) {
-  const store = await openIndexedDbStore(name, { create: true, durability: 'relaxed', timeout: 10_000 });
+  const store = await openIndexedDbStore(name, {
+    isWritable: true,
+    durability: 'relaxed',
+    timeout: 10_000,
+    guardsBrowserLog: true,
+  });
   const bytes = new Uint8Array(1);
   const append = (position: number, previous: number | undefined, id: number) =>
     store.append({
       position,
       record: bytes,
-      packs: [newPack(id, [bytes])],
+      packs: [newPack([bytes], { id, born: position })],
       checkpoint:
         previous === undefined
           ? undefined
@@ -44,7 +49,7 @@ export async function losingCommit(name: string) {
   const stored = [await append(1, 0, 10), await append(2, undefined, 11)];
   stored.push(await append(2, undefined, 12), await append(2, 1, 13), await append(3, 0, 14));
   const { log, pages } = await store.load(async (image) => image);
-  return [stored, (await log).length, [...pages.keys()], (await store.listPacks()).map(([id]) => id)];
+  return [stored, (await log).length, [...pages.keys()], (await store.listPacks()).map(({ id }) => id)];
 }
 
 export async function abortedTransactions(name: string) {
@@ -57,9 +62,12 @@ export async function abortedTransactions(name: string) {
 /** Mounts, and gives the connection too, to close it as a browser does with a background tab's. */
 async function mountExposed(name: string): Promise<[FileSystem, IDBDatabase]> {
   const requests: IDBOpenDBRequest[] = [];
-  const spy = (open: IDBFactory['open']) => (database: string) =>
-    requests[requests.push(open.call(indexedDB, database)) - 1];
-  return [await patched(IDBFactory.prototype, 'open', spy, () => mount(name)), requests[0]!.result];
+  const spy = (open: IDBFactory['open']) => (database: string, version?: number) => {
+    const request = open.call(indexedDB, database, version);
+    if (database === name) requests.push(request);
+    return request;
+  };
+  return [await patched(IDBFactory.prototype, 'open', spy, () => mount(name)), requests.at(-1)!.result];
 }
 
 export async function droppedConnection(name: string) {
@@ -117,7 +125,7 @@ export async function deletedUnderUs(name: string) {
 export async function upgradedByNewerRelease(name: string) {
   const fs = await mount(name);
   await fs.writeFile('/f', 'x');
-  (await promisifyRequest(indexedDB.open(name, 2))).close();
+  (await promisifyRequest(indexedDB.open(name, 3))).close();
   return [
     await failure(fs.flush()),
     await failure(mount(name)),

@@ -112,7 +112,7 @@ async function* writeDeflated(
 
 async function* chunksOf({ fs, pathInFs, stat }: Member, job: Job): AsyncGenerator<Bytes> {
   for (let start = 0; start < stat.size; start += STEP) {
-    yield (await fs.readFile(pathInFs, { start, end: start + STEP })) as Bytes;
+    yield await fs.readFile(pathInFs, { start, end: start + STEP });
     await job.pause();
   }
 }

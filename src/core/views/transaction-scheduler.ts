@@ -7,7 +7,7 @@ const PATIENCE_MS = 500;
 const ATTEMPTS_BEFORE_ASKING = 2;
 
 /** Keeps transactions that want the same files from starving each other. Correctness never rests on it. */
-export class Turns {
+export class TransactionScheduler {
   readonly #askOtherTabs: () => Promise<void>;
   #line: Promise<unknown> | undefined;
   #courteousUntil = 0;
@@ -22,11 +22,11 @@ export class Turns {
   }
 
   /** Runs a first attempt at once, unless another tab asked for a turn, and later attempts one at a time. */
-  async take<T>(attempt: number, run: () => Promise<T>): Promise<T> {
+  async run<T>(attempt: number, body: () => Promise<T>): Promise<T> {
     if (attempt === 1) {
       const wait = this.#courteousUntil - performance.now();
       if (wait > 0) await sleep(wait);
-      return run();
+      return body();
     }
     const ahead = this.#line;
     let leave = (): void => undefined;
@@ -38,7 +38,7 @@ export class Turns {
         await sleep(Math.random() * Math.min(attempt, COURTESY_MS));
         await this.#askOtherTabs();
       }
-      return await run();
+      return await body();
     } finally {
       clearTimeout(timer);
       leave();

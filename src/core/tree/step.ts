@@ -1,0 +1,48 @@
+import type { FsError } from '../../common/fs-error.js';
+import type { Editor } from './editor.js';
+import type { OpenFile } from './open-file.js';
+
+/** Whoever is to be told when a change that was already answered goes wrong. */
+export interface Origin {
+  /** The change is lost. */
+  failed(error: FsError): void;
+  /** The change no longer applied. `savedAs` is the real path where its bytes went. */
+  conflicted(error: FsError, savedAs: string | undefined): void;
+}
+
+/** One operation. It is kept until it is stored, so that it can run again on top of another tab's changes. */
+export interface Step<Result = unknown> {
+  run(editor: Editor): Result;
+  /** After `run` has failed on a later run: whether what the step wanted is so already. */
+  isMoot?(error: FsError): boolean;
+  /** Keeps the bytes of a step that was answered and no longer applies. Returns their real path, if it has any. */
+  rescue?(): string | undefined;
+  /** The error for a step that did not fail itself, but goes with one that did. */
+  explain?(cause: FsError): FsError;
+  /** The size of the contents that it holds in memory. */
+  readonly bytes?: number;
+  readonly file?: OpenFile | undefined;
+  readonly origin?: Origin | undefined;
+  /** The time and the ids of the first run, which later runs repeat. */
+  now?: number | undefined;
+  ids?: number[] | undefined;
+}
+
+/** What a step is taken to cost in memory besides its contents. */
+const STEP_BYTES = 512;
+
+/** Steps that are stored whole or not at all. */
+export class StepList {
+  readonly steps: Step[] = [];
+  /** The memory that they hold until then. */
+  bytes = 0;
+
+  constructor(first?: Step) {
+    if (first) this.add(first);
+  }
+
+  add(step: Step): void {
+    this.steps.push(step);
+    this.bytes += STEP_BYTES + (step.bytes ?? 0);
+  }
+}

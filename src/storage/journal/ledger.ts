@@ -1,0 +1,96 @@
+import { totalLength } from '../../common/bytes.js';
+import type { Chunk } from '../../core/contents/chunk.js';
+import { HOLE, unstoredChunkOf } from '../../core/contents/extent.js';
+import { compareRopes, type Rope } from '../../core/contents/rope.js';
+import type { Change } from '../../core/tree/change-set.js';
+import { isHidden, STAGING } from '../../core/tree/tree.js';
+import type { Ledger } from '../format/log-record.js';
+import { MAX_LOOSE } from '../format/pack-format.js';
+import type { PackInfo } from '../store.js';
+
+/** Something that the next commit should record about the packs. */
+export type Correction = (ledger: Ledger) => Ledger;
+
+/** What the changes of a commit do to the contents. */
+export interface Turnover {
+  /** The chunks to store, in the order of the changes. */
+  readonly chunks: Set<Chunk>;
+  /** How much the size of all files grows. */
+  readonly growth: number;
+  /** The bytes that may be dead after it. Too many only bring a sweep forward, while too few could put it off for good. */
+  readonly dropped: number;
+}
+
+export function turnoverOf(changes: readonly Change[]): Turnover {
+  const chunks = new Set<Chunk>();
+  const { moved, claimed } = whatStaysInUse(changes);
+  let growth = 0;
+  let dropped = 0;
+  let usedOfChunks = 0;
+  for (const { dir, before, entry } of changes) {
+    if (countsAsUsed(dir)) growth += (entry?.size ?? 0) - (before?.size ?? 0);
+    const hasMoved = moved.has(before?.contents);
+    compareRopes(before?.contents, entry?.contents, (_position, was, now) => {
+      if (was && was.source !== HOLE && !hasMoved && !(dir === STAGING && claimed.has(was.source)))
+        dropped += was.length;
+      const chunk = now && unstoredChunkOf(now);
+      if (!chunk) return;
+      chunks.add(chunk);
+      usedOfChunks += now.length;
+    });
+  }
+  // A chunk is stored whole, even if part of it has been overwritten.
+  return { chunks, growth, dropped: dropped + Math.max(totalLength([...chunks]) - usedOfChunks, 0) };
+}
+
+/** Whether the files of a directory count in a head's `used`. Staged ones do, as in format 1. */
+export function countsAsUsed(dir: number): boolean {
+  return dir === STAGING || !isHidden(dir);
+}
+
+export function withPacks(ledger: Ledger, packs: readonly PackInfo[], garbage: number): Ledger {
+  const loose = packs.filter(({ size }) => size <= MAX_LOOSE);
+  return {
+    packed: ledger.packed + sizeOfPacks(packs),
+    garbage: ledger.garbage + garbage,
+    loosePacks: ledger.loosePacks + loose.length,
+    looseBytes: ledger.looseBytes + sizeOfPacks(loose),
+    sweeps: ledger.sweeps,
+  };
+}
+
+export function sizeOfPacks(packs: readonly PackInfo[]): number {
+  return packs.reduce((sum, { size }) => sum + size, 0);
+}
+
+/** For a sweep that began at the ledger `basis`, and left what `found` counts of the packs that were there then. */
+export function afterSweep(basis: Ledger, found: Ledger): Correction {
+  return (ledger) => {
+    const sweeps = ledger.sweeps + 1;
+    // Another tab's sweep has corrected the same estimates meanwhile.
+    if (ledger.sweeps !== basis.sweeps) return { ...ledger, sweeps };
+    const corrected = (key: keyof Ledger): number => Math.max(ledger[key] - basis[key], 0) + found[key];
+    return {
+      packed: corrected('packed'),
+      garbage: corrected('garbage'),
+      loosePacks: corrected('loosePacks'),
+      looseBytes: corrected('looseBytes'),
+      sweeps,
+    };
+  };
+}
+
+/** The contents that leave one row for another: those of moved files, and staged ones that a file has claimed. */
+function whatStaysInUse(changes: readonly Change[]): { moved: Set<Rope>; claimed: Set<Chunk | number> } {
+  const moved = new Set<Rope>();
+  const claimed = new Set<Chunk | number>();
+  const unstages = changes.some(({ dir, before }) => dir === STAGING && before);
+  for (const { before, entry } of changes.some(({ before }) => before?.contents) ? changes : []) {
+    if (entry?.contents !== before?.contents) moved.add(entry?.contents);
+    if (unstages)
+      compareRopes(before?.contents, entry?.contents, (_position, _was, now) => now && claimed.add(now.source));
+  }
+  // A step that runs again finds its staged chunks in the log's rows, as packs.
+  for (const source of claimed) if (typeof source === 'object') claimed.add(source.pack);
+  return { moved, claimed };
+}

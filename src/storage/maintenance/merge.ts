@@ -1,0 +1,119 @@
+import { concatenate } from '../../common/bytes.js';
+import { Pacer } from '../../common/pacing.js';
+import { Chunk } from '../../core/contents/chunk.js';
+import { type Extent, inPack, type StoredExtent } from '../../core/contents/extent.js';
+import { eachExtent, overwriteRope, sameRope, sliceRope } from '../../core/contents/rope.js';
+import type { Editor } from '../../core/tree/editor.js';
+import { relocated } from '../../core/tree/entry.js';
+import { type Place, STAGING } from '../../core/tree/tree.js';
+import { MAX_LOOSE } from '../format/pack-format.js';
+import type { Journal } from '../journal/journal.js';
+import { Pack } from '../packs/pack.js';
+import { indexAt, SpanSet } from '../packs/spans.js';
+import type { PackInfo, Store } from '../store.js';
+
+/** One commit merges no more than this, so that users' changes do not wait long behind it. */
+const BYTES_PER_COMMIT = 1 << 20;
+const USES_PER_COMMIT = 1024;
+
+/** An extent of a file that lies in a loose pack. */
+interface Use extends Place {
+  /** Its rank among all uses, by file and then by position. */
+  readonly rank: number;
+  readonly position: number;
+  readonly extent: StoredExtent;
+}
+
+interface Move {
+  readonly use: Use;
+  readonly to: Extent;
+}
+
+/**
+ * Copies what is in use of the loose packs into a few large ones, which a sweep then leaves alone.
+ * Times and revisions stay. It does nothing if fewer than `minPacks` loose ones are in use.
+ */
+export async function mergeLoosePacks(store: Store, journal: Journal, minPacks: number): Promise<void> {
+  const loose = (await store.listPacks()).filter(({ size }) => size <= MAX_LOOSE);
+  if (loose.length < minPacks) return;
+  const usesByPack = await findUses(journal, loose);
+  const inUse = loose.filter(({ id }) => usesByPack.get(id)?.length);
+  if (inUse.length < minPacks) return;
+  for (let next = 0; next < inUse.length;) {
+    let uses: Use[] = [];
+    for (let bytes = 0; next < inUse.length && bytes < BYTES_PER_COMMIT && uses.length < USES_PER_COMMIT; next++) {
+      const { id, size } = inUse[next] as PackInfo;
+      uses = uses.concat(usesByPack.get(id) ?? []);
+      bytes += size;
+    }
+    const { moves, bytes } = await copyOut(
+      store,
+      uses.sort((a, b) => a.rank - b.rank),
+    );
+    await journal.edit({ run: (editor) => moves.forEach((move) => relocate(editor, move)), bytes }, 'optional');
+  }
+}
+
+async function findUses({ rows }: Journal, packs: readonly PackInfo[]): Promise<Map<number, Use[]>> {
+  const usesByPack = new Map<number, Use[]>(packs.map(({ id }) => [id, []]));
+  const pacer = new Pacer();
+  let rank = 0;
+  for (const leaf of rows.scan()) {
+    for (const { dir, name, entry } of leaf) {
+      let position = 0;
+      // The write that staged contents belong to knows them by their old place.
+      eachExtent(dir === STAGING ? undefined : entry?.contents, (part) => {
+        const extent = inPack(part);
+        if (extent) usesByPack.get(extent.source)?.push({ dir, name, rank: rank++, position, extent });
+        position += part.length;
+      });
+    }
+    if (pacer.isDue) await pacer.pauseIfDue();
+  }
+  return usesByPack;
+}
+
+/**
+ * Lays the used bytes into one chunk, in the order of the uses, so that a file's run of appends becomes one extent.
+ * Bytes that several files share are copied once. What cannot be read stays where it is.
+ */
+async function copyOut(store: Store, uses: readonly Use[]): Promise<{ moves: Move[]; bytes: number }> {
+  const used = new SpanSet();
+  for (const { extent } of uses) used.add(extent);
+  const ids = used.packs;
+  const records = await store.readPacks(ids);
+  const sources = new Map(ids.map((id, index) => [id, { record: records[index], spans: used.in(id) }]));
+  const pieces: Uint8Array[] = [];
+  const newOffsets = new Map<StoredExtent, number>();
+  const placed: [Use, offset: number][] = [];
+  let bytes = 0;
+  for (const use of uses) {
+    const { record, spans = [] } = sources.get(use.extent.source) ?? {};
+    const span = spans[indexAt(spans, use.extent.offset)] as StoredExtent;
+    if (!newOffsets.has(span)) {
+      const piece = record && (await readOrSkip(() => new Pack(record).read(span)));
+      if (!piece) continue;
+      newOffsets.set(span, bytes);
+      pieces.push(piece);
+      bytes += span.length;
+    }
+    placed.push([use, (newOffsets.get(span) as number) + use.extent.offset - span.offset]);
+  }
+  const source = Chunk.of(concatenate(pieces));
+  return { moves: placed.map(([use, offset]) => ({ use, to: { source, offset, length: use.extent.length } })), bytes };
+}
+
+async function readOrSkip(read: () => Promise<Uint8Array>): Promise<Uint8Array | undefined> {
+  try {
+    return await read();
+  } catch {
+    return undefined;
+  }
+}
+
+/** Does nothing if those bytes are no longer in that place of that row. */
+function relocate(editor: Editor, { use: { dir, name, position, extent }, to }: Move): void {
+  const entry = editor.get(dir, name);
+  if (!entry || !sameRope(sliceRope(entry.contents, position, position + extent.length), extent)) return;
+  editor.put(dir, name, relocated(entry, overwriteRope(entry.contents, position, to)));
+}

@@ -1,0 +1,97 @@
+import { copyApart } from '../../core/contents/arena.js';
+import { sliceRope } from '../../core/contents/rope.js';
+import { uniqueId } from '../../core/tree/ids.js';
+import { newOpenFile, type OpenFile } from '../../core/tree/open-file.js';
+import type { Origin, Step } from '../../core/tree/step.js';
+import { decodeTail } from '../journal/tail.js';
+import type { Volume } from '../volume.js';
+import { InheritedStep } from './inherited-step.js';
+import { decodeWill, type Template, type Will, willKeys, type WrittenStep } from './will-format.js';
+
+/** Stores what leaving pages could not. Several tabs may do so at once: the log says which groups it has. */
+export class Executor {
+  #running: Promise<void> = Promise.resolve();
+
+  constructor(
+    private readonly volume: Volume,
+    private readonly storage: Storage,
+    private readonly origin: Origin,
+  ) {}
+
+  /** It never fails. A will that cannot be stored now stays for the next time. */
+  executeAll(): Promise<void> {
+    return (this.#running = this.#running.then(() => this.#executeAll()).catch(() => undefined));
+  }
+
+  async #executeAll(): Promise<void> {
+    const { volume, storage } = this;
+    const { journal, store } = volume;
+    const byAuthor = new Map<number, [key: string, will: Will][]>();
+    for (const key of willKeys(storage, volume.name)) {
+      const will = decodeWill(storage.getItem(key) ?? '');
+      if (!will || will.identity !== store.identity) storage.removeItem(key);
+      else if (will.author !== journal.author)
+        byAuthor.set(will.author, [...(byAuthor.get(will.author) ?? []), [key, will]]);
+    }
+    const firstOf = ({ groups }: Will): number => groups[0]?.[0] ?? 0;
+    const estates = [...byAuthor.values()].map((wills) => wills.sort(([, a], [, b]) => firstOf(a) - firstOf(b)));
+    for (const wills of estates.sort((a, b) => (a[0]?.[1].writtenAt ?? 0) - (b[0]?.[1].writtenAt ?? 0))) {
+      await this.#execute(wills.map(([, will]) => will));
+      for (const [key] of wills) storage.removeItem(key);
+    }
+  }
+
+  /** The wills of one page, in order. */
+  async #execute(wills: readonly Will[]): Promise<void> {
+    const { journal, store } = this.volume;
+    const { queue } = journal;
+    const { position } = wills[0] as Will;
+    // What the tree takes in from here on tells of its groups by itself, and the rest is in this tail.
+    const tail = decodeTail(await store.readAfter(position), position);
+    await journal.flush();
+    if (this.volume.closedBy) throw this.volume.closedBy;
+    queue.noteProgress(tail?.records.flatMap(({ progress }) => progress) ?? []);
+    const files = new Map<number, OpenFile>();
+    const stored: Promise<void>[] = [];
+    for (const will of wills) {
+      const { author, gap } = will;
+      // After a gap they would not be a prefix, and without the tail they might be stored twice. Only their bytes are kept.
+      const applies = !!tail && (!gap || queue.isStored({ author, number: gap }));
+      const toStep = this.#stepReader(will, files, applies);
+      for (const [number, kind, written] of will.groups) {
+        const steps = written.map(toStep);
+        if (queue.isStored({ author, number })) continue;
+        // Keeping their bytes does not store the groups, which their page may yet do. So it is logged as another author's.
+        const as = applies
+          ? { kind: kind === 'awaited' ? 'answered' : kind, author }
+          : { kind: 'rescued' as const, author: -author };
+        stored.push(journal.inherit({ ...as, number, steps, bytes: 0 }));
+      }
+    }
+    await Promise.all(stored);
+  }
+
+  /** The steps must be read in order, as their data lies end to end. */
+  #stepReader(will: Will, files: Map<number, OpenFile>, keepsIds: boolean): (written: WrittenStep) => Step {
+    const { templates, writtenAt } = will;
+    const allData = copyApart(will.data);
+    let offset = 0;
+    return ([index, now, ids, dataLength, position]) => {
+      const template = templates[index] as Template;
+      const { handle } = template;
+      if (handle !== undefined && !files.has(handle)) files.set(handle, newOpenFile(undefined, uniqueId()));
+      const data = sliceRope(allData, offset, (offset += dataLength));
+      const bequest = {
+        template,
+        data,
+        position,
+        file: handle === undefined ? undefined : files.get(handle),
+        writtenAt,
+      };
+      return Object.assign(new InheritedStep(this.volume.editor, bequest, this.origin), {
+        now,
+        ids: keepsIds ? ids : [],
+      });
+    };
+  }
+}
