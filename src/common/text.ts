@@ -90,9 +90,11 @@ function isValid(encoding: string, bytes: Uint8Array): boolean {
   }
 }
 
-function decodeAs(encoding: string, bytes: Uint8Array, fatal: boolean): string {
+/** `encoding` is a canonical name. With `fatal`, bytes that are not valid in it throw. */
+export function decodeAs(encoding: string, bytes: Uint8Array, fatal: boolean): string {
   if (encoding.startsWith('utf-32')) return decodeUtf32(bytes, encoding === 'utf-32le', fatal);
-  const text = new TextDecoder(encoding, { fatal, ignoreBOM: true }).decode(bytes);
+  // Only Unicode has a mark. Node 20 takes a leading ÿ in windows-1252 for one, and drops it under `ignoreBOM`.
+  const text = new TextDecoder(encoding, { fatal, ignoreBOM: encoding.startsWith('utf') }).decode(bytes);
   if (encoding !== 'windows-1252') return text;
   return text.replace(/[\x80-\x9f]/g, (control) => WINDOWS_1252_EXTRAS.charAt(control.charCodeAt(0) - 0x80));
 }

@@ -59,6 +59,11 @@ describe('text that is not UTF-8', () => {
     expect(warn.mock.calls).toEqual([['%s', expect.stringMatching(/'f' is not valid UTF-8.*encoding/)]]);
   });
 
+  test('keeps a first letter that begins like a byte order mark', async () => {
+    const { file } = await opened(Buffer.from('\xffa', 'latin1'));
+    expect(await file.readText({ encoding: 'windows-1252' })).toBe('ÿa');
+  });
+
   test('is rejected by strict, as is an unknown encoding, and can then be read again', async () => {
     const { file } = await opened(latin1);
     await expect(file.readText({ strict: true })).rejects.toMatchObject({ code: 'EBADMSG', path: 'f' });

@@ -1,3 +1,5 @@
+import { decodeAs } from '../../../common/text.js';
+
 /** Turns bytes into text, or gives undefined if they are not valid in its encoding. */
 export type Decode = (bytes: Uint8Array) => string | undefined;
 
@@ -28,6 +30,8 @@ export function decoderFor(encoding: string): Decode {
     return (bytes) => Array.from(bytes, (byte) => upperHalf[byte - 128] ?? String.fromCharCode(byte)).join('');
   }
   const decoder = new TextDecoder(WINDOWS_PAGES[page] ?? encoding, { fatal: true, ignoreBOM: true });
+  // Node 20's own decoder gets this one wrong.
+  if (decoder.encoding === 'windows-1252') return (bytes) => decodeAs(decoder.encoding, bytes, true);
   return (bytes) => {
     try {
       return decoder.decode(bytes);
