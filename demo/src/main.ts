@@ -12,6 +12,7 @@ import { deleteAction } from './ui/actions/deleting.js';
 import { downloadAction } from './ui/actions/downloads.js';
 import { setUpDragging } from './ui/actions/dragging.js';
 import { movingActions } from './ui/actions/moving.js';
+import { openAction } from './ui/actions/opening.js';
 import { setUpUploads } from './ui/actions/uploads.js';
 import { loadIcons } from './ui/common/icons.js';
 import { notify, showError } from './ui/common/notices.js';
@@ -30,10 +31,9 @@ async function start(): Promise<void> {
   await Promise.all([loadResource(resourcesUrl), loadResource(sampleUrl, '/sample')]);
   await loadIcons();
 
-  const fs = await mount(FILE_SYSTEM);
+  const fs = await mount(FILE_SYSTEM, { seed });
   fs.addEventListener('error', ({ error }) => showError(error));
   fs.addEventListener('close', () => notify('The storage was closed or cleared. Reload the page to go on.', 'error'));
-  if (fs.isNew) await seed(fs);
 
   const workspace = new Workspace(fs);
   await keepBundlesRegistered(workspace, showError);
@@ -49,7 +49,7 @@ async function start(): Promise<void> {
   setUpDragging(workspace);
   setUpUploads(workspace);
   setUpControls(workspace, listed, [
-    setUpCreating(workspace),
+    [openAction(workspace), ...setUpCreating(workspace)],
     clipboardActions(workspace, listed),
     [...movingActions(workspace), downloadAction(workspace)],
     [deleteAction(workspace)],

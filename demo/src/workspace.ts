@@ -61,6 +61,11 @@ export class Workspace {
     if (focus) this.fileToFocus.set(path);
   }
 
+  open(path: string, { focus = false } = {}): void {
+    if (isFolder(path)) this.openFolder(path);
+    else this.openFile(path, { focus });
+  }
+
   /** Opens an empty file for typing, while `stored` is still pending. */
   openNewFile(path: string, stored: Promise<void>): void {
     this.drafts.set([Draft.ofNewFile(this.fs, path, stored, this.#announceDrafts), ...this.drafts.get()]);

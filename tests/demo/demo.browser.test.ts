@@ -71,7 +71,7 @@ test('create, edit, rename, move and delete, with names that look like markup or
   await app.page.getByRole('dialog').waitFor({ state: 'hidden' });
   await app.choose(name, 'Move to');
   await app.answer('..');
-  await app.page.getByRole('heading', { name: `“${name}” is already in edits` }).waitFor();
+  await app.page.getByRole('heading', { name: `“${name}” is already in “edits”` }).waitFor();
   expect(await app.page.locator('img[src=x]').count()).toBe(0);
   await app.press('Replace');
   await eventually(app.names).toEqual([]);

@@ -168,7 +168,7 @@ describe('the file manager', () => {
 
     await app.keys('End', 'Shift+F10');
     expect(await app.violations()).toEqual([]);
-    await app.keys('Enter');
+    await app.keys('ArrowDown', 'Enter');
     expect(await app.text('notices')).toContain('Paste to move “a.tar.gz”.');
     await app.choose('box', 'Paste into folder');
     await eventually(app.names).toEqual(['box', 'box 2', 'a 2.tar.gz']);
@@ -183,7 +183,8 @@ describe('the file manager', () => {
     await app.row('data').click({ button: 'right' });
     expect(await app.menuItem('Cut').count()).toBe(0);
     await app.menuItem('Copy').click();
-    await app.openInTree('box 2');
+    await app.openInTree('pasted');
+    await app.choose('box 2', 'Open');
     await app.keys('Control+v');
     await eventually(app.names).toEqual(['data', 'b.txt']);
     await app.open('data');

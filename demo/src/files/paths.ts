@@ -48,7 +48,10 @@ export function typedPath(folder: string, typed: string, kind: 'file' | 'folder'
   if (names.some((name) => ['', '.', '..'].includes(name.trim()))) {
     throw new Error('No part of a name can be empty, “.” or “..”.');
   }
-  return childOf(folder, names.join('/'));
+  const path = childOf(folder, names.join('/'));
+  const obstacle = trailOf(parentOf(path)).find((above) => new QFileInfo(above).isFile());
+  if (obstacle) throw new Error(`“${nameOf(obstacle)}” is a file, not a folder.`);
+  return path;
 }
 
 /** Resources are read-only. The home folder and those above it stay too, since new things go there. */

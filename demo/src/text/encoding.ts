@@ -90,7 +90,8 @@ function startsWith(bytes: Uint8Array, start: Uint8Array | number[]): boolean {
 
 function tryDecode(bytes: Uint8Array, encoding: Encoding): string | undefined {
   try {
-    return new TextDecoder(encoding, { fatal: true, ignoreBOM: true }).decode(bytes);
+    // Only Unicode has a mark. Node 20 takes a leading ÿ in Latin-1 for one.
+    return new TextDecoder(encoding, { fatal: true, ignoreBOM: encoding.startsWith('utf') }).decode(bytes);
   } catch {
     return undefined;
   }

@@ -17,7 +17,8 @@ export async function settleClashes(fs: FileSystem, steps: Step[]): Promise<Step
   if (clashes.every(canReplace)) {
     choices.push({ label: taken.every(isRealFolder) ? 'Merge' : 'Replace', answer: 'replace', isDangerous: true });
   }
-  const title = `${formatPaths(taken)} ${taken.length === 1 ? 'is' : 'are'} already in ${nameOf(parentOf(taken[0]))}`;
+  const folder = nameOf(parentOf(taken[0]));
+  const title = `${formatPaths(taken)} ${taken.length === 1 ? 'is' : 'are'} already in “${folder}”`;
   const resolution = await choose(title, namesOf(taken) + consequenceOf(clashes), choices);
   return resolution && resolve(steps, clashes, resolution);
 }

@@ -8,6 +8,8 @@ import type { Action } from './action.js';
 const CONTROL_KEY = /Mac|iPhone|iPad/.test(navigator.userAgent) ? '⌘' : 'Ctrl+';
 
 function keysOf({ key, ctrlKey, metaKey, shiftKey, altKey }: KeyboardEvent): string {
+  // A Mac's keyboard may have no other key for it.
+  if (metaKey && key === 'Backspace') return 'Delete';
   const name = key.length === 1 ? key.toUpperCase() : key;
   return [(ctrlKey || metaKey) && 'Ctrl', altKey && 'Alt', shiftKey && 'Shift', name].filter(Boolean).join('+');
 }

@@ -12,11 +12,20 @@ import { settleClashes } from './clashes.js';
 export function setUpUploads(workspace: Workspace): void {
   const { fs } = workspace;
 
+  /** Imports all but the archives. Gives the number of files, or undefined if it failed or was canceled. */
+  function importInto(folder: string, source: DataTransfer | FileList): Promise<number | undefined> {
+    return runTask('Adding files', async (options) => {
+      const filter = (path: string): boolean => !isArchive(path);
+      const { files } = await importFolder(fs, source, folder, { ...options, filter, overwrite: false });
+      return files;
+    });
+  }
+
   /** A drop cannot wait for an answer, so its files wait in a folder of their own. */
-  async function addByAsking(importInto: (path: string) => Promise<unknown>, folder: string): Promise<void> {
+  async function addByAsking(source: DataTransfer | FileList, folder: string): Promise<void> {
     const waiting = `/tmp/incoming-${Date.now()}`;
+    if ((await importInto(waiting, source)) === undefined) return;
     try {
-      await importInto(waiting);
       const arrived = fs.list(waiting).map(({ name }) => childOf(waiting, name));
       const steps = await settleClashes(fs, stepsInto(folder, arrived, 'move'));
       if (!steps) return;
@@ -31,18 +40,14 @@ export function setUpUploads(workspace: Workspace): void {
     const folder = writableFolder(workspace.folder.get());
     const files = [...('files' in source ? source.files : source)];
     const archives = files.filter((file) => isArchive(file.webkitRelativePath || file.name));
+    const names = files.map((file) => (file.webkitRelativePath || file.name).split('/', 1).join());
 
     // This comes before any await, because a DataTransfer is emptied when its event is over.
-    if (archives.length < files.length) {
-      await runTask('Adding files', async (options) => {
-        const names = files.map((file) => (file.webkitRelativePath || file.name).split('/', 1).join());
-        const hasClash = names.some((name) => !isArchive(name) && fs.tryLstat(childOf(folder, name)));
-        const filter = (path: string): boolean => !isArchive(path);
-        const importInto = (path: string): Promise<{ files: number }> =>
-          importFolder(fs, source, path, { ...options, filter, overwrite: false });
-        if (hasClash) await addByAsking(importInto, folder);
-        else notify(`Added ${formatCount((await importInto(folder)).files, 'file')} to ${folder}.`);
-      });
+    if (names.some((name) => !isArchive(name) && fs.tryLstat(childOf(folder, name)))) {
+      await addByAsking(source, folder);
+    } else if (archives.length < files.length) {
+      const count = await importInto(folder, source);
+      if (count !== undefined) notify(`Added ${formatCount(count, 'file')} to ${folder}.`);
     }
     for (const file of archives) {
       await runTask(`Adding ${file.name}`, async (options) => {

@@ -10,7 +10,7 @@ export interface MenuItem {
 
 const MARGIN = 8;
 
-/** Shows groups of items at a point, or below an element. */
+/** Shows groups of items at a point, or beside an element. */
 export function showMenu(groups: MenuItem[][], at: { x: number; y: number } | Element): void {
   const opener = document.activeElement;
   const listeners = new AbortController();
@@ -56,6 +56,7 @@ export function showMenu(groups: MenuItem[][], at: { x: number; y: number } | El
   const box = at instanceof Element ? at.getBoundingClientRect() : new DOMRect(at.x, at.y);
   const fit = (start: number, room: number): string => `${Math.max(Math.min(start, room - MARGIN), 0)}px`;
   menu.style.left = fit(box.left, innerWidth - menu.offsetWidth);
-  menu.style.top = fit(box.bottom, innerHeight - menu.offsetHeight);
+  const fitsBelow = box.bottom + menu.offsetHeight + MARGIN <= innerHeight;
+  menu.style.top = fit(fitsBelow ? box.bottom : box.top - menu.offsetHeight, innerHeight - menu.offsetHeight);
   buttons[0]?.focus();
 }

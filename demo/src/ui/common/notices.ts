@@ -20,17 +20,24 @@ export function showError(error: unknown): void {
   notify(explain(error), 'error');
 }
 
-/** Starts `work` at once, and shows its progress, a Cancel button and any failure. */
-export async function runTask(title: string, work: (options: TransferOptions) => Promise<void>): Promise<void> {
+/** Starts `work` at once, and shows its progress, a Cancel button and any failure. A failure gives undefined. */
+export async function runTask<T>(
+  title: string,
+  work: (options: TransferOptions) => Promise<T>,
+): Promise<T | undefined> {
   const controller = new AbortController();
   const bar = create('progress', { ariaLabel: title });
   const cancel = create('button', { onclick: () => controller.abort() }, 'Cancel');
   const notice = addNotice('task', create('p', {}, title, bar), cancel);
   try {
-    await work({ signal: controller.signal, onProgress: ({ loaded, total }) => (bar.value = loaded / (total || 1)) });
+    return await work({
+      signal: controller.signal,
+      onProgress: ({ loaded, total }) => (bar.value = loaded / (total || 1)),
+    });
   } catch (error) {
     if (controller.signal.aborted) notify('Canceled.');
     else notify(`${title} failed. ${explain(error)}`, 'error');
+    return undefined;
   } finally {
     notice.remove();
   }

@@ -1,5 +1,5 @@
 import { QFileInfo } from 'qvfs';
-import { childOf, isFolder, parentOf } from '../../files/paths.js';
+import { childOf, parentOf } from '../../files/paths.js';
 import { queryCode, runQuery } from '../../files/query.js';
 import { observeAll, Value } from '../../value.js';
 import { formatCount, formatDay, formatSize } from '../../words.js';
@@ -34,12 +34,11 @@ export function setUpListing(workspace: Workspace): Value<readonly string[]> {
   function onOpen(path: string, click?: MouseEvent): void {
     // The first half of a double click has opened a folder, and the second would open whatever is in its place.
     if (click && click.detail > 1) return;
-    if (isFolder(path)) workspace.openFolder(path);
-    else workspace.openFile(path, { focus: !click });
+    workspace.open(path, { focus: !click });
   }
 
-  element.addEventListener('keydown', ({ key }) => {
-    if (key === 'Backspace') workspace.openFolder(parentOf(folder.get()), [folder.get()]);
+  element.addEventListener('keydown', ({ key, metaKey }) => {
+    if (key === 'Backspace' && !metaKey) workspace.openFolder(parentOf(folder.get()), [folder.get()]);
     if (key === 'Escape') workspace.select([]);
   });
   element.addEventListener('click', ({ target }) => {
