@@ -1,6 +1,8 @@
 import { FsError, mount } from 'qvfs';
 import { createNodeFs } from 'qvfs/fs';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { MemoryStore } from '../../../src/storage/memory-store.js';
+import { open as openWithoutSyncReads } from '../../storage/stores.js';
 import type { Fs } from './like-node/scene.js';
 import { behavesLikeNode } from './like-node/suite.js';
 
@@ -17,15 +19,16 @@ afterEach(() => {
 
 describe('like Node', () => {
   behavesLikeNode(async () => {
-    const { core, fs } = await setUp();
-    await core.preload('/tmp');
+    const { fs } = await setUp();
     return { fs: fs as unknown as Fs, root: '/tmp' };
   });
 });
 
 describe('beyond Node', () => {
-  test('synchronous reads say to preload, and then see later changes too', async () => {
-    const { core, fs } = await setUp();
+  test('where contents are not at hand, synchronous reads say to preload, and then see later changes too', async () => {
+    const core = await openWithoutSyncReads(new MemoryStore());
+    onTestFinished(() => core.close());
+    const fs = createNodeFs(core);
     await fs.promises.writeFile('/tmp/a', 'one');
     expect(() => fs.readFileSync('/tmp/a')).toThrow(/^EAGAIN: .*preload/);
     await core.preload('/tmp');
