@@ -14,7 +14,7 @@ export interface ExportZipOptions extends TransferOptions {
 }
 
 /**
- * Streams a zip archive of what a folder holds, or of one file, as it is at the call.
+ * Streams a zip archive of what a folder holds, or of one file, as it is at the call. No mode keeps anything out.
  * Throws at once if the path leads nowhere. Read the stream to its end or cancel it, so that old contents can go.
  */
 export function exportZip(fs: FileSystem, path: string, options: ExportZipOptions = {}): ReadableStream<Bytes> {
@@ -24,7 +24,7 @@ export function exportZip(fs: FileSystem, path: string, options: ExportZipOption
 
   const real = fs.realpath(path);
   const nameStart = fs.stat(real).type === 'directory' ? undefined : real.lastIndexOf('/') + 1;
-  const snapshot = fs.snapshot(real.slice(0, nameStart));
+  const snapshot = fs.snapshot(real.slice(0, nameStart), { force: true });
   const top = nameStart === undefined ? undefined : real.slice(nameStart);
   const chunks = (async function* (): AsyncGenerator<Bytes, void> {
     const members = await listMembers(snapshot, top, job, filter, new Warnings(onWarning));

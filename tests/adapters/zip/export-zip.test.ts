@@ -96,6 +96,45 @@ describe('a tree from a sandbox', () => {
     }
   }
 
+  const textsOf = (zip: Uint8Array) =>
+    Object.fromEntries(Object.entries(unzipSync(zip)).map(([path, bytes]) => [path, Buffer.from(bytes).toString()]));
+
+  test('is exported whatever its modes and times, and comes back readable', async () => {
+    const fs = await newFs();
+    const box = fs.sandbox('/tmp');
+    box.mkdir('/locked');
+    box.writeFileSync('/locked/secret', 'inner');
+    box.writeFileSync('/secret', 'outer');
+    box.symlink('loop', '/locked/loop');
+    box.setTimes('/secret', { mtime: 4e15 });
+    box.setTimes('/locked', { mtime: -4e15 });
+    for (const path of ['/locked/secret', '/locked', '/secret']) box.chmod(path, 0);
+    expect(textsOf(await exportBytes(fs, '/tmp/secret'))).toEqual({ secret: 'outer' });
+    box.chmod('/', 0);
+
+    const whole = { 'locked/': '', 'locked/loop': 'loop', 'locked/secret': 'inner', secret: 'outer' };
+    expect(textsOf(await exportBytes(fs, '/tmp'))).toEqual(whole);
+    expect(textsOf(await exportBytes(fs, '/tmp/'))).toEqual(whole);
+    expect(textsOf(await exportBytes(box, '/'))).toEqual(whole);
+    expect(textsOf(await exportBytes(fs, '/'))).toHaveProperty(['tmp/locked/secret'], 'inner');
+    await importZip(fs, exportZip(fs, '/tmp'), '/copy', { onWarning: () => {}, outsideLinks: 'keep' });
+    expect(await fs.readText('/copy/locked/secret')).toBe('inner');
+  });
+
+  test('is exported when it is 5,000 folders deep, with every one of them locked', async () => {
+    const fs = await newFs();
+    const box = fs.sandbox('/tmp');
+    box.mkdir('/top');
+    box.writeFileSync('/top/leaf', 'leaf');
+    for (let depth = 0; depth < 5000; depth++) {
+      deepen(box, 'd', 1);
+      box.chmod('/top/d', 0);
+    }
+    const zip = await exportBytes(fs, '/tmp', { onWarning: () => {} });
+    const [leaf, ...others] = Object.entries(unzipSync(zip, { filter: ({ name }) => !name.endsWith('/') }));
+    expect([leaf![0], Buffer.from(leaf![1]).toString(), others]).toEqual([`top/${'d/'.repeat(5000)}leaf`, 'leaf', []]);
+  });
+
   test.each([
     [100, (name: string) => `top/${`${name}/`.repeat(100)}leaf`, [/more than 4095 bytes/]],
     [600, (name: string) => `long-paths~2/2/${`${name}/`.repeat(76)}leaf`, [/4095/, /long-paths~2\/1\//, /~2\/2\//]],
@@ -168,10 +207,8 @@ test('one file, a filter, a sandbox, and equal bytes for equal trees', async () 
   expect(await exportBytes(fs.sandbox('/tmp', { readOnly: true }), '/')).toEqual(await exportBytes(fs, '/tmp'));
 });
 
-test('a missing path and a bad level throw at once, and an unreadable file fails the stream', async () => {
+test('a missing path and a bad level throw at once', async () => {
   const fs = await newFs();
   expect(() => exportZip(fs, '/nope')).toThrow(/ENOENT.*\/nope/);
   expect(() => exportZip(fs, '/tmp', { level: 10 as never })).toThrow(/EINVAL.*level/);
-  fs.writeFileSync('/tmp/secret', 'x', { mode: 0o200 });
-  await expect(exportBytes(fs, '/tmp')).rejects.toThrow(/EACCES.*secret/);
 });
