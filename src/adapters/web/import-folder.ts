@@ -1,3 +1,4 @@
+import { readBlob } from '../../common/blobs.js';
 import type { FileSystem } from '../../index.js';
 import { Job } from '../transfer/job.js';
 import { type ImportOptions, type ImportResult, type Tree, TreeWriter } from '../transfer/write-tree.js';
@@ -52,7 +53,7 @@ function toTree(found: Found[], job: Job): Tree {
 async function* read(file: File, path: string, job: Job): AsyncGenerator<Uint8Array> {
   try {
     for (let start = 0; start < file.size; start += STEP) {
-      yield new Uint8Array(await file.slice(start, start + STEP).arrayBuffer());
+      yield new Uint8Array(await readBlob(file.slice(start, start + STEP)));
     }
   } catch (error) {
     throw job.explain(error, `read '${path}'`);

@@ -1,10 +1,11 @@
+import { readBlob } from '../../common/blobs.js';
 import type { Data, Source } from '../types.js';
 import type { Call } from '../views/call.js';
 
 /** The pieces of contents that are still arriving. */
 export function toIterator(call: Call, source: Exclude<Source, Data>): AsyncIterator<Data, unknown> {
   const object = (typeof source === 'object' && source) || ({} as typeof source);
-  if (isBlobWithoutStream(object)) return readWithFileReader(object as Blob);
+  if (isBlobWithoutStream(object)) return readWhole(object as Blob);
   const stream = 'arrayBuffer' in object && 'stream' in object ? object.stream() : object;
   if ('getReader' in stream) {
     if (stream.locked) throw call.error('EINVAL', 'the stream is already being read');
@@ -24,11 +25,6 @@ function isBlobWithoutStream(value: object): boolean {
   return /Blob]$|File]$/.test(Object.prototype.toString.call(value)) && !('stream' in value);
 }
 
-async function* readWithFileReader(blob: Blob): AsyncGenerator<Data> {
-  yield await new Promise<ArrayBuffer>((resolve, reject) => {
-    const reader = new FileReader();
-    reader.onload = (): void => resolve(reader.result as ArrayBuffer);
-    reader.onerror = (): void => reject(reader.error ?? new Error('the Blob is unreadable'));
-    reader.readAsArrayBuffer(blob);
-  });
+async function* readWhole(blob: Blob): AsyncGenerator<Data> {
+  yield await readBlob(blob);
 }

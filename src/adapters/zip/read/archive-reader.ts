@@ -1,3 +1,4 @@
+import { readBlob } from '../../../common/blobs.js';
 import { dataViewOf } from '../../../common/bytes.js';
 import type { Job } from '../../transfer/job.js';
 
@@ -32,7 +33,7 @@ export class ArchiveReader {
     if (this.#isInWindow(start, length)) return this.#fromWindow(start, length);
     if (!('size' in this.#contents)) return this.#contents.subarray(start, start + length);
     try {
-      return new Uint8Array(await this.#contents.slice(start, start + length).arrayBuffer());
+      return new Uint8Array(await readBlob(this.#contents.slice(start, start + length)));
     } catch (error) {
       throw this.#job.explain(error, 'read the archive');
     }
