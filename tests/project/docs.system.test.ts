@@ -11,6 +11,12 @@ const samples = [...readdirSync(projectRoot), ...manual].filter((name) => name.e
 /** `paths` does not apply to a reference to types, and the checkout may not be built. */
 const CLIENT_TYPES = ['types="qvfs/vite/client"', `path="${projectRoot}src/tools/vite/client.d.ts"`] as const;
 
+/** A sample that names its file in its first line can be imported by the others of its page. */
+function fileOf({ page, line, code }: Sample): string {
+  const name = /^\/\/ ([\w.-]+\.ts)\n/.exec(code)?.[1] ?? `${line}.ts`;
+  return `${projectRoot}${page}/${name}`;
+}
+
 /** Checks each sample as a module of its own, with the project's strictness, and lists the errors by page and line. */
 function typeErrors(samples: Sample[], lib: string[]): string[] {
   const { options } = ts.convertCompilerOptionsFromJson(
@@ -27,9 +33,11 @@ function typeErrors(samples: Sample[], lib: string[]): string[] {
     },
     projectRoot,
   );
-  const files = new Map(samples.map((sample) => [`${projectRoot}${sample.page}.${sample.line}.ts`, sample]));
+  const files = new Map(samples.map((sample) => [fileOf(sample), sample]));
   const host = ts.createCompilerHost(options);
   host.readFile = (file) => files.get(file)?.code.replace(...CLIENT_TYPES) ?? ts.sys.readFile(file);
+  host.fileExists = (file) => files.has(file) || ts.sys.fileExists(file);
+  host.directoryExists = undefined;
   const program = ts.createProgram([...files.keys()], options, host);
 
   return [...files].flatMap(([name, { page, line }]) => {

@@ -18,3 +18,10 @@ export function samplesOf(page: string): Sample[] {
     code: match[1]!,
   }));
 }
+
+/** The blocks of a page that start with a comment such as `// app.ts`, by that name. */
+export function filesOf(page: string): Record<string, string> {
+  const text = readFileSync(join(projectRoot, page), 'utf8');
+  const blocks = text.matchAll(/^```\w+\n(\/\/ ([\w.-]+\.[jt]sx?)\n[^]*?)^```/gm);
+  return Object.fromEntries([...blocks].map(([, code, name]) => [name!, code!]));
+}

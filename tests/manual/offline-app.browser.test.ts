@@ -1,22 +1,18 @@
-import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
-import { bundle, launch, serve } from '../../support/browser.js';
-import { samplesOf } from '../../support/samples.js';
+import { bundle, launch, serve } from '../support/browser.js';
+import { filesOf } from '../support/samples.js';
+import { scratch } from '../tools/cli/support.js';
 
 /** Bundles the block of the manual whose first line names this file. */
-async function script(name: string): Promise<string> {
-  const folder = await mkdtemp(join(tmpdir(), 'qvfs-manual-'));
-  onTestFinished(() => rm(folder, { recursive: true }));
-  const { code } = samplesOf('docs/pwa.md').find(({ code }) => code.startsWith(`// ${name}\n`))!;
-  await writeFile(join(folder, name), code);
-  return bundle(pathToFileURL(join(folder, name)));
+function script(name: string): Promise<string> {
+  return bundle(pathToFileURL(join(scratch(filesOf('docs/pwa.md')), name)));
 }
 
 test("the manual's app opens offline after one visit, with its note, in a subfolder of a site", async () => {
-  const manual = await readFile(new URL('../../../docs/pwa.md', import.meta.url), 'utf8');
+  const manual = await readFile(new URL('../../docs/pwa.md', import.meta.url), 'utf8');
   const html = /```html\n([^]*?)```/.exec(manual)![1]!;
   const site = await serve({
     routes: {
