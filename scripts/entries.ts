@@ -9,6 +9,7 @@ export const entries: Record<string, string> = {
   'qvfs/fs': 'src/adapters/node-fs/index.ts',
   'qvfs/fs/module': 'src/adapters/node-fs/module/index.ts',
   'qvfs/fs/module/promises': 'src/adapters/node-fs/module/promises.ts',
+  'qvfs/emscripten': 'src/adapters/emscripten/index.ts',
   'qvfs/zip': 'src/adapters/zip/index.ts',
   'qvfs/rcc': 'src/rcc/index.ts',
   'qvfs/service-worker': 'src/adapters/service-worker/index.ts',

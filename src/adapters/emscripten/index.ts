@@ -1,0 +1,1 @@
+export { type EmscriptenFS, mountInEmscripten } from './mount-in-emscripten.js';
