@@ -1,0 +1,55 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { availableParallelism, cpus, totalmem, type } from 'node:os';
+import { join } from 'node:path';
+import { Command, InvalidArgumentError } from 'commander';
+import { format, resolveConfig } from 'prettier';
+import { projectRoot } from '../../scripts/entries.js';
+import { launch } from '../../tests/support/browser.js';
+import { replaceSection } from '../report.js';
+import { comparePostgres } from './postgres.js';
+import { comparePython } from './python.js';
+import type { Sizes } from './subjects.js';
+import { countWasiPasses } from './wasi-suite.js';
+
+const PAGE = join(projectRoot, 'docs/programs.md');
+
+function count(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('Expected a whole number above 0.');
+  return Number(text);
+}
+
+const command = new Command('node bench/programs/run.js')
+  .option('--runs <count>', 'runs to take the median of', count, 3)
+  .option('--shrink <factor>', 'divide the sizes, to try the benchmark out', count, 1)
+  .option('--wasi-suite <folder>', 'instead of timing, count the passes in this checkout of wasi-testsuite')
+  .option('--write', 'put the results into docs/programs.md')
+  .parse();
+const options = command.opts<Sizes & { wasiSuite?: string; write?: boolean }>();
+if (options.write && options.shrink > 1) command.error('error: figures from --shrink do not belong in the docs');
+
+async function describeSetting(): Promise<string> {
+  const browser = await launch();
+  const version = browser.context.browser()!.version();
+  await browser.close();
+  const machine = `${availableParallelism()} cores of ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB`;
+  const shrunk = options.shrink > 1 ? ` **Sizes are divided by ${options.shrink}: the targets do not apply.**` : '';
+  return `Chromium ${version} on ${type()}, ${machine}.${shrunk}`;
+}
+
+const setting = await describeSetting();
+
+async function publish(section: string, dependency: string, results: string): Promise<void> {
+  const { version } = JSON.parse(readFileSync(join(projectRoot, 'node_modules', dependency, 'package.json'), 'utf8'));
+  const text = `${results} \`${dependency}\` ${version}.\n${setting}`;
+  const style = { ...(await resolveConfig(PAGE)), parser: 'markdown' };
+  console.log(`\n${await format(text, style)}`);
+  if (!options.write) return;
+  writeFileSync(PAGE, await format(replaceSection(readFileSync(PAGE, 'utf8'), section, text), style));
+}
+
+if (options.wasiSuite) {
+  await publish('wasi', '@tybys/wasm-util', await countWasiPasses(options.wasiSuite));
+} else {
+  await publish('python', 'pyodide', await comparePython(options));
+  await publish('postgres', '@electric-sql/pglite', await comparePostgres(options));
+}
