@@ -18,11 +18,7 @@ export const SMALL_CHUNK = 32 << 10;
 const MAX_JOINED = 1 << 20;
 
 /** A whole pack that was made straight from a caller's bytes. */
-export interface PreparedPack {
-  readonly record: PackRecord<Blob>;
-  /** The garbage collector does not count a Blob's memory. It counts this buffer, which is never touched and takes none. */
-  readonly ballast: ArrayBuffer;
-}
+export type PreparedPack = PackRecord<Blob>;
 
 let scratch: Uint8Array | undefined;
 
@@ -79,13 +75,23 @@ export function toRecord(pack: NewPack): PackRecord<Uint8Array> {
   return { ranges, sums, front, data: isJoined(pack) ? (parts[0] as Uint8Array) : concatenate(parts) };
 }
 
+/**
+ * A Blob's memory is freed when the garbage collector gets to it, but the collector does not count it, and Chromium
+ * refuses new Blobs once the old ones fill its store. So each carries a buffer of its size, which is counted, and which
+ * is never touched and so takes no memory.
+ */
+export function newBlob(parts: readonly Uint8Array[]): Blob {
+  const blob = new Blob(parts as BlobPart[]);
+  return Object.assign(blob, { ballast: new ArrayBuffer(blob.size) });
+}
+
 /** Makes a whole pack from a caller's bytes. Copying them first, to make the Blob later, takes half as long again. */
 export function copyToBlob(bytes: Uint8Array): Chunk | undefined {
   const { length } = bytes;
   if (length < PACK_SIZE) return undefined;
   try {
-    const record = { ranges: [0, length], sums: blockSums([bytes]), data: new Blob([bytes as BlobPart]) };
-    return Chunk.preparedAs({ record, ballast: new ArrayBuffer(length) } satisfies PreparedPack, length);
+    const record: PreparedPack = { ranges: [0, length], sums: blockSums([bytes]), data: newBlob([bytes]) };
+    return Chunk.preparedAs(record, length);
   } catch {
     // A Blob takes no shared or resizable buffer.
     return undefined;
@@ -120,7 +126,7 @@ export function packChunks(chunks: Iterable<Chunk>, born: number): { packs: NewP
   for (const chunk of chunks) {
     chunk.stopGrowing();
     if (chunk.prepared) {
-      const { ranges, sums, data } = (chunk.prepared as PreparedPack).record;
+      const { ranges, sums, data } = chunk.prepared as PreparedPack;
       const id = uniqueId();
       placements.set(chunk, { pack: id, offset: 0 });
       packs.push({ id, size: chunk.length, born, front: 0, ranges, sums, parts: [], blob: data });

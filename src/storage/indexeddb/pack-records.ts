@@ -1,4 +1,4 @@
-import { MAX_LOOSE, toRecord } from '../format/pack-format.js';
+import { MAX_LOOSE, newBlob, toRecord } from '../format/pack-format.js';
 import type { NewPack, PackInfo, PackRecord, PackSource } from '../store.js';
 import { PACKS } from './database.js';
 
@@ -29,7 +29,7 @@ export function putPack(transaction: IDBTransaction, pack: NewPack, takesBlobs: 
   const { id, size, born, ranges, sums, front, parts, blob } = pack;
   const asBlob = !parts.length || (size > MAX_LOOSE && takesBlobs);
   const record: PackRecord = asBlob
-    ? { ranges, sums, front, data: blob ?? new Blob(parts as BlobPart[]) }
+    ? { ranges, sums, front, data: blob ?? newBlob(parts) }
     : toRecord(pack);
   transaction.objectStore(PACKS).put(record, [id, size, born] satisfies PackKey);
 }

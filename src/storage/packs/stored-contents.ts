@@ -174,7 +174,7 @@ export class StoredContents implements Contents, Provisioner {
   #fetch(extent: Extent): Promise<Uint8Array> {
     const stored = inPack(extent);
     if (stored) return this.reader.read(stored);
-    return new Pack((unstoredChunkOf(extent)?.prepared as PreparedPack).record).read(extent);
+    return new Pack(unstoredChunkOf(extent)?.prepared as PreparedPack).read(extent);
   }
 
   /** What is pinned or staged, and what an unstored change has displaced and may yet put back. */

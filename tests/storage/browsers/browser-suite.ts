@@ -169,7 +169,8 @@ export function describeStorage(start: () => Promise<Driver>, { largeFile = LONG
       await holder.call.result();
       await cleaner.call.remove('/f');
       await cleaner.call.compact();
-      expect([await holder.call.heldIsNoise(3e6), await cleaner.call.used()]).toEqual([true, 12 << 20]);
+      expect(await holder.call.heldIsNoise(3e6)).toBe(true);
+      expect(await cleaner.call.storedBytes(name)).toBeGreaterThan(3e6 + (12 << 20));
       await closeTab(holder);
       const afterCompacting = () => cleaner.call.compact().then(() => cleaner.call.storedBytes(name));
       await expect.poll(afterCompacting, POLL).toBeLessThan(10_000);
