@@ -38,3 +38,26 @@ export async function twoTabs(options: Partial<VolumeOptions> = {}) {
 export function packBytes(store: MemoryStore): number {
   return [...store.packs.values()].reduce((size, { data }) => size + data.length, 0);
 }
+
+/** As much of `localStorage` as wills use. Its items are its own properties, as in the real one. */
+export class FakeStorage {
+  readonly #items = this as unknown as Record<string, string>;
+  readonly #capacity: number;
+
+  constructor(capacity = Infinity) {
+    this.#capacity = capacity;
+  }
+
+  getItem(key: string) {
+    return this.#items[key] ?? null;
+  }
+
+  setItem(key: string, value: string) {
+    if (Object.values(this.#items).join('').length + value.length > this.#capacity) throw new Error('over the quota');
+    this.#items[key] = value;
+  }
+
+  removeItem(key: string) {
+    Reflect.deleteProperty(this.#items, key);
+  }
+}

@@ -3,7 +3,7 @@ import { sliceRope } from '../../core/contents/rope.js';
 import { uniqueId } from '../../core/tree/ids.js';
 import { newOpenFile, type OpenFile } from '../../core/tree/open-file.js';
 import type { Origin, Step } from '../../core/tree/step.js';
-import { decodeTail } from '../journal/tail.js';
+import { type DecodedTail, decodeTail } from '../journal/tail.js';
 import type { Volume } from '../volume.js';
 import { InheritedStep } from './inherited-step.js';
 import { decodeWill, type Template, type Will, willKeys, type WrittenStep } from './will-format.js';
@@ -36,19 +36,28 @@ export class Executor {
     const firstOf = ({ groups }: Will): number => groups[0]?.[0] ?? 0;
     const estates = [...byAuthor.values()].map((wills) => wills.sort(([, a], [, b]) => firstOf(a) - firstOf(b)));
     for (const wills of estates.sort((a, b) => (a[0]?.[1].writtenAt ?? 0) - (b[0]?.[1].writtenAt ?? 0))) {
-      await this.#execute(wills.map(([, will]) => will));
+      const tail = await this.#tailAfter(wills[0]?.[1].position ?? 0);
+      // Another tab may have finished with them meanwhile.
+      const left = wills.filter(([key]) => storage.getItem(key) !== null).map(([, will]) => will);
+      await this.#execute(left, tail);
       for (const [key] of wills) storage.removeItem(key);
     }
   }
 
-  /** The wills of one page, in order. */
-  async #execute(wills: readonly Will[]): Promise<void> {
+  /** Reaches at least to the tree's position. What the tree takes in after that tells of its groups by itself. */
+  async #tailAfter(position: number): Promise<DecodedTail | undefined> {
     const { journal, store } = this.volume;
+    for (;;) {
+      await journal.flush();
+      const tail = decodeTail(await store.readAfter(position), position);
+      if (!tail || position + tail.records.length >= journal.head.position) return tail;
+    }
+  }
+
+  /** The wills of one page, in order. Without the `tail` of the log since they were written, they are only rescued. */
+  async #execute(wills: readonly Will[], tail: DecodedTail | undefined): Promise<void> {
+    const { journal } = this.volume;
     const { queue } = journal;
-    const { position } = wills[0] as Will;
-    // What the tree takes in from here on tells of its groups by itself, and the rest is in this tail.
-    const tail = decodeTail(await store.readAfter(position), position);
-    await journal.flush();
     if (this.volume.closedBy) throw this.volume.closedBy;
     queue.noteProgress(tail?.records.flatMap(({ progress }) => progress) ?? []);
     const files = new Map<number, OpenFile>();
