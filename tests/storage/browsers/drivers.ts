@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import puppeteer from 'puppeteer-core';
+import { launch } from '../../support/browser.js';
 import type { DrivenTab, Driver } from './browser-suite.js';
 
 /** Calls the page module through a driver that can only evaluate text. */
@@ -22,6 +23,22 @@ function remote(evaluate: (expression: string) => Promise<unknown>): DrivenTab['
       return value;
     };
   return new Proxy({}, { get: (_, name: string) => (name === 'then' ? undefined : caller(name)) }) as DrivenTab['call'];
+}
+
+export async function startChromium(): Promise<Driver> {
+  const browser = await launch();
+  return {
+    async open(url) {
+      const { call, page } = await browser.open({ url });
+      return {
+        call: call as DrivenTab['call'],
+        reload: async () => void (await page.reload()),
+        close: () => page.close(),
+      };
+    },
+    restart: () => browser.restart(),
+    close: () => browser.close(),
+  };
 }
 
 export async function startFirefox(): Promise<Driver> {
