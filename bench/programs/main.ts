@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, totalmem, type } from 'node:os';
 import { join } from 'node:path';
-import { Command, InvalidArgumentError } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import { format, resolveConfig } from 'prettier';
 import { projectRoot } from '../../scripts/entries.js';
 import { launch } from '../../tests/support/browser.js';
@@ -9,9 +9,17 @@ import { replaceSection } from '../report.js';
 import { comparePostgres } from './postgres.js';
 import { comparePython } from './python.js';
 import type { Sizes } from './subjects.js';
+import { compareReads, measureMemory } from './sync-reads.js';
 import { countWasiPasses } from './wasi-suite.js';
 
 const PAGE = join(projectRoot, 'docs/programs.md');
+/** By the name of their section of the page, each with the package whose version matters. */
+const WORKLOADS: Record<string, { run(sizes: Sizes): Promise<string>; dependency?: string }> = {
+  reads: { run: compareReads },
+  memory: { run: measureMemory },
+  python: { run: comparePython, dependency: 'pyodide' },
+  postgres: { run: comparePostgres, dependency: '@electric-sql/pglite' },
+};
 
 function count(text: string): number {
   if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('Expected a whole number above 0.');
@@ -19,12 +27,15 @@ function count(text: string): number {
 }
 
 const command = new Command('node bench/programs/run.js')
+  .addOption(
+    new Option('--workloads <names...>').choices(Object.keys(WORKLOADS)).default(Object.keys(WORKLOADS), 'all'),
+  )
   .option('--runs <count>', 'runs to take the median of', count, 3)
   .option('--shrink <factor>', 'divide the sizes, to try the benchmark out', count, 1)
   .option('--wasi-suite <folder>', 'instead of timing, count the passes in this checkout of wasi-testsuite')
   .option('--write', 'put the results into docs/programs.md')
   .parse();
-const options = command.opts<Sizes & { wasiSuite?: string; write?: boolean }>();
+const options = command.opts<Sizes & { workloads: string[]; wasiSuite?: string; write?: boolean }>();
 if (options.write && options.shrink > 1) command.error('error: figures from --shrink do not belong in the docs');
 
 async function describeSetting(): Promise<string> {
@@ -38,9 +49,10 @@ async function describeSetting(): Promise<string> {
 
 const setting = await describeSetting();
 
-async function publish(section: string, dependency: string, results: string): Promise<void> {
-  const { version } = JSON.parse(readFileSync(join(projectRoot, 'node_modules', dependency, 'package.json'), 'utf8'));
-  const text = `${results} \`${dependency}\` ${version}.\n${setting}`;
+async function publish(section: string, results: string, dependency?: string): Promise<void> {
+  const manifest = dependency && readFileSync(join(projectRoot, 'node_modules', dependency, 'package.json'), 'utf8');
+  const version = manifest ? ` \`${dependency}\` ${JSON.parse(manifest).version}.` : '';
+  const text = `${results}${version}\n${setting}`;
   const style = { ...(await resolveConfig(PAGE)), parser: 'markdown' };
   console.log(`\n${await format(text, style)}`);
   if (!options.write) return;
@@ -48,8 +60,9 @@ async function publish(section: string, dependency: string, results: string): Pr
 }
 
 if (options.wasiSuite) {
-  await publish('wasi', '@tybys/wasm-util', await countWasiPasses(options.wasiSuite));
+  await publish('wasi', await countWasiPasses(options.wasiSuite), '@tybys/wasm-util');
 } else {
-  await publish('python', 'pyodide', await comparePython(options));
-  await publish('postgres', '@electric-sql/pglite', await comparePostgres(options));
+  for (const [name, { run, dependency }] of Object.entries(WORKLOADS)) {
+    if (options.workloads.includes(name)) await publish(name, await run(options), dependency);
+  }
 }

@@ -1,6 +1,8 @@
 // A project of ordinary size. With 8,000 files it takes about 146 MB.
 import { MIB, randomBytes } from '../pages/tools.js';
 
+export const PROJECT_FILES = 8000;
+
 const FILES_IN_FOLDER = 20;
 const MEDIAN_SIZE = 3000;
 const SIGMA = 1.9;
@@ -11,7 +13,7 @@ export const pathOf = (file: number): string => `${folderOf(file)}/file-${file}.
 export const contentsOf = (file: number): Uint8Array => randomBytes(sizeOf(file), file);
 
 /** Log-normal, by the Box-Muller transform. */
-function sizeOf(file: number): number {
+export function sizeOf(file: number): number {
   const [, , first, second] = Array.from(
     new Uint32Array(randomBytes(16, file).buffer),
     (word) => (word + 0.5) / 2 ** 32,

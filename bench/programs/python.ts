@@ -1,12 +1,12 @@
 import { fileURLToPath } from 'node:url';
 import { buildModule, pyodideFiles } from '../../tests/programs/recipes.js';
 import { atLeast, figure, runCount, table } from '../report.js';
+import { PROJECT_FILES } from './project.js';
 import type * as PythonWorker from './python.worker.js';
 import { compare, type Sizes } from './subjects.js';
 
 declare const recipe: Promise<typeof PythonWorker>;
 
-const PROJECT_FILES = 8000;
 const TARGET = 10;
 
 /** Pyodide with a large project stored: in qvfs, and in Emscripten's IDBFS. */

@@ -2,12 +2,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Worker } from 'playwright-core';
 import type { Routes } from '../../tests/programs/recipes.js';
 import { startWorker, WORKER_ROUTE } from '../../tests/programs/worker.js';
-import { type Browser, launch, serve } from '../../tests/support/browser.js';
+import { type Browser, launch, serve, type Site } from '../../tests/support/browser.js';
 import type { Figures } from '../pages/tools.js';
 import { measure } from '../session.js';
 
 /** A browser that has just started is still busy with itself. */
-const SETTLE_MS = 750;
+export const SETTLE_MS = 750;
 
 export interface Sizes {
   runs: number;
@@ -25,9 +25,13 @@ export interface Comparison {
   run(worker: Worker, subject: string, run: number): Promise<Figures>;
 }
 
+export function serveWorkers(routes: Routes): Promise<Site> {
+  return serve({ routes: { ...routes, ...WORKER_ROUTE, '/': '<!doctype html><title>qvfs</title>' } });
+}
+
 /** Gives each subject a profile on disk, starts its browser anew for each run, and takes the medians. */
 export async function compare({ routes, modules, runs, prepare, run }: Comparison): Promise<Record<string, Figures>> {
-  const site = await serve({ routes: { ...routes, ...WORKER_ROUTE, '/': '<!doctype html><title>qvfs</title>' } });
+  const site = await serveWorkers(routes);
   const profiles = new Map<string, { browser: Browser; runsDone: number }>();
 
   /** Leaves the browser restarted, so that none of its work goes on during another subject's run. */
