@@ -3,7 +3,7 @@ import { DISPOSE } from '../common/dispose.js';
 import { checkMode, checkOffset, checkRange, checkSize, checkTimes, toBytes } from './arguments.js';
 import { Arena } from './contents/arena.js';
 import { readNow, readNowInto, readRange } from './contents/reading.js';
-import { lengthOf, sliceRope } from './contents/rope.js';
+import { lengthOf, sliceRope, unstoredLengthOf } from './contents/rope.js';
 import { execute } from './operations/command.js';
 import { edited, type FileEdit, LEFT_THE_SANDBOX } from './operations/handles.js';
 import { type Entry, toStat } from './tree/entry.js';
@@ -11,6 +11,8 @@ import { isLinked, newOpenFile, type OpenFile } from './tree/open-file.js';
 import type { Data, OpenOptions, Stat, Times } from './types.js';
 import type { Call } from './views/call.js';
 import type { View } from './views/view.js';
+
+const REMOVED_FILE_TOO_LARGE = 'a removed file is kept in memory, and this one has grown too large for that';
 
 /** An open file. It has no cursor, follows the file through renames, and stays usable after the file is removed. */
 export class FileHandle {
@@ -24,6 +26,8 @@ export class FileHandle {
   /** Its own, so that its writes stay neighbours while other files are written. */
   readonly #arena = new Arena();
   #endOfLastWrite = 0;
+  /** No less than what its writes since the file's removal hold in memory. */
+  #orphanBytes = 0;
   /** Whether the file was outside the sandbox when it was last seen. */
   #strayed = false;
 
@@ -161,6 +165,14 @@ export class FileHandle {
     view.checkWritable(call);
     const orphan = edited(call, this.#entry, edit, Date.now());
     for (const quota of view.quotas) quota.check(call, 'bytes', orphan.size);
+    if (edit.kind === 'write') this.#checkOrphanFits(call, orphan, lengthOf(edit.data));
     call.editor.files.setOrphan(orphan);
+  }
+
+  #checkOrphanFits(call: Call, { contents }: Entry, written: number): void {
+    const limit = this.#view.backend.maxUnstoredBytes;
+    this.#orphanBytes += written;
+    if (this.#orphanBytes > limit) this.#orphanBytes = unstoredLengthOf(contents);
+    if (this.#orphanBytes > limit) throw call.error('ENOSPC', REMOVED_FILE_TOO_LARGE);
   }
 }

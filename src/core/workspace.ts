@@ -13,6 +13,8 @@ import type { Watches } from './watch/watches.js';
 export interface Workspace {
   readonly editor: Editor;
   readonly backend: Backend;
+  /** Whether one more step, with contents of this size, may wait in memory. */
+  hasRoomFor(bytes: number): boolean;
   /** Takes steps whose caller has been answered. */
   commitLater(steps: StepList): void;
   /** Takes steps whose caller waits, and resolves when they and all before them are stored. */
@@ -44,8 +46,8 @@ export interface Backend {
   /** The latest failed commit that took back changes that were already answered. */
   readonly failure: FsError | undefined;
   readonly hasUnstoredChanges: boolean;
-  /** How many more bytes may wait in memory for a commit. */
-  readonly roomForUnstored: number;
+  /** How much may wait in memory in one workspace, beyond a first change of any size. */
+  readonly maxUnstoredBytes: number;
   readonly watches: Watches;
   readonly scheduler: TransactionScheduler;
   readonly contents: Contents;

@@ -1,6 +1,6 @@
 import { FsError } from '../common/fs-error.js';
 import type { Editor } from '../core/tree/editor.js';
-import type { StepList } from '../core/tree/step.js';
+import { STEP_BYTES, type StepList } from '../core/tree/step.js';
 import type { Problem } from '../core/types.js';
 import { TransactionScheduler } from '../core/views/transaction-scheduler.js';
 import type { Watches } from '../core/watch/watches.js';
@@ -63,6 +63,7 @@ export class Volume implements Workspace, Backend {
   readonly isNew: boolean;
   readonly deferred: boolean;
   readonly readOnly: boolean;
+  readonly maxUnstoredBytes: number;
   readonly store: Store;
   readonly journal: Journal;
   readonly editor: Editor;
@@ -79,7 +80,6 @@ export class Volume implements Workspace, Backend {
   readonly #lease: Lease;
   readonly #staging: StagingArea;
   readonly #housekeeper: Housekeeper;
-  readonly #maxUnstoredBytes: number;
   /** A recovered tree is patched in memory, and takes in nothing more. */
   readonly #isRecovered: boolean;
   #closedBy: FsError | undefined;
@@ -121,7 +121,7 @@ export class Volume implements Workspace, Backend {
     this.#lease = lease;
     this.#staging = staging;
     this.#housekeeper = new Housekeeper({ store, journal, lease, contents, staging, tuning });
-    this.#maxUnstoredBytes = options.maxUnstoredBytes ?? Infinity;
+    this.maxUnstoredBytes = options.maxUnstoredBytes ?? Infinity;
     this.#isRecovered = state.damage.length > 0;
   }
 
@@ -137,9 +137,12 @@ export class Volume implements Workspace, Backend {
     return !!this.editor.group?.steps.length || this.journal.queue.groups.some(isUsers);
   }
 
-  get roomForUnstored(): number {
-    const { bytes } = this.journal.queue;
-    return bytes || this.editor.group?.bytes ? this.#maxUnstoredBytes - bytes : Infinity;
+  hasRoomFor(bytes: number): boolean {
+    const { queue } = this.journal;
+    // Contents that wait do not keep out a step without any, so that a program that was refused can clean up.
+    if (!bytes) return queue.groups.length * STEP_BYTES < this.maxUnstoredBytes;
+    const waiting = queue.bytes + (this.editor.group?.bytes ?? 0);
+    return !waiting || waiting + bytes <= this.maxUnstoredBytes;
   }
 
   async start(state: State): Promise<void> {

@@ -29,7 +29,7 @@ export interface Step<Result = unknown> {
 }
 
 /** What a step is taken to cost in memory besides its contents. */
-const STEP_BYTES = 512;
+export const STEP_BYTES = 512;
 
 /** Steps that are stored whole or not at all. */
 export class StepList {

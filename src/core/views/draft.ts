@@ -23,6 +23,11 @@ export class Draft implements Workspace {
     return this.#unstagedBytes;
   }
 
+  hasRoomFor(bytes: number): boolean {
+    const waiting = this.#unstagedBytes + (this.editor.group?.bytes ?? 0);
+    return !bytes || !waiting || waiting + bytes <= this.backend.maxUnstoredBytes;
+  }
+
   commitLater(): void {
     const changes = this.editor.takeChanges().all;
     this.backend.contents.keepIfPreloaded(this.editor, changes);

@@ -86,9 +86,7 @@ export class View implements Scope, Origin {
   perform<T>(call: Call, step: Step<T>): T {
     const { editor } = call;
     this.checkWritable(call);
-    if (step.bytes && this.isLive && step.bytes + (editor.group?.bytes ?? 0) > this.backend.roomForUnstored) {
-      throw call.error('ENOSPC', TOO_MUCH_UNSTORED);
-    }
+    if (!this.workspace.hasRoomFor(step.bytes ?? 0)) throw call.error('ENOSPC', TOO_MUCH_UNSTORED);
     const result = editor.perform(step);
     if (editor.group) editor.group.add(step);
     else this.workspace.commitLater(new StepList(step));
