@@ -52,8 +52,10 @@ function readInto(context: Context, fd: number, targets: Uint8Array[], position:
     for (const target of targets) target.set(bytes.subarray(start, (start += target.length)));
     return bytes.length;
   };
-  const reading = readBytes(context, fd, position, length);
-  return { now: () => length && scatter(reading.now()), later: async () => length && scatter(await reading.later()) };
+  return {
+    now: () => length && context.files.get(fd, 'read').readIntoSync(targets, position),
+    later: async () => length && scatter(await readBytes(context, fd, position, length).later()),
+  };
 }
 
 export function read(context: Context, argument: unknown, ...range: ReadArguments): Job<number> {

@@ -6,7 +6,7 @@ import type { OpenRequest } from '../values/flags.js';
 /** What a descriptor needs of the thing it has open. */
 type Target = Pick<
   FileHandle,
-  'stat' | 'read' | 'readSync' | 'write' | 'truncate' | 'chmod' | 'setTimes' | 'flush' | 'close'
+  'stat' | 'read' | 'readSync' | 'readIntoSync' | 'write' | 'truncate' | 'chmod' | 'setTimes' | 'flush' | 'close'
 >;
 
 /** The core opens no folders, but programs do, to `fstat` or `fsync` them. This stand-in goes by the path. */
@@ -19,6 +19,7 @@ function openFolder(fs: FileSystem, path: string, opened: Stat): Target {
     stat: () => current() ?? opened,
     read: () => fail('EISDIR', 'read'),
     readSync: () => fail('EISDIR', 'read'),
+    readIntoSync: () => fail('EISDIR', 'read'),
     write: () => fail('EBADF', 'write'),
     truncate: () => fail('EINVAL', 'ftruncate'),
     chmod: (mode) => fs.chmod(pathNow('fchmod'), mode),
@@ -81,6 +82,15 @@ export class OpenFile {
     const bytes = attempt(() => this.#target.readSync(position ?? this.#cursor, length), 'read');
     if (position === undefined) this.#cursor += bytes.length;
     return bytes;
+  }
+
+  /** Fills the targets in turn, as far as the file goes. */
+  readIntoSync(targets: readonly Uint8Array[], position?: number): number {
+    const start = position ?? this.#cursor;
+    let count = 0;
+    for (const target of targets) count += attempt(() => this.#target.readIntoSync(target, start + count), 'read');
+    if (position === undefined) this.#cursor += count;
+    return count;
   }
 
   /** As on Linux, a file opened to append takes every write at its end, whatever the position. */
