@@ -20,27 +20,29 @@ const PROJECT = {
   'src/main.ts': "import { area } from './shapes/area';\nexport const label: string = area(VERSION.length);",
 };
 
-test('the TypeScript compiler checks and builds a preloaded project', async () => {
-  const site = await serve({ page: new URL('./typescript.page.ts', import.meta.url) });
+test('the TypeScript compiler checks and builds a stored project in a worker, with no preload', async () => {
+  const site = await serve({
+    page: new URL('./typescript.page.ts', import.meta.url),
+    scripts: { '/worker.js': new URL('./typescript.worker.ts', import.meta.url) },
+  });
   onTestFinished(() => site.stop());
   const browser = await launch();
   onTestFinished(() => browser.close());
-  const tab = await browser.open<typeof Page>(site, '/');
+  let tab = await browser.open<typeof Page>(site, '/');
   await tab.call.save(PROJECT);
   await tab.call.link('../packages/units', 'node_modules/units');
-  await tab.page.reload();
+  await browser.restart();
+  tab = await browser.open<typeof Page>(site, '/');
 
   await expect(tab.call.read('src/main.ts')).resolves.toBe(PROJECT['src/main.ts']);
-  await expect(tab.call.check()).rejects.toThrow(/preload/);
-  await tab.call.preload();
-  expect(await tab.call.check()).toEqual([
-    "src/main.ts(2,14): error TS2322: Type 'number' is not assignable to type 'string'.",
-  ]);
+  expect(await tab.call.check()).toEqual({
+    hasNodeGlobals: false,
+    problems: ["src/main.ts(2,14): error TS2322: Type 'number' is not assignable to type 'string'."],
+  });
 
   await tab.call.save({ 'src/main.ts': PROJECT['src/main.ts'].replace('length)', 'length).toFixed()') });
-  expect(await tab.call.check()).toEqual([]);
+  expect(await tab.call.check()).toEqual({ hasNodeGlobals: false, problems: [] });
   expect(await tab.call.read('out/main.js')).toContain('area(VERSION.length).toFixed()');
-  expect(await tab.call.hasNodeGlobals()).toBe(false);
   expect(tab.errors).toEqual([]);
 });
 

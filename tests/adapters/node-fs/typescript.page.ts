@@ -1,6 +1,5 @@
 import { mount } from 'qvfs';
 import { createNodeFs } from 'qvfs/fs';
-import { compile } from './compiler-host.js';
 
 const storage = await mount('typescript');
 const fs = createNodeFs(storage);
@@ -13,7 +12,19 @@ export async function save(files: Record<string, string>) {
 }
 
 export const link = (target: string, name: string) => fs.promises.symlink(target, `/project/${name}`);
-export const preload = () => storage.preload('/project');
-export const check = () => compile(fs, '/project');
-export const read = (name: string) => fs.promises.readFile(`/project/${name}`, 'utf8');
-export const hasNodeGlobals = () => 'Buffer' in globalThis || 'process' in globalThis;
+
+export async function read(name: string) {
+  await storage.refresh();
+  return fs.promises.readFile(`/project/${name}`, 'utf8');
+}
+
+let compiler: Worker | undefined;
+
+export function check() {
+  const worker = (compiler ??= new Worker('/worker.js', { type: 'module' }));
+  worker.postMessage('compile');
+  return new Promise((resolve, reject) => {
+    worker.onmessage = ({ data }) => resolve(data);
+    worker.onerror = ({ message }) => reject(new Error(message));
+  });
+}

@@ -7,7 +7,6 @@ async function replaceFs() {
   const { mount } = await import('qvfs');
   const { default: fs, useFileSystem } = await import('qvfs/fs/module');
   const storage = await mount('jobs', { storage: 'memory' });
-  await storage.preload('/');
   useFileSystem(storage);
 
   const load = Module._load;

@@ -5,8 +5,7 @@ import { createProject } from './project.js';
 
 onmessage = async ({ data: name }) => {
   try {
-    const storage = await mount(name);
-    await storage.preload('/');
+    const storage = await mount(name, { syncReads: true });
     useFileSystem(storage);
     createProject('/tmp/job');
     postMessage({ result: await portableJobs[name]('/tmp/job') });
