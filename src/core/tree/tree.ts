@@ -27,8 +27,10 @@ export const STAGING = 1;
 export const ROOT = 2;
 /** A directory outside the tree, for what the file system notes about itself. */
 export const NOTES = 3;
+/** A directory outside the tree, with a row for each folder that has saved versions. */
+export const HISTORIES = 4;
 /** The ids between the root's and this one are kept for directories outside the tree. No file or folder has one. */
-const FIRST_ID = 2 ** 32;
+export const FIRST_ID = 2 ** 32;
 /** Under this name, which `each` leaves out, a directory has a row that leads to its parent. */
 export const BACKLINK = '';
 

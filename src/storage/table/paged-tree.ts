@@ -40,6 +40,16 @@ export class PagedTree implements Tree {
     }
   }
 
+  /** Like `each`, a leaf at a time. The tree may change between leaves, and a name may then come twice. */
+  *eachInParts(dir: number, visit: (entry: Entry, name: string) => void): Generator<undefined, undefined> {
+    for (let key: Place | undefined = { dir, name: '' }; key?.dir === dir;) {
+      const names = this.#open(dir, key.name).directories?.get(dir);
+      names?.forEach((entry, name) => name !== BACKLINK && visit(entry, name));
+      key = this.#after(key);
+      yield;
+    }
+  }
+
   put(dir: number, name: string, entry: Entry | undefined): Entry | undefined {
     const leaf = this.#open(dir, name);
     const before = setRow(leaf, dir, name, entry);
