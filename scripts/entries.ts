@@ -11,6 +11,7 @@ export const entries: Record<string, string> = {
   'qvfs/fs/module/promises': 'src/adapters/node-fs/module/promises.ts',
   'qvfs/emscripten': 'src/adapters/emscripten/index.ts',
   'qvfs/zip': 'src/adapters/zip/index.ts',
+  'qvfs/versions': 'src/adapters/versions/index.ts',
   'qvfs/rcc': 'src/rcc/index.ts',
   'qvfs/service-worker': 'src/adapters/service-worker/index.ts',
   'qvfs/web': 'src/adapters/web/index.ts',

@@ -1,0 +1,2 @@
+export type * from './types.js';
+export { allVersionsOf, type Versions, versionsOf } from './versions.js';

@@ -1,0 +1,177 @@
+import { type Extent, HOLE, inPack } from '../../../core/contents/extent.js';
+import { compareRopes, eachExtent, isBranch, type Rope, ropeOf, sliceRope } from '../../../core/contents/rope.js';
+import type { RowObserver } from '../../../core/tree/editor.js';
+import { type Entry, relocated } from '../../../core/tree/entry.js';
+import type { Keeper, Range } from '../../../core/tree/histories.js';
+import { BACKLINK, type Place, ROOT_NAME, TOP } from '../../../core/tree/tree.js';
+import type { Volume } from '../../../storage/volume.js';
+import { endOf, KEPT, pushJoined, rangesOf, resolve } from '../keepers.js';
+import type { Work } from '../slices.js';
+import type { Additions } from './additions.js';
+import type { Manifest } from './manifest.js';
+
+/** A row that differs from the manifest's. */
+interface Update extends Place {
+  /** The live entry, until its contents are turned into addresses. */
+  entry: Entry | undefined;
+}
+
+/**
+ * Turns the manifest of the latest version into that of the live folder, while the folder goes on changing.
+ *
+ * The first `catchUp` walks the folder, and later ones cost what has changed since. One that runs without a pause
+ * leaves an exact picture. The last runs inside the step that stores the version, so every byte that the version
+ * takes from a live file is in that file at the same commit, and no tab can have compacted it away.
+ */
+export class Capture {
+  /** The folders whose rows have been compared. From then on their changes are noted. */
+  readonly #visited = new Set<number>();
+  #changed = new Map<string, Place>();
+
+  constructor(
+    private readonly volume: Volume,
+    readonly manifest: Manifest,
+    readonly additions: Additions,
+  ) {
+    volume.editor.observers.add(this.#observe);
+  }
+
+  /** How many rows have changed since they were compared. */
+  get backlog(): number {
+    return this.#changed.size;
+  }
+
+  /** Returns the manifest's top page. */
+  *catchUp(top: Entry, keepers: readonly Keeper[]): Work<Range> {
+    const updates = yield* this.#findUpdates(top);
+    yield* this.#giveAddresses(updates, keepers);
+    const unnamed = new Set<number>();
+    for (const { dir, name, entry } of updates) yield this.#set(dir, name, entry, unnamed);
+    for (const dir of unnamed) {
+      unnamed.delete(dir);
+      if (this.manifest.isNamed(dir)) continue;
+      this.#visited.delete(dir);
+      for (const { name, entry } of this.manifest.in(dir).values()) {
+        if (entry.contents) this.#withdraw({ dir, name });
+        yield this.#set(dir, name, undefined, unnamed);
+      }
+    }
+    return yield* this.manifest.write(this.additions);
+  }
+
+  release(): void {
+    this.volume.editor.observers.delete(this.#observe);
+  }
+
+  readonly #observe: RowObserver = (dir, name) => {
+    if (name !== BACKLINK && this.#visited.has(dir)) this.#changed.set(`${dir}/${name}`, { dir, name });
+  };
+
+  /** At most one for a row. */
+  *#findUpdates(top: Entry): Work<Update[]> {
+    const { manifest } = this;
+    const { rows } = this.volume.journal;
+    const updates: Update[] = [];
+    const folders: number[] = [];
+    const compare = (dir: number, name: string, entry: Entry | undefined): undefined => {
+      if (entry?.type === 'directory') folders.push(entry.id);
+      if (!this.#isUpToDate(dir, name, entry)) updates.push({ dir, name, entry });
+    };
+    const changed = this.#changed;
+    this.#changed = new Map();
+    compare(TOP, ROOT_NAME, top);
+    for (const { dir, name } of changed.values())
+      if (this.#visited.has(dir)) yield compare(dir, name, rows.get(dir, name));
+    for (const dir of folders) {
+      if (this.#visited.has(dir)) continue;
+      this.#visited.add(dir);
+      const seen = new Set<string>();
+      yield* rows.eachInParts(dir, (entry, name) => {
+        if (!seen.has(name)) compare(dir, name, entry);
+        seen.add(name);
+      });
+      for (const name of manifest.in(dir).keys()) if (!seen.has(name)) yield compare(dir, name, undefined);
+    }
+    return updates;
+  }
+
+  /** A row that took bytes from a live file never is, once it is compared again: they may have moved since. */
+  #isUpToDate(dir: number, name: string, entry: Entry | undefined): boolean {
+    const row = this.manifest.get(dir, name);
+    if (!row || !entry) return !row && !entry;
+    const { start, end } = this.additions;
+    return sameFields(row.entry, entry) && (start === end || !this.#hasAdded(this.manifest.contentsOf(row)));
+  }
+
+  #hasAdded(contents: Rope): boolean {
+    return rangesOf(contents).some((range) => endOf(range) > this.additions.start);
+  }
+
+  /** In the order in which the bytes are stored, so that the files of a pack make one extent in the keeper. */
+  *#giveAddresses(updates: readonly Update[], keepers: readonly Keeper[]): Work {
+    const byPack = new Map<number, { update: Update; offset: number }[]>();
+    for (const update of updates) {
+      this.#withdraw(update);
+      let first = update.entry?.contents;
+      while (isBranch(first)) first = first.left;
+      if (first) {
+        const { source = 0, offset = 0 } = inPack(first) ?? {};
+        const files = byPack.get(source);
+        if (files) files.push({ update, offset });
+        else byPack.set(source, [{ update, offset }]);
+      }
+      yield;
+    }
+    for (const files of byPack.values()) {
+      for (const { update } of files.sort((a, b) => a.offset - b.offset)) {
+        const entry = update.entry as Entry;
+        update.entry = relocated(entry, this.#addressesOf(update, entry, keepers));
+        yield;
+      }
+    }
+  }
+
+  /** The parts of a file that the latest version has in the same place keep their addresses. */
+  #addressesOf({ dir, name }: Place, entry: Entry, keepers: readonly Keeper[]): Rope {
+    const row = this.manifest.get(dir, name);
+    const old = row && this.manifest.contentsOf(row);
+    if (row?.entry.id === entry.id && row.entry.revision === entry.revision && !this.#hasAdded(old)) return old;
+    const extents: Extent[] = [];
+    const push = (extent: Extent): void => pushJoined(extents, extent);
+    let done = 0;
+    // Addresses that this capture gave out are in no keeper yet, and so match nothing.
+    compareRopes(old && resolve(keepers, old), entry.contents, (position, _was, now) => {
+      if (!now) return;
+      eachExtent(sliceRope(old, done, position), push);
+      push(now.source === HOLE ? now : { source: KEPT, offset: this.additions.keep(now), length: now.length });
+      done = position + now.length;
+    });
+    eachExtent(sliceRope(old, done, entry.size), push);
+    return ropeOf(extents);
+  }
+
+  #withdraw({ dir, name }: Place): void {
+    const row = this.manifest.get(dir, name);
+    if (row) for (const range of rangesOf(this.manifest.contentsOf(row))) this.additions.withdraw(range);
+  }
+
+  #set(dir: number, name: string, entry: Entry | undefined, unnamed: Set<number>): undefined {
+    const old = this.manifest.get(dir, name)?.entry;
+    if (old?.type === 'directory' && old.id !== entry?.id) unnamed.add(old.id);
+    this.manifest.set(dir, name, entry);
+  }
+}
+
+/** A revision never stands for two different contents, and a link never changes its target. */
+function sameFields(a: Entry, b: Entry): boolean {
+  return (
+    a.id === b.id &&
+    a.revision === b.revision &&
+    a.mode === b.mode &&
+    a.modeDepth === b.modeDepth &&
+    a.atime === b.atime &&
+    a.mtime === b.mtime &&
+    a.ctime === b.ctime &&
+    a.birthtime === b.birthtime
+  );
+}

@@ -1,0 +1,79 @@
+import { longerThan } from '../../../core/limits.js';
+import type { VersionRow } from '../../../core/tree/histories.js';
+import type { Call } from '../../../core/views/call.js';
+import type { History } from '../history.js';
+import { type Job, Outdated } from '../job.js';
+import { Additions } from '../manifest/additions.js';
+import { Capture } from '../manifest/capture.js';
+import { Manifest } from '../manifest/manifest.js';
+import { atOnce, inSlices } from '../slices.js';
+
+/** Labels are part of what every mount loads. */
+const MAX_LABEL_BYTES = 4096;
+/** So many changed rows can be left to the commit, which cannot pause. */
+const SMALL_BACKLOG = 512;
+const MAX_ROUNDS = 4;
+
+/** A version that is ready but for the latest changes. */
+export interface PreparedSave {
+  /** The memory that it holds until it is stored. */
+  readonly bytes: number;
+  /** Adds the folder, just as it is now, to the history. Call it inside a commit. */
+  finish(label: string): VersionRow;
+  /** Call it when that commit is stored. */
+  confirm(version: VersionRow): void;
+}
+
+export function checkLabel(call: Call, label: string): void {
+  if (typeof label !== 'string') throw call.error('EINVAL', 'a label must be a string');
+  if (longerThan(label, MAX_LABEL_BYTES)) throw call.error('EINVAL', `a label has at most ${MAX_LABEL_BYTES} bytes`);
+}
+
+/** Saves the versions of one folder. It remembers the manifest of the last, which the next begins from. */
+export class Saver {
+  #last: { readonly version: VersionRow; readonly manifest: Manifest } | undefined;
+
+  async save(job: Job, label: string): Promise<VersionRow> {
+    const prepared = await this.prepare(job);
+    const version = await job.commit(() => prepared.finish(label), prepared.bytes);
+    prepared.confirm(version);
+    return version;
+  }
+
+  async prepare(job: Job): Promise<PreparedSave> {
+    job.findFolder();
+    const history = job.readHistory();
+    const base = history.latest;
+    const manifest = await this.#takeManifest(job, history);
+    const additions = new Additions(base?.end ?? 0);
+    const capture = new Capture(job.volume, manifest, additions);
+    job.whenAttemptEnds(() => capture.release());
+    for (let round = 0; !round || (round < MAX_ROUNDS && capture.backlog > SMALL_BACKLOG); round++) {
+      await inSlices(capture.catchUp(job.findFolder().entry, history.keepers));
+    }
+    return {
+      bytes: additions.pageBytes,
+      finish: (label) => {
+        const current = job.readHistory();
+        if (!isSame(current.latest, base)) throw new Outdated();
+        const root = atOnce(capture.catchUp(job.findFolder().entry, current.keepers));
+        const { files, bytes } = manifest;
+        return current.add({ label, files, bytes, root, end: additions.end }, additions.toExtents());
+      },
+      confirm: (version) => (this.#last = { version, manifest }),
+    };
+  }
+
+  /** The latest version's, to be changed. A damaged one must not stop the folder from being saved afresh. */
+  async #takeManifest(job: Job, history: History): Promise<Manifest> {
+    const { latest } = history;
+    const last = this.#last;
+    this.#last = undefined;
+    if (last && isSame(last.version, latest)) return last.manifest;
+    return (latest && (await job.unlessDamaged(Manifest.read(latest.root, job.readerOf(history))))) ?? new Manifest();
+  }
+}
+
+function isSame(a: VersionRow | undefined, b: VersionRow | undefined): boolean {
+  return a?.id === b?.id && a?.end === b?.end;
+}

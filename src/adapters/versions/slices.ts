@@ -1,0 +1,23 @@
+import { Pacer } from '../../common/pacing.js';
+
+/** Work that yields wherever it can pause. It runs in slices ahead of a commit, and at once inside one. */
+export type Work<Result = void> = Generator<undefined, Result>;
+
+/** Reading the clock costs as much as the work between two pauses. */
+const PAUSES_PER_LOOK = 8;
+
+export async function inSlices<Result>(work: Work<Result>): Promise<Result> {
+  const pacer = new Pacer();
+  for (let count = 1; ; count++) {
+    const next = work.next();
+    if (next.done) return next.value;
+    if (count % PAUSES_PER_LOOK === 0 && pacer.isDue) await pacer.pauseIfDue();
+  }
+}
+
+export function atOnce<Result>(work: Work<Result>): Result {
+  for (;;) {
+    const next = work.next();
+    if (next.done) return next.value;
+  }
+}

@@ -1,0 +1,179 @@
+import { FsError } from '../../common/fs-error.js';
+import { isWithin } from '../../common/paths.js';
+import { FileSystem } from '../../core/file-system.js';
+import { historiesIn, type HistoryKey, nameOfHistory } from '../../core/tree/histories.js';
+import { joinNames } from '../../core/tree/resolve.js';
+import { Root } from '../../core/tree/root.js';
+import type { View } from '../../core/views/view.js';
+import { Volume } from '../../storage/volume.js';
+import { describe, Job } from './job.js';
+import { EqualContents, findPairs, freezeFolder, toChanges } from './operations/compare.js';
+import { openVersion } from './operations/open.js';
+import { removeVersions } from './operations/remove.js';
+import { restore } from './operations/restore.js';
+import { checkLabel, Saver } from './operations/save.js';
+import { measureUsage } from './operations/usage.js';
+import { namesIn } from './paths.js';
+import { inSlices } from './slices.js';
+import type { PruneOptions, RestoreOptions, RestoreResult, Version, VersionChange, VersionsUsage } from './types.js';
+
+const BACKUP_LABEL = 'Before restore';
+
+/** For each mount and history, the end of the last change that was asked for. */
+const lines = new WeakMap<object, Map<string, Promise<unknown>>>();
+
+/** The saved versions of the folder at `path`. The folder need not exist. */
+export function versionsOf(fs: FileSystem, path = '/'): Versions {
+  const view = liveViewOf(fs, 'versionsOf');
+  return new Versions(view, joinNames(namesIn(view.call('versionsOf', path), path)), '/');
+}
+
+/** The versions of every folder that has some, those that sandboxes inside `fs` have made included. */
+export async function allVersionsOf(fs: FileSystem): Promise<Versions[]> {
+  const view = liveViewOf(fs, 'allVersionsOf');
+  await fs.refresh();
+  const histories = historiesIn(view.call('allVersionsOf').editor);
+  return histories
+    .filter(({ owner }) => isWithin(owner, joinNames(view.root.names)))
+    .sort((a, b) => (nameOfHistory(a) < nameOfHistory(b) ? -1 : 1))
+    .map(({ owner, path }) => {
+      const names = owner.split('/').filter(Boolean).slice(view.root.depth);
+      return new Versions(view.derive({ root: new Root(names, view.root) }), path, joinNames(names));
+    });
+}
+
+/** The saved versions of one folder. Every tab sees the same ones. A promise for a change resolves when it is stored. */
+export class Versions {
+  /** The folder, as its sandbox spells it. */
+  readonly path: string;
+  /** The root of the sandbox that they belong to, or `/` for the file system that was asked. */
+  readonly sandbox: string;
+  readonly #view: View;
+  readonly #key: HistoryKey;
+  readonly #saver = new Saver();
+
+  /** @internal */
+  constructor(view: View, path: string, sandbox: string) {
+    this.path = path;
+    this.sandbox = sandbox;
+    this.#view = view;
+    this.#key = { owner: joinNames(view.root.names), path };
+  }
+
+  /** Saves the folder as it is at one moment before the promise resolves. It copies no contents. */
+  async save(label = ''): Promise<Version> {
+    const job = this.#begin('save');
+    checkLabel(job.call, label);
+    return describe(await this.#change(job, () => this.#saver.save(job, label)));
+  }
+
+  /** Oldest first. */
+  async list(): Promise<Version[]> {
+    const job = this.#begin('list');
+    return this.#read(job, () => job.readHistory().versions.map(describe));
+  }
+
+  /** What has changed from a version to the present, or to the version `toId`, in the order of the paths. */
+  async diff(id: string, toId?: string): Promise<VersionChange[]> {
+    const job = this.#begin('diff');
+    return this.#read(job, async () => {
+      const history = job.readHistory();
+      const [from, to] = await Promise.all([
+        job.readTree(history, id),
+        toId === undefined ? (async () => freezeFolder(job))() : job.readTree(history, toId),
+      ]);
+      const equal = new EqualContents();
+      return toChanges(await equal.sift(job.volume.contents, await inSlices(findPairs(from, to, equal))));
+    });
+  }
+
+  /**
+   * A read-only file system whose root is the folder as it was. Close it when you are done.
+   * With `force`, everything in it can be read, whatever its mode.
+   */
+  async open(id: string, options: { force?: boolean } = {}): Promise<FileSystem> {
+    const job = this.#begin('open');
+    return this.#read(job, () => openVersion(job, id, !!options.force));
+  }
+
+  /** Makes the folder, or chosen paths in it, what they were, as one change that touches only what differs. */
+  async restore(id: string, options: RestoreOptions = {}): Promise<RestoreResult> {
+    const job = this.#begin('restore');
+    const { call } = job;
+    // Paths that were passed in place of the options must not restore everything.
+    if (typeof options !== 'object' || !options || Array.isArray(options)) {
+      throw call.error('EINVAL', 'the options must be an object, such as { paths: [...] }');
+    }
+    const { paths = ['/'], backup = true } = options;
+    if (!Array.isArray(paths)) throw call.error('EINVAL', 'paths must be an array');
+    const chosen = paths.map((path: string) => namesIn(call, path));
+    const backupLabel = backup === true ? BACKUP_LABEL : backup === false ? undefined : backup;
+    if (backupLabel !== undefined) checkLabel(call, backupLabel);
+    return this.#change(job, () => restore(job, this.#saver, { id, chosen, backupLabel }));
+  }
+
+  /** Removes a version, and gives back the space that only it held. It works on a full disk. */
+  async remove(id: string): Promise<void> {
+    const job = this.#begin('remove');
+    await this.#change(job, () => removeVersions(job, (history) => [job.findVersion(history, id)]));
+  }
+
+  /** Removes the versions that are too many or too old, as one change, and returns them. */
+  async prune(options: PruneOptions): Promise<Version[]> {
+    const job = this.#begin('prune');
+    const { keep = Infinity, maxAge = Infinity } = options ?? {};
+    if (options?.keep === undefined && options?.maxAge === undefined) {
+      throw job.call.error('EINVAL', 'give keep, maxAge or both');
+    }
+    for (const [name, limit] of Object.entries({ keep, maxAge })) {
+      if (typeof limit !== 'number' || !(limit >= 0))
+        throw job.call.error('EINVAL', `${name} must be 0 or more, not ${limit}`);
+    }
+    const oldest = Date.now() - maxAge;
+    const removed = await this.#change(job, () =>
+      removeVersions(job, ({ versions }) =>
+        versions.filter(({ time }, index) => versions.length - index > keep || time <= oldest),
+      ),
+    );
+    return removed.map(describe);
+  }
+
+  /** How much space the versions of this folder hold. */
+  async usage(): Promise<VersionsUsage> {
+    const job = this.#begin('usage');
+    return this.#read(job, () => measureUsage(job));
+  }
+
+  #begin(operation: string): Job {
+    return new Job(this.#view, this.#key, `versions.${operation}`);
+  }
+
+  /** A read sees the changes that this tab asked for before it. */
+  async #read<T>(job: Job, work: () => T | Promise<T>): Promise<T> {
+    await lines.get(job.volume)?.get(nameOfHistory(this.#key));
+    return job.run(work);
+  }
+
+  /** One tab's changes of a history run in the order of the calls. */
+  #change<T>(job: Job, work: () => Promise<T>): Promise<T> {
+    job.view.checkWritable(job.call);
+    const name = nameOfHistory(this.#key);
+    const line = lines.get(job.volume) ?? new Map<string, Promise<unknown>>();
+    const result = this.#read(job, work);
+    const ended: Promise<unknown> = result
+      .catch(() => undefined)
+      .then(() => line.get(name) === ended && line.delete(name));
+    lines.set(job.volume, line.set(name, ended));
+    return result;
+  }
+}
+
+function liveViewOf(fs: FileSystem, operation: string): View {
+  if (typeof fs?.stat !== 'function')
+    throw new FsError('EINVAL', operation, '', { reason: 'a FileSystem is required' });
+  const view = fs instanceof FileSystem ? FileSystem.viewOf(fs) : undefined;
+  if (view?.workspace instanceof Volume) return view;
+  const reason =
+    'versions need a mounted file system or a sandbox of one, not a transaction, snapshot, version or guest';
+  throw new FsError('ENOTSUP', operation, '', { reason });
+}
