@@ -20,7 +20,7 @@ const text = (x: number, y: number, content: string, more = ''): string =>
 export function drawChart(groups: string[], series: Series[]): string {
   const shapes = [text(16, 24, 'Milliseconds; shorter is better. Each workload has its own scale.', 'font-size="13"')];
   series.forEach(({ name, color }, index) => {
-    const x = BARS_LEFT + index * 120;
+    const x = BARS_LEFT - 60 + index * 115;
     shapes.push(`<rect x="${x}" y="38" width="11" height="11" fill="${color}"/>`, text(x + 16, 48, name));
   });
 

@@ -6,17 +6,28 @@ import { projectRoot } from '../scripts/entries.js';
 import { launch } from '../tests/support/browser.js';
 import { breezeMissing } from './breeze.js';
 import { parseOptions } from './options.js';
-import { comparePeers, SYSTEMS, WORKLOADS } from './peers.js';
+import { compareOnProject } from './project/compare.js';
+import { measureAging, measureDatabase, measureSizes } from './project/limits.js';
 import { replaceSection } from './report.js';
 import { measureResources } from './resources.js';
 import { measureEntries, measureStream } from './scale.js';
+import { compareOnSmallFiles, WORKLOADS } from './small-files.js';
+import { SYSTEMS } from './systems.js';
 
 const PAGE = join(projectRoot, 'docs/performance.md');
+const README = join(projectRoot, 'README.md');
 const CHART = join(projectRoot, 'docs/performance.svg');
 /** The workloads that measure qvfs alone, each with a section of its own in the page. */
-const SOLO = { entries: measureEntries, stream: measureStream, resources: measureResources };
+const SOLO = {
+  sizes: measureSizes,
+  aged: measureAging,
+  database: measureDatabase,
+  entries: measureEntries,
+  stream: measureStream,
+  resources: measureResources,
+};
 
-const options = parseOptions(Object.keys(SYSTEMS), [...Object.keys(WORKLOADS), ...Object.keys(SOLO)]);
+const options = parseOptions(Object.keys(SYSTEMS), ['project', ...Object.keys(WORKLOADS), ...Object.keys(SOLO)]);
 
 async function describeSetting(): Promise<string> {
   const browser = await launch();
@@ -28,8 +39,8 @@ async function describeSetting(): Promise<string> {
   return `Chromium ${version} on ${type()}, ${machine}. Command: \`${command}\`.${shrunk}`;
 }
 
-function describePeers(): string {
-  const versions = ['@isomorphic-git/lightning-fs', '@zenfs/core', '@zenfs/dom', 'isomorphic-git'].map((name) => {
+function describeVersions(...packages: string[]): string {
+  const versions = packages.map((name) => {
     const { version } = JSON.parse(readFileSync(join(projectRoot, 'node_modules', name, 'package.json'), 'utf8'));
     return `\`${name}\` ${version}`;
   });
@@ -38,21 +49,28 @@ function describePeers(): string {
 
 const setting = await describeSetting();
 
-async function publish(section: string, results: string): Promise<void> {
-  const text = `${results}\n${setting}`;
-  const style = { ...(await resolveConfig(PAGE)), parser: 'markdown' };
-  console.log(`\n${await format(text, style)}`);
-  if (options.write)
-    writeFileSync(PAGE, await format(replaceSection(readFileSync(PAGE, 'utf8'), section, text), style));
+const tidy = async (text: string): Promise<string> =>
+  format(text, { ...(await resolveConfig(PAGE)), parser: 'markdown' });
+
+async function writeSection(page: string, section: string, text: string): Promise<void> {
+  if (options.write) writeFileSync(page, await tidy(replaceSection(readFileSync(page, 'utf8'), section, text)));
 }
 
-if (options.workloads.some((id) => id in WORKLOADS)) {
-  const { text, chart } = await comparePeers(options);
-  await publish(
-    'peers',
-    `${options.write ? '![The table below as a chart](performance.svg)\n\n' : ''}${text}\n${describePeers()}`,
-  );
+async function publish(section: string, results: string): Promise<void> {
+  const text = `${results}\n${setting}`;
+  console.log(`\n${await tidy(text)}`);
+  await writeSection(PAGE, section, text);
+}
+
+if (options.workloads.includes('project')) {
+  const { text, headline, chart } = await compareOnProject(options);
+  await publish('project', `${text}\n${describeVersions('@isomorphic-git/lightning-fs', 'opfs-worker')}`);
+  await writeSection(README, 'project', headline);
   if (options.write) writeFileSync(CHART, chart);
+}
+if (options.workloads.some((id) => id in WORKLOADS)) {
+  const versions = describeVersions('@isomorphic-git/lightning-fs', '@zenfs/core', '@zenfs/dom', 'isomorphic-git');
+  await publish('small-files', `${await compareOnSmallFiles(options)}\n${versions}`);
 }
 for (const [id, measure] of Object.entries(SOLO)) {
   if (!options.workloads.includes(id) || !options.systems.includes('qvfs')) continue;

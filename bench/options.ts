@@ -11,6 +11,10 @@ export interface Options {
   write?: boolean;
 }
 
+export function runsOf(system: string, { runs, maxRuns }: Options): number {
+  return Math.min(runs, maxRuns[system] ?? Infinity);
+}
+
 function count(text: string): number {
   if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('Expected a whole number above 0.');
   return Number(text);
@@ -35,8 +39,11 @@ export function parseOptions(systems: string[], workloads: string[]): Options {
   return new Command('npm run bench --')
     .addOption(list('--systems <names>', systems))
     .addOption(list('--workloads <names>', workloads))
-    .option('--runs <count>', 'runs to take the median of', count, 5)
-    .option('--max-runs <system=count>', 'fewer runs for a slow system; can be repeated', addLimit, { zenfs: 1 })
+    .option('--runs <count>', 'runs to take the median of', count, 3)
+    .option('--max-runs <system=count>', 'fewer runs for a slow system; can be repeated', addLimit, {
+      zenfs: 1,
+      'opfs-worker': 1,
+    })
     .option('--shrink <factor>', 'divide the sizes, to try the benchmark out', count, 1)
     .option('--profile', 'print where the page spends its time in each step')
     .addOption(new Option('--write', 'put the results into docs/performance.md').conflicts(['shrink', 'profile']))

@@ -4,6 +4,8 @@ export function figure(value: number | undefined): string {
   return value.toLocaleString('en-US', value < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
 }
 
+export const times = (ratio: number): string => figure(ratio).replace(/.$/, '$&×');
+
 function verdict(value: number | undefined, met: boolean, target: string, unit: string): string {
   if (figure(value) === '') return 'not measured';
   return `${figure(value)}${unit} (${target}${unit}: ${met ? 'met' : '**missed**'})`;

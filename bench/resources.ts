@@ -1,7 +1,7 @@
 import { breezeBundles } from './breeze.js';
 import type { Options } from './options.js';
 import type { Figures } from './pages/tools.js';
-import { atMost, figure, runCount, table } from './report.js';
+import { atMost, figure, runCount, table, times } from './report.js';
 import { measure, servePage, session } from './session.js';
 
 /** Milliseconds that Qt takes in C++. They were recorded once, on a 2-core machine, and are not measured here. */
@@ -22,13 +22,13 @@ export async function measureResources(options: Options): Promise<string> {
   const rebuilt = (['zlib', 'zstd'] as const).map((name) => {
     const label = `Read every file of the ${name} rebuild (${figure(bundles[name]!.length / 1e6)} MB)`;
     const time = results[name]!.read!;
-    return [label, figure(time), figure(QT[name]), `${figure(time / QT[name])}×`];
+    return [label, figure(time), figure(QT[name]), times(time / QT[name])];
   });
   const rows = [
     ['Work, in ms', 'qvfs', 'Qt in C++, recorded', 'Result; ratios are to Qt'],
     ['Register', figure(register), '', atMost(register, 10, ' ms')],
     ['Walk', figure(walk), figure(QT.walk), atMost(walk! / QT.walk, 2, '×')],
-    ['Read every file', figure(read), figure(QT.read), atMost(read! / QT.read, 2, '×')],
+    ['Read every file', figure(read), figure(QT.read), times(read! / QT.read)],
     ...rebuilt,
   ];
   return `${table(rows)}\n\n${figure(Object.keys(digests).length)} files. Each figure: ${runCount(options.runs)}.`;

@@ -12,10 +12,11 @@ export type Probe = (step: () => Promise<Figures>, tab: Tab<unknown>, browser: B
 /** Runs one of the page's steps in a newly started browser. */
 export type Step = (name: string, probe?: Probe) => Promise<Figures>;
 
-/** Serves a module of `pages/`. Isolating the origin gives it a clock that is fine enough. */
-export function servePage(name: string): Promise<Site> {
+/** Serves a module, or by its name one of `pages/`. Isolating the origin gives it a clock that is fine enough. */
+export function servePage(page: string | URL, worker?: URL): Promise<Site> {
   return serve({
-    page: new URL(`./pages/${name}.ts`, import.meta.url),
+    page: page instanceof URL ? page : new URL(`./pages/${page}.ts`, import.meta.url),
+    scripts: worker ? { '/worker.js': worker } : {},
     headers: { 'cross-origin-opener-policy': 'same-origin', 'cross-origin-embedder-policy': 'require-corp' },
   });
 }

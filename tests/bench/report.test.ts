@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { peersTable } from '../../bench/peers.js';
+import { peersTable } from '../../bench/small-files.js';
 import { replaceSection } from '../../bench/report.js';
 import { medians } from '../../bench/session.js';
 
@@ -12,18 +12,18 @@ test('a median is taken for each figure', () => {
 
 test('targets are judged against the faster peer and the floor', () => {
   const results = {
-    qvfs: { save: 100 },
-    'lightning-fs': { save: 2400 },
-    zenfs: { save: 400 },
-    indexeddb: { save: 50 },
+    qvfs: { stat: 100 },
+    'lightning-fs': { stat: 2400 },
+    zenfs: { stat: 80 },
+    indexeddb: { stat: 50 },
   };
-  expect(lastRow(peersTable(['save'], results))).toContain(
-    '| 100 | 2,400 | 400 | 50 | 4× (at least 5×: **missed**) | 2× (at most 2×: met) |',
+  expect(lastRow(peersTable(['stat'], results))).toContain(
+    '| 100 | 2,400 | 80 | 50 | 0.8× (at least 1×: **missed**) | 2× |',
   );
 });
 
 test('a target is not met by leaving out the peers', () => {
-  expect(lastRow(peersTable(['save'], { qvfs: { save: 1 } }))).toContain('| 1 | not measured | not measured |');
+  expect(lastRow(peersTable(['stat'], { qvfs: { stat: 1 } }))).toContain('| 1 | not measured |');
 });
 
 test('only the marked section of the page is replaced', () => {

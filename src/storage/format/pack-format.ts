@@ -81,7 +81,7 @@ export function toRecord(pack: NewPack): PackRecord<Uint8Array> {
  * is never touched and so takes no memory.
  */
 export function newBlob(parts: readonly Uint8Array[]): Blob {
-  const blob = new Blob(parts as BlobPart[]);
+  const blob = new Blob([...parts] as BlobPart[]);
   return Object.assign(blob, { ballast: new ArrayBuffer(blob.size) });
 }
 
