@@ -7,7 +7,7 @@ import { claimRetirement, retireBrowserLog } from './storage/indexeddb/browser-l
 import { openIndexedDbStore } from './storage/indexeddb/indexeddb-store.js';
 import { deleteDatabase } from './storage/indexeddb/opening.js';
 import { MemoryStore } from './storage/memory-store.js';
-import { canReadBlobsSynchronously } from './storage/packs/pack.js';
+import { canReadBlobsSynchronously } from './storage/packs/read-slice-sync.js';
 import { seedOnce } from './storage/seeding.js';
 import { BrowserPeers } from './storage/tabs/browser-peers.js';
 import { openVolume, type Volume, type VolumeOptions } from './storage/volume.js';
@@ -16,6 +16,8 @@ import { attendToWills, removeWills } from './storage/will/wills.js';
 const DEFAULT_TIMEOUT_MS = 10_000;
 /** A worker that never yields cannot commit, and must hear of that before its memory runs out. */
 const MAX_UNSTORED_WITH_SYNC_READS = 512 << 20;
+/** With it, the small packs that must stay in memory and the garbage of reading come on top of the cache. */
+const CACHE_WITH_SYNC_READS = 32 << 20;
 
 /** Test runners' environments leave some of these out. */
 const NEEDED_GLOBALS = ['TextEncoder', 'TextDecoder', 'crypto', 'queueMicrotask', 'performance'];
@@ -41,7 +43,7 @@ export interface MountOptions {
   seed?: (fs: FileSystem) => unknown;
   /** Lets every file be read synchronously, without a `preload`. Only in a dedicated or shared worker. */
   syncReads?: boolean;
-  /** The most bytes of contents to cache in memory. Default 64 MiB. */
+  /** The most bytes of contents to cache in memory. Default 64 MiB, or 32 MiB with `syncReads`. */
   cacheSize?: number;
   /** `false` switches off the guard against Chromium's torn log, which docs/durability.md describes. */
   guardBrowserLog?: boolean;
@@ -82,7 +84,7 @@ export function viewOfVolume(volume: Volume): View {
 }
 
 function volumeOptions(name: string, options: MountOptions): Omit<VolumeOptions, 'store'> {
-  const { readOnly, recover, cacheSize, syncReads } = options;
+  const { readOnly, recover, syncReads, cacheSize = syncReads ? CACHE_WITH_SYNC_READS : undefined } = options;
   return { name, readOnly, recover, syncReads, cacheBytes: cacheSize, deferred: options.durability === 'deferred' };
 }
 

@@ -2,10 +2,8 @@ import { FsError } from '../../common/fs-error.js';
 import { checksum } from '../format/checksum.js';
 import { BLOCK } from '../format/pack-format.js';
 import type { PackRecord } from '../store.js';
+import { readSliceSync } from './read-slice-sync.js';
 import { indexAt, type Span } from './spans.js';
-
-/** Only workers have it, and the DOM's types leave it out. */
-declare const FileReaderSync: new () => { readAsArrayBuffer(blob: Blob): ArrayBuffer };
 
 /** A part of a pack's data that is brought into memory as one. It begins at a block. */
 export interface Section {
@@ -13,10 +11,6 @@ export interface Section {
   readonly end: number;
   bytes: Uint8Array | undefined;
   loading: Promise<Uint8Array> | undefined;
-}
-
-export function canReadBlobsSynchronously(): boolean {
-  return typeof FileReaderSync === 'function';
 }
 
 export function damaged(cause?: unknown): FsError {
@@ -98,7 +92,7 @@ export class Pack {
   }
 
   readSync(span: Span): Uint8Array {
-    return this.view(span) ?? this.#cut(span, new FileReaderSync().readAsArrayBuffer(this.#blocksOf(span)));
+    return this.view(span) ?? this.#cut(span, readSliceSync(this.#blocksOf(span)));
   }
 
   /** Starts to bring a section into memory. A failure shows in the next `read`. */
@@ -117,7 +111,7 @@ export class Pack {
 
   loadSync(section: Section): void {
     if (!section.bytes)
-      this.#fill(section, new Uint8Array(new FileReaderSync().readAsArrayBuffer(this.#blobOf(section))));
+      this.#fill(section, new Uint8Array(readSliceSync(this.#blobOf(section))));
   }
 
   /** Lets go of what it can read again from its Blob. */
