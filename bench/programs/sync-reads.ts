@@ -97,17 +97,18 @@ export function compareReads({ runs, shrink }: Sizes): Promise<string> {
 export function measureMemory({ runs, shrink }: Sizes): Promise<string> {
   const files = Math.ceil(LARGE_TREE_FILES / shrink);
   const labels = [
-    'Tree, MB',
-    'A mount without `syncReads`, MiB',
+    'Contents, MB',
+    'The tree: a plain mount and a `stat` of each file, MiB',
     "Beyond that, in the worker's process",
     "Beyond that, in all the browser's processes",
   ];
   return onSite(async (site) => {
     const rows = await rowsOf(labels, (atOnce) =>
       withProject(site, { files, atOnce }, async (inWorker, bytes) => {
-        const mountOnly = (worker: Worker): Promise<Figures> => worker.evaluate(async () => (await recipe).mountOnly());
+        const loadTree = (worker: Worker): Promise<Figures> =>
+          worker.evaluate(async (files) => (await recipe).loadTree(files), files);
         const runOnce = (step: string): Promise<Figures> =>
-          inWorker(step === 'tree' ? mountOnly : mountAndRead({ files, syncReads: true }));
+          inWorker(step === 'tree' ? loadTree : mountAndRead({ files, syncReads: true, scatteredReads: files / 10 }));
         const { tree, read } = await measure(['tree', 'read'], () => runs, runOnce);
         const beyond = (processes: string): string =>
           atMost(read![processes]! - tree![processes]!, TARGETS.memoryMib, ' MiB');

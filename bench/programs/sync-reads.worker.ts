@@ -6,6 +6,8 @@ import { contentsOf, folderOf, pathOf, sizeOf } from './project.js';
 export interface Job {
   files: number;
   syncReads: boolean;
+  /** How many files to read in no order afterwards. They are not timed, but fill the cache differently. */
+  scatteredReads?: number;
 }
 
 const CHECKED_FILES = 50;
@@ -21,13 +23,15 @@ export async function store({ files, atOnce }: { files: number; atOnce: number }
   return (await fs.usage()).used;
 }
 
-export async function mountOnly(): Promise<Figures> {
-  await mount('bench', { readOnly: true });
+/** Brings all names and metadata into memory, which a mount alone leaves undecoded. */
+export async function loadTree(files: number): Promise<Figures> {
+  const fs = await mount('bench', { readOnly: true });
+  for (const file of range(files)) fs.stat(pathOf(file));
   return {};
 }
 
 /** Reads every file in order, one by one, and keeps none. The synchronous form never yields. */
-export async function mountAndRead({ files, syncReads }: Job): Promise<Figures> {
+export async function mountAndRead({ files, syncReads, scatteredReads = 0 }: Job): Promise<Figures> {
   // Read-only, so that no run tidies the storage for the next.
   const [mounting, fs] = await timed(() => mount('bench', { syncReads, readOnly: true }));
   const { readFileSync, promises } = createNodeFs(fs);
@@ -38,6 +42,7 @@ export async function mountAndRead({ files, syncReads }: Job): Promise<Figures> 
       expectEqual(bytes.length, size, 'size');
     }
   });
+  for (const file of scattered(scatteredReads, files)) readFileSync(pathOf(file));
   await checkSome(fs, { files, syncReads });
   return { mounting, reading };
 }
