@@ -39,6 +39,8 @@ export interface Backend {
   readonly isNew: boolean;
   /** Promises for changes resolve before the commit. */
   readonly deferred: boolean;
+  /** Changes run a second time behind a port, so only commands and transactions of commands can be stored. */
+  readonly isRemote?: boolean;
   /** The live tree: what is stored, with this tab's waiting changes on top. */
   readonly editor: Editor;
   /** Why the file system can no longer be used. */

@@ -2,7 +2,7 @@ import { inPack } from '../contents/extent.js';
 import { compareRopes, eachExtent, type Rope, sameRope } from '../contents/rope.js';
 import { ChangeSet } from './change-set.js';
 import type { Entry } from './entry.js';
-import { BACKLINK, type Tree } from './tree.js';
+import { BACKLINK, type Place, type Tree } from './tree.js';
 
 /** Private changes on top of a tree, with a record of all that was read from it. */
 export class Overlay implements Tree {
@@ -33,6 +33,11 @@ export class Overlay implements Tree {
     const before = this.get(dir, name);
     this.#rows.add({ dir, name, before, entry });
     return before;
+  }
+
+  /** The rows that were read from the base, and the directories that were listed. */
+  reads(): { rows: readonly Place[]; listed: readonly number[] } {
+    return { rows: this.#rows.all, listed: [...this.#listed] };
   }
 
   /** The contents of all that was read from the base. */

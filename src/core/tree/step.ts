@@ -1,6 +1,7 @@
 import type { FsError } from '../../common/fs-error.js';
 import type { Editor } from './editor.js';
 import type { OpenFile } from './open-file.js';
+import type { Overlay } from './overlay.js';
 
 /** Whoever is to be told when a change that was already answered goes wrong. */
 export interface Origin {
@@ -23,6 +24,8 @@ export interface Step<Result = unknown> {
   readonly bytes?: number;
   readonly file?: OpenFile | undefined;
   readonly origin?: Origin | undefined;
+  /** For a transaction: what it read, and on a remote backend the steps that it is made of. */
+  readonly transaction?: { readonly overlay: Overlay; readonly steps: readonly Step[] };
   /** The time and the ids of the first run, which later runs repeat. */
   now?: number | undefined;
   ids?: number[] | undefined;

@@ -2,6 +2,7 @@ import { type Chunk, PACK_SIZE } from '../contents/chunk.js';
 import { extentOf, unstoredChunkOf } from '../contents/extent.js';
 import { compareRopes, ropeOf } from '../contents/rope.js';
 import { Editor } from '../tree/editor.js';
+import type { Step, StepList } from '../tree/step.js';
 import type { Tree } from '../tree/tree.js';
 import type { Backend, Staging, Workspace } from '../workspace.js';
 
@@ -10,6 +11,8 @@ export class Draft implements Workspace {
   readonly editor: Editor;
   readonly backend: Backend;
   readonly staging: Staging;
+  /** Kept only for a remote backend, which runs them again. */
+  readonly steps: Step[] = [];
   readonly #unstaged = new Set<Chunk>();
   #unstagedBytes = 0;
 
@@ -28,7 +31,8 @@ export class Draft implements Workspace {
     return !bytes || !waiting || waiting + bytes <= this.backend.maxUnstoredBytes;
   }
 
-  commitLater(): void {
+  commitLater(list?: StepList): void {
+    if (list && this.backend.isRemote) for (const step of list.steps) this.steps.push(step);
     const changes = this.editor.takeChanges().all;
     this.backend.contents.keepIfPreloaded(this.editor, changes);
     for (const { before, entry } of changes) {
@@ -42,8 +46,8 @@ export class Draft implements Workspace {
   }
 
   /** Stores contents early, so that a large transaction does not have to fit in memory. */
-  async commit(): Promise<void> {
-    this.commitLater();
+  async commit(list?: StepList): Promise<void> {
+    this.commitLater(list);
     if (this.#unstagedBytes < PACK_SIZE) return;
     // One that was stored meanwhile belongs to a file outside, and may be gone with it by now.
     const chunks = [...this.#unstaged].filter(({ state }) => state !== 'stored');

@@ -60,8 +60,9 @@ async function commitIfCurrent(view: View, call: Call, overlay: Overlay, draft: 
     draft.staging.claim(editor);
     withinLimits(call, view.quotas, () => overlay.applyTo(editor));
   };
+  const step = { run, bytes: draft.unstagedBytes, transaction: { overlay, steps: draft.steps } };
   try {
-    await view.atomic(call, () => view.perform(call, { run, bytes: draft.unstagedBytes }), true);
+    await view.atomic(call, () => view.perform(call, step), true);
     return true;
   } catch (error) {
     if (outdated) return false;
