@@ -15,6 +15,7 @@ export const entries: Record<string, string> = {
   'qvfs/rcc': 'src/rcc/index.ts',
   'qvfs/service-worker': 'src/adapters/service-worker/index.ts',
   'qvfs/web': 'src/adapters/web/index.ts',
+  'qvfs/port': 'src/adapters/port/index.ts',
   'qvfs/vite': 'src/tools/vite/index.ts',
   'qvfs/legacy': 'src/adapters/legacy/index.ts',
 };

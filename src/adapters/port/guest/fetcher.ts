@@ -1,0 +1,46 @@
+import type { Bytes } from '../../../common/bytes.js';
+import { PACK_SIZE } from '../../../core/contents/chunk.js';
+import { MAX_RANGES } from '../protocol/limits.js';
+import { fromSentError, type Range } from '../protocol/messages.js';
+import type { Link } from './link.js';
+
+interface Wish {
+  readonly range: Range;
+  resolve(bytes: Bytes): void;
+  reject(error: unknown): void;
+}
+
+/** Reads from the host. Reads that are asked for together travel together. */
+export class Fetcher {
+  readonly #link: Link;
+  #wishes: Wish[] = [];
+  #bytes = 0;
+
+  constructor(link: Link) {
+    this.#link = link;
+  }
+
+  /** At most `PACK_SIZE` bytes. The result may share its buffer with those of other reads. */
+  fetch(handle: number, offset: number, length: number): Promise<Bytes> {
+    if (this.#bytes + length > PACK_SIZE || this.#wishes.length === MAX_RANGES) this.#send();
+    if (!this.#wishes.length) queueMicrotask(() => this.#send());
+    this.#bytes += length;
+    return new Promise((resolve, reject) => this.#wishes.push({ range: [handle, offset, length], resolve, reject }));
+  }
+
+  #send(): void {
+    const wishes = this.#wishes;
+    if (!wishes.length) return;
+    const ranges = wishes.map(({ range }) => range);
+    this.#link.request({ type: 'read', ranges }, undefined, this.#bytes).then(
+      ({ value: failures, bytes = new Uint8Array() }) => {
+        for (const [index, error] of failures) wishes[index]?.reject(fromSentError(error));
+        let position = 0;
+        for (const wish of wishes) wish.resolve(bytes.subarray(position, (position += wish.range[2])));
+      },
+      (error: unknown) => wishes.forEach((wish) => wish.reject(error)),
+    );
+    this.#wishes = [];
+    this.#bytes = 0;
+  }
+}

@@ -1,0 +1,147 @@
+import { allocate, type Bytes } from '../../../common/bytes.js';
+import { PACK_SIZE } from '../../../core/contents/chunk.js';
+import { inPack } from '../../../core/contents/extent.js';
+import { isBranch, lengthOf, type Rope } from '../../../core/contents/rope.js';
+import type { Change } from '../../../core/tree/change-set.js';
+import type { Editor } from '../../../core/tree/editor.js';
+import type { Contents } from '../../../core/workspace.js';
+import type { Preview } from '../../../storage/journal/journal.js';
+import type { Update } from '../protocol/messages.js';
+import { Copies, type MissingRange } from './copies.js';
+import { Fetcher } from './fetcher.js';
+import type { Link } from './link.js';
+import { Preloads } from './preloads.js';
+import type { Version, Versions } from './versions.js';
+
+/** Finds the bytes of the guest's ropes: in its own memory, or at the host. */
+export class RemoteContents implements Contents {
+  readonly isAlwaysAtHand = false;
+  readonly copies: Copies;
+  readonly #versions: Versions;
+  readonly #fetcher: Fetcher;
+  readonly #preloads: Preloads;
+  readonly #flush: () => Promise<void>;
+  readonly #beingRead = new Set<{ readonly rope: Rope }>();
+  /** The versions that were copied for a preload, or are being copied. */
+  readonly #loads = new Map<Version, Promise<void>>();
+
+  constructor(link: Link, editor: Editor, versions: Versions, flush: () => Promise<void>) {
+    this.#versions = versions;
+    this.#fetcher = new Fetcher(link);
+    this.#preloads = new Preloads(editor, versions);
+    this.#flush = flush;
+    this.copies = new Copies(link, this.#fetcher, versions);
+    versions.pin(() => [...this.#beingRead].map(({ rope }) => rope));
+    versions.onReleased = (version): void => void this.#loads.delete(version);
+  }
+
+  get hasPreloads(): boolean {
+    return this.#preloads.isInUse;
+  }
+
+  readonly prepare = (): undefined => undefined;
+
+  async read(rope: Rope): Promise<Bytes> {
+    const reading = { rope };
+    this.#beingRead.add(reading);
+    try {
+      const only = rope && !isBranch(rope) && rope.length <= PACK_SIZE ? inPack(rope) : undefined;
+      if (!only || this.#versions.get(only.source)?.copy) return await this.#assemble(rope);
+      const bytes = await this.#fetcher.fetch(only.source, only.offset, only.length);
+      return bytes.length === bytes.buffer.byteLength ? bytes : bytes.slice();
+    } finally {
+      this.#beingRead.delete(reading);
+      this.#versions.collectSoon();
+    }
+  }
+
+  readInto(rope: Rope, target: Uint8Array): boolean {
+    let isWhole = true;
+    this.copies.copyTo(rope, target, () => (isWhole = false));
+    return isWhole;
+  }
+
+  pin(ropes: () => readonly Rope[]): () => void {
+    return this.#versions.pin(ropes);
+  }
+
+  preload(names: readonly string[], fixed?: readonly Rope[]): { loaded: Promise<void>; release: () => void } {
+    const preloads = this.#preloads;
+    const hold = { names, fixed };
+    const remove = preloads.holds.add(names, hold);
+    const load = (): Promise<unknown> => this.#load(preloads.holds.all.has(hold) ? preloads.wantedBy(hold) : []);
+    const release = (): void => {
+      if (!preloads.holds.all.has(hold)) return;
+      remove();
+      this.#dropUnwanted();
+    };
+    // An update that was under way did not see the hold.
+    const loaded = Promise.all([load(), this.#flush()]).then(async () => void (await load()));
+    return { loaded, release };
+  }
+
+  isPreloaded(realPath: string): boolean {
+    return this.#preloads.holds.covers(realPath);
+  }
+
+  keepIfPreloaded(tree: Editor, changes: readonly Change[]): void {
+    if (this.hasPreloads) void this.#load(this.#preloads.broughtBy({ tree, changes }));
+  }
+
+  /** Notes a copy that was made for the sake of the preloads. */
+  keep(version: Version, copy: Rope): void {
+    version.copy = copy;
+    this.#loads.set(version, Promise.resolve());
+  }
+
+  /** Copies what an update brings under a preload, before it shows. `foreseen` has what the guest wrote itself. */
+  provideFor(preview: Preview, patches: Update['patches'], foreseen: ReadonlyMap<Version, Rope>): Promise<unknown> {
+    const wanted = this.#preloads.broughtBy(preview);
+    const patchOf = new Map(patches.map((patch) => [patch[0], patch]));
+    for (const version of wanted) {
+      const own = this.copies.localized(foreseen.get(version));
+      const [, base = 0, differences = []] = patchOf.get(version.handle) ?? [];
+      const baseCopy = this.#versions.get(base)?.copy;
+      if (own) this.keep(version, own);
+      else if (baseCopy) this.#track(version, this.copies.patch(version, baseCopy, differences));
+    }
+    return this.#load(wanted);
+  }
+
+  /** One unreadable file does not hold up the rest: it fails when it is read. */
+  #load(versions: Iterable<Version>): Promise<unknown> {
+    const loads: Promise<void>[] = [];
+    for (const version of versions)
+      loads.push(this.#loads.get(version) ?? this.#track(version, this.copies.load(version)));
+    return Promise.all(loads);
+  }
+
+  #track(version: Version, load: Promise<void>): Promise<void> {
+    const settled = load.catch(() => void this.#loads.delete(version));
+    this.#loads.set(version, settled);
+    return settled;
+  }
+
+  #dropUnwanted(): void {
+    const wanted = this.#preloads.wanted();
+    for (const version of this.#loads.keys()) {
+      if (wanted.has(version)) continue;
+      version.copy = undefined;
+      this.#loads.delete(version);
+    }
+  }
+
+  async #assemble(rope: Rope): Promise<Bytes> {
+    const result = allocate(lengthOf(rope));
+    const fetches: Promise<void>[] = [];
+    const fetch = ({ handle, offset, length, position }: MissingRange): void => {
+      for (let done = 0; done < length; done += PACK_SIZE) {
+        const fetched = this.#fetcher.fetch(handle, offset + done, Math.min(length - done, PACK_SIZE));
+        fetches.push(fetched.then((bytes) => result.set(bytes, position + done)));
+      }
+    };
+    this.copies.copyTo(rope, result, fetch);
+    if (fetches.length) await Promise.all(fetches);
+    return result;
+  }
+}

@@ -1,0 +1,234 @@
+import type { Bytes } from '../../../common/bytes.js';
+import { FsError } from '../../../common/fs-error.js';
+import { Pacer } from '../../../common/pacing.js';
+import { Arena } from '../../../core/contents/arena.js';
+import { lengthOf, overwriteRope, type Rope, sliceRope } from '../../../core/contents/rope.js';
+import type { Command } from '../../../core/operations/command.js';
+import { Editor } from '../../../core/tree/editor.js';
+import { markObserved } from '../../../core/tree/entry.js';
+import { Overlay } from '../../../core/tree/overlay.js';
+import { Root } from '../../../core/tree/root.js';
+import { type Step, StepList } from '../../../core/tree/step.js';
+import { BACKLINK, ROOT, type Tree } from '../../../core/tree/tree.js';
+import { Call } from '../../../core/views/call.js';
+import type { View } from '../../../core/views/view.js';
+import { type Group, replay } from '../../../storage/journal/group.js';
+import { MAX_GROUP_MS, MAX_ROWS_SET } from '../protocol/limits.js';
+import {
+  type Answer,
+  INLINE,
+  type Mishap,
+  type Outcome,
+  portError,
+  type SentGroup,
+  type SentReads,
+  type SentStep,
+  toSentError,
+} from '../protocol/messages.js';
+import { BatchFiles } from './batch-files.js';
+import { GuestStep, type Supervisor } from './guest-step.js';
+import type { Handles, Upload } from './handles.js';
+import type { Publisher } from './publisher.js';
+
+/** A change may be dated this long before it arrives. Any later than now, and it would date the host's next ones too. */
+const MAX_AGE_MS = 60_000;
+
+const OUTDATED = portError('EAGAIN', 'what the transaction read has changed');
+
+/** Runs the groups of one `sync` through the shared view, and tells the guest what came of them. */
+export class Batch {
+  readonly #view: View;
+  readonly #editor: Editor;
+  readonly #publisher: Publisher;
+  readonly #handles: Handles;
+  readonly #files: BatchFiles;
+  readonly #arena = new Arena();
+  readonly #mishaps: Mishap[] = [];
+  /** The bytes of the message that no step has taken yet. */
+  #inline: Uint8Array;
+  /** A step was left out or rescued. */
+  #hasStrayed = false;
+  /** Where the first run of a group must end. Later runs are the host's own doing, and have no limit. */
+  #budget: { readonly rowsSet: number; readonly time: number } | undefined;
+  /** The last failure of a step. */
+  #culprit: { readonly error: unknown; readonly step: number } | undefined;
+
+  constructor(view: View, publisher: Publisher, handles: Handles, inline: Bytes) {
+    this.#view = view;
+    this.#editor = view.workspace.editor;
+    this.#publisher = publisher;
+    this.#handles = handles;
+    this.#files = new BatchFiles(view, publisher);
+    this.#inline = inline;
+  }
+
+  async run(groups: readonly SentGroup[]): Promise<Answer<Outcome>> {
+    const view = this.#view;
+    const pacer = new Pacer();
+    const commits: Promise<unknown>[] = [];
+    let taken = 0;
+    try {
+      for (const group of groups) {
+        if (pacer.isDue) await pacer.pauseIfDue();
+        // What a later transaction read is known only while all goes as the guest foresaw.
+        if (view.closed || (group.reads && taken && !this.#isAsForeseen)) break;
+        const commit = this.#apply(group, taken++);
+        if (commit) commits.push(commit);
+        if (this.#mishaps.at(-1)?.kind === 'outdated') break;
+      }
+      const [error] = await Promise.all([view.workspace.flush().catch(toSentError), ...commits]);
+      view.call('sync');
+      const isAsForeseen = taken === groups.length && this.#isAsForeseen;
+      const { update, bytes } = this.#publisher.publish();
+      const fields = { taken, isAsForeseen, mishaps: this.#mishaps, redirected: this.#files.redirected() };
+      return { value: { ...update, ...fields, error: error ?? undefined }, bytes };
+    } finally {
+      this.#files.close();
+    }
+  }
+
+  get #isAsForeseen(): boolean {
+    return !this.#hasStrayed && !this.#mishaps.length && this.#publisher.isUndisturbed;
+  }
+
+  #apply(sent: SentGroup, index: number): Promise<void> | undefined {
+    const { workspace } = this.#view;
+    const refuse = (error: unknown): void => {
+      const step = this.#culprit?.error === error ? this.#culprit?.step : undefined;
+      this.#report(error === OUTDATED ? 'outdated' : sent.kind === 'awaited' ? 'refused' : 'lost', index, step, error);
+    };
+    const steps: Step[] = sent.steps.map((step, position) => this.#stepOf(step, index, position));
+    if (sent.reads) steps.unshift(this.#guardOf(sent.reads, index ? this.#editor : this.#publisher.published));
+    if (this.#view.readOnly) return void refuse(portError('EROFS', undefined));
+    for (const [guestDir, name] of sent.observed) {
+      const entry = guestDir ? this.#entryAt(guestDir, name) : this.#view.root.find(this.#editor)?.entry;
+      if (entry) markObserved(entry);
+    }
+    const waiter = { resolve: (): void => undefined, reject: refuse };
+    const group: Group = { kind: sent.kind, steps, bytes: 0, author: 0, number: 0, waiter };
+    this.#budget = { rowsSet: this.#publisher.rowsSet + MAX_ROWS_SET, time: performance.now() + MAX_GROUP_MS };
+    const isApplied = replay(this.#editor, group);
+    this.#budget = undefined;
+    if (!isApplied) return undefined;
+    const list = new StepList();
+    for (const step of group.steps) list.add(group.kind === 'rescued' ? asRescue(step) : step);
+    if (group.kind === 'rescued') this.#hasStrayed = true;
+    if (group.kind === 'awaited') return workspace.commit(list).catch(refuse);
+    workspace.commitLater(list);
+    return undefined;
+  }
+
+  #entryAt(guestDir: number, name: string): ReturnType<Tree['get']> {
+    const dir = this.#publisher.directoryOf(guestDir);
+    return dir === undefined ? undefined : this.#editor.get(dir, name);
+  }
+
+  /** A step that fails unless the rows that a transaction read are still as they are in `seen`. */
+  #guardOf({ rows, listed }: SentReads, seen: Tree): Step {
+    const publisher = this.#publisher;
+    const overlay = new Overlay(seen);
+    for (const [guestDir, name] of rows) {
+      const dir = guestDir === ROOT && name === BACKLINK ? undefined : publisher.directoryOf(guestDir);
+      if (dir !== undefined) overlay.get(dir, name);
+    }
+    for (const dir of new Set(listed.map((guestDir) => publisher.directoryOf(guestDir)))) {
+      if (dir !== undefined) overlay.each(dir, () => undefined);
+    }
+    const run = (editor: Editor): void => {
+      if (!publisher.hasSameTop || !overlay.holdsFor(editor)) throw OUTDATED;
+    };
+    return { run };
+  }
+
+  #stepOf(sent: SentStep, group: number, position: number): GuestStep {
+    const view = this.#view;
+    const uploads: (Upload | undefined)[] = [];
+    const root = sent.root ? new Root(sent.root, view.root) : view.root;
+    const call = new Call(this.#editor, root, sent.command.kind, sent.path, sent.destination);
+    const file = sent.file && this.#files.get(sent.file[2]).file;
+    const command = { ...sent.command, ...(sent.data && { data: this.#dataOf(sent, uploads) }), ...(file && { file }) };
+    const step = new GuestStep(
+      call,
+      command as Command,
+      view.quotas,
+      this.#supervisorOf(sent, group, position, uploads),
+    );
+    const now = Date.now();
+    step.now = Math.min(Math.max(sent.now, now - MAX_AGE_MS), now);
+    step.ids = sent.ids.map((id) => this.#publisher.aliases.add(id));
+    return step;
+  }
+
+  /** Adds the uploads that it uses to `uploads`, and undefined for a range that names none. */
+  #dataOf({ data: ranges = [], command, file }: SentStep, uploads: (Upload | undefined)[]): Rope {
+    let data: Rope;
+    for (const [handle, offset, length] of ranges) {
+      let part: Rope;
+      if (handle !== INLINE) {
+        const upload = this.#handles.uploadOf(handle);
+        part = sliceRope(upload?.contents, offset, offset + length);
+        uploads.push(lengthOf(part) === length ? upload : undefined);
+      } else if (command.kind === 'write' && file) {
+        const target = this.#files.get(file[2]);
+        part = target.arena.copyGrowing(this.#take(length), command.position === target.endOfLastWrite);
+        target.endOfLastWrite = command.position === undefined ? undefined : command.position + length;
+      } else part = this.#arena.copy(this.#take(length), this.#view.backend.contents.prepare);
+      data = data ? overwriteRope(data, data.length, part) : part;
+    }
+    return data;
+  }
+
+  #take(length: number): Uint8Array {
+    const bytes = this.#inline.subarray(0, length);
+    this.#inline = this.#inline.subarray(length);
+    return bytes;
+  }
+
+  #supervisorOf(sent: SentStep, group: number, step: number, uploads: readonly (Upload | undefined)[]): Supervisor {
+    const publisher = this.#publisher;
+    const supervise = <T>(work: () => T): T => {
+      publisher.isGuestsTurn = true;
+      try {
+        this.#checkBudget();
+        for (const upload of uploads) checkStaged(this.#editor, upload);
+        if (sent.file) this.#files.find(sent.file, sent.command.kind === 'open');
+        return work();
+      } catch (error) {
+        this.#culprit = { error, step };
+        throw error;
+      } finally {
+        publisher.isGuestsTurn = false;
+      }
+    };
+    return {
+      supervise,
+      skipped: () => void (this.#hasStrayed = true),
+      failed: (error) => this.#report('lost', group, step, error),
+      conflicted: (error, savedAs) => this.#report('conflict', group, step, error, this.#view.innerPath(savedAs)),
+    };
+  }
+
+  #checkBudget(): void {
+    const budget = this.#budget;
+    if (budget && (this.#publisher.rowsSet > budget.rowsSet || performance.now() > budget.time)) {
+      throw portError('EFBIG', 'the change would hold up the host for too long; make it in smaller parts');
+    }
+  }
+
+  #report(kind: Mishap['kind'], group: number, step: number | undefined, error: unknown, savedAs?: string): void {
+    this.#mishaps.push({ kind, group, step, error: toSentError(error), savedAs });
+  }
+}
+
+/** Several steps may use one upload, so claiming it is only tried out. It goes when the guest releases it. */
+function checkStaged(editor: Editor, upload: Upload | undefined): void {
+  if (!upload) throw new FsError('ESTALE', 'write', '', { reason: 'the host no longer keeps what was sent ahead' });
+  const trial = new Editor(new Overlay(editor));
+  trial.atomically(() => upload.staging.claim(trial));
+}
+
+/** From here on the step only keeps its bytes, however often it runs. */
+function asRescue(step: Step): Step {
+  const rescue = (): string | undefined => step.rescue?.();
+  return { run: rescue, rescue, bytes: step.bytes, origin: step.origin, now: step.now, ids: step.ids };
+}

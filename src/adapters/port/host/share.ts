@@ -1,0 +1,46 @@
+import { DISPOSE } from '../../../common/dispose.js';
+import { FsError } from '../../../common/fs-error.js';
+import { FileSystem } from '../../../core/file-system.js';
+import { DEFAULT_TIMEOUT_MS } from '../protocol/limits.js';
+import { checkArguments } from '../protocol/messages.js';
+import { Session } from './session.js';
+
+export interface ShareOptions {
+  /**
+   * How long a guest may stay silent before its unfinished writes and the old contents that it holds are let go,
+   * in milliseconds. Default 15,000.
+   */
+  timeout?: number;
+}
+
+/** The host's side of a connection. It fires `close` when it ends, whichever side ends it. */
+export interface Share extends EventTarget, Disposable {
+  readonly closed: boolean;
+  /** The rule that the guest broke, if that is why it closed. */
+  readonly error: FsError | undefined;
+  /** Revokes the guest's access and closes the port. The file system that was shared stays open. */
+  close(): void;
+}
+
+/**
+ * Serves a file system, usually a sandbox, to whoever calls `connectFileSystem` on the other end of `port`.
+ * The guest is not trusted: the root, `readOnly` and quotas of `fs` bind whatever it sends.
+ */
+export function shareFileSystem(fs: FileSystem, port: MessagePort, options: ShareOptions = {}): Share {
+  const { timeout = DEFAULT_TIMEOUT_MS } = options;
+  const operation = 'shareFileSystem';
+  if (!(fs instanceof FileSystem)) throw new FsError('EINVAL', operation, '', { reason: 'fs must be a FileSystem' });
+  checkArguments(operation, port, timeout);
+  const view = FileSystem.viewOf(fs);
+  view.call(operation);
+  let session: Session | undefined;
+  const close = (): void => session?.close();
+  const state = { closed: false, error: undefined as FsError | undefined, close, [DISPOSE]: close };
+  const share = Object.assign(new EventTarget(), state);
+  session = new Session(view, port, timeout, (error) => {
+    session = undefined;
+    Object.assign(share, { closed: true, error });
+    queueMicrotask(() => share.dispatchEvent(new Event('close')));
+  });
+  return share;
+}
