@@ -2,6 +2,7 @@ import type { FsError } from '../../common/fs-error.js';
 import type { Rope } from '../../core/contents/rope.js';
 import type { Command } from '../../core/operations/command.js';
 import type { Editor, RowObserver } from '../../core/tree/editor.js';
+import { uniqueId } from '../../core/tree/ids.js';
 import { isLinked, type OpenFile } from '../../core/tree/open-file.js';
 import { Root } from '../../core/tree/root.js';
 import type { Origin, Step } from '../../core/tree/step.js';
@@ -80,6 +81,8 @@ export class InheritedStep implements Step {
     const place = isLinked(editor, file) ? { ...file, id: file.entry.id } : template.fileWasAt;
     const entry = place && editor.get(place.dir, place.name);
     if (entry && entry.id === place.id) editor.files.bind(file, place, entry);
+    // It may only have moved, so a rescue must not take its id.
+    else file.entry = { ...file.entry, id: uniqueId() };
     try {
       return work();
     } finally {

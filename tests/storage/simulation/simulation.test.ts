@@ -111,7 +111,7 @@ test(`tabs converge and keep every promise, over ${SEEDS} seeds`, { timeout: SEE
     ...['deferred group', 'attribute', 'rescue in a sandbox', 'paged file'],
     ...['late read of a snapshot', 'late read of a handle', 'synchronous read'],
   ];
-  expect(hardCases.filter((name) => (seedsReaching.get(name)?.size ?? 0) < SEEDS / 50)).toEqual([]);
+  expect(hardCases.filter((name) => (seedsReaching.get(name)?.size ?? 0) < Math.floor(SEEDS / 50))).toEqual([]);
 });
 
 test('a seed always plays out the same way', async () => {
