@@ -48,7 +48,8 @@ export class Housekeeper {
   #left = NOTHING;
   #timer: ReturnType<typeof setTimeout> | undefined;
   #timerDelay = 0;
-  #wasBusy = false;
+  /** The shortest delay that was asked for while the timer ran. With one, the tab was not idle. */
+  #nextDelay: number | undefined;
   #isStopped = false;
 
   constructor(parts: HousekeeperParts) {
@@ -68,8 +69,9 @@ export class Housekeeper {
 
   /** Tidies up once there has been no commit for a while. */
   whenIdle(delay = IDLE_MS): void {
-    this.#wasBusy = !!this.#timer && delay >= this.#timerDelay;
-    if (this.#wasBusy || this.#isStopped) return;
+    const canWait = this.#timer && delay >= this.#timerDelay;
+    this.#nextDelay = canWait ? Math.min(delay, this.#nextDelay ?? delay) : undefined;
+    if (canWait || this.#isStopped) return;
     clearTimeout(this.#timer);
     this.#timerDelay = delay;
     this.#timer = inBackground(setTimeout(() => void this.#onTimer(delay), delay));
@@ -101,7 +103,7 @@ export class Housekeeper {
 
   async #onTimer(delay: number): Promise<void> {
     this.#timer = undefined;
-    if (this.#wasBusy) return this.whenIdle(delay);
+    if (this.#nextDelay) return this.whenIdle(this.#nextDelay);
     await this.#tidy();
     if (this.#isDue('thorough') && !this.#timer) this.whenIdle(Math.min(2 * delay, MAX_RETRY_MS));
   }

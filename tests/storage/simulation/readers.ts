@@ -18,6 +18,8 @@ export const readers: NewActor = (simulation, reached) => {
   const preloads = new Map<Tab, Preload | 'loading'>();
   /** Reads that a tab has prepared, and may make at any later time. */
   const postponed = new Map<Tab, (() => Promise<void>)[]>();
+  /** What is copied into a preloaded folder is in memory only once the copy is stored. */
+  const unstoredCopies = new Set<{ tab: Tab; to: string }>();
 
   function judge({ id, revision, size }: Stat, text: string) {
     const key = `${id} ${revision}`;
@@ -41,8 +43,9 @@ export const readers: NewActor = (simulation, reached) => {
     postponed.set(tab, [...(postponed.get(tab) ?? []), read]);
   }
 
-  function readSync(fs: FileSystem, path: string) {
-    if (!fs.exists(path)) return;
+  function readSync(tab: Tab, fs: FileSystem, path: string) {
+    const isCopied = [...unstoredCopies].some((copy) => copy.tab === tab && copy.to === path);
+    if (!fs.exists(path) || (isCopied && !tab.syncReads)) return;
     try {
       judge(fs.stat(path), decode(fs.readFileSync(path)));
       reached('synchronous read');
@@ -55,7 +58,12 @@ export const readers: NewActor = (simulation, reached) => {
     actions: (tab, fs) => [
       () => fs.writeFile(pick(SCRATCH), newVersion()),
       () => fs.writeFileSync(pick(SCRATCH), newVersion()),
-      () => fs.copy(pick(SCRATCH), pick(SCRATCH)),
+      async () => {
+        const copy = { tab, to: pick(SCRATCH) };
+        fs.copy(pick(SCRATCH), copy.to);
+        unstoredCopies.add(copy);
+        await fs.refresh().finally(() => unstoredCopies.delete(copy));
+      },
       () => fs.remove(pick(SCRATCH)),
       () => fs.compact(),
       async () => expect(await fs.check()).toEqual([]),
@@ -92,7 +100,7 @@ export const readers: NewActor = (simulation, reached) => {
       async () => {
         const preload = preloads.get(tab);
         if (tab.syncReads || (typeof preload === 'object' && below(8))) {
-          for (const path of SCRATCH) if (tab.syncReads || path.startsWith('/tmp/')) readSync(fs, path);
+          for (const path of SCRATCH) if (tab.syncReads || path.startsWith('/tmp/')) readSync(tab, fs, path);
         } else if (typeof preload === 'object') {
           preload.release();
           preloads.delete(tab);

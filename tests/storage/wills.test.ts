@@ -1,0 +1,115 @@
+import { afterEach, expect, test, vi } from 'vitest';
+import { FileSystem } from '../../src/index.js';
+import { viewOfVolume } from '../../src/mount.js';
+import { MemoryStore } from '../../src/storage/memory-store.js';
+import { openVolume } from '../../src/storage/volume.js';
+import { Executor } from '../../src/storage/will/executor.js';
+import { Testator } from '../../src/storage/will/testator.js';
+import { dump, hash, noise } from './helpers.js';
+import { FakeStorage, gated } from './stores.js';
+
+/** Pages of one origin. Once a page leaves, storage still does what it was asked, but answers nothing. */
+function origin(capacity?: number) {
+  const store = new MemoryStore();
+  const storage = new FakeStorage(capacity) as unknown as Storage;
+  async function visit() {
+    let hasLeft = false;
+    const answer = (result: unknown) => (hasLeft ? new Promise(() => {}) : result);
+    const connection = gated(store, async (_, perform) => answer(hasLeft || (await perform())));
+    const volume = await openVolume({ name: 'test', store: connection });
+    const view = viewOfVolume(volume);
+    const testator = new Testator(volume, storage);
+    volume.onQueueChanged = () => testator.queueChanged();
+    await new Executor(volume, storage, view).executeAll();
+    const leave = () => {
+      hasLeft = true;
+      testator.leave();
+    };
+    return { fs: FileSystem.over(view), leave };
+  }
+  return { visit, storage };
+}
+
+afterEach(() => void vi.useRealTimers());
+
+test('every kind of change that a leaving page made is there on the next visit, with its times', async () => {
+  const { visit, storage } = origin();
+  const { fs, leave } = await visit();
+  await fs.writeFile('/old', 'old');
+  const handle = fs.open('/old', 'r+');
+  fs.mkdir('/a/b', { recursive: true });
+  leave();
+  fs.writeFileSync('/a/b/noise', noise(1 << 20, 1));
+  fs.rename('/old', '/a/moved');
+  handle.write('N', 0);
+  fs.symlink('moved', '/a/link');
+  fs.copy('/a', '/copy', { recursive: true });
+  fs.chmod('/copy/moved', 0o600);
+  fs.truncate('/copy/moved', 2);
+  fs.sandbox('/a', { quota: 2 << 20 }).remove('/link');
+  void fs.writeFile('/promised', '\ud83d\ude00\n');
+  const [expected, stat] = [await dump(fs), fs.stat('/promised')];
+
+  const next = (await visit()).fs;
+  expect(await dump(next)).toEqual(expected);
+  expect(next.stat('/promised')).toMatchObject({ id: stat.id, mtimeMs: stat.mtimeMs });
+  expect([Object.keys(storage), await next.check()]).toEqual([[], []]);
+});
+
+test('a commit that was in flight is not made twice, also by two pages at once', async () => {
+  const { visit } = origin();
+  const { fs, leave } = await visit();
+  fs.writeFileSync('/log', 'in flight, ', { append: true });
+  await null;
+  leave();
+  fs.writeFileSync('/log', 'last', { append: true });
+  for (const next of await Promise.all([visit(), visit()])) {
+    await next.fs.refresh();
+    expect([await next.fs.readText('/log'), next.fs.exists('/lost+found')]).toEqual(['in flight, last', false]);
+  }
+});
+
+test('a file that was saved since is not replaced, and the bytes go to lost+found', async () => {
+  vi.useFakeTimers({ toFake: ['Date'] });
+  const { visit } = origin();
+  const [first, other] = [await visit(), await visit()];
+  first.leave();
+  first.fs.writeFileSync('/note', 'older');
+  vi.advanceTimersByTime(5000);
+  await other.fs.writeFile('/note', 'newer');
+  const { fs } = await visit();
+  expect([await fs.readText('/note'), await fs.readText('/lost+found/note')]).toEqual(['newer', 'older']);
+});
+
+test.each([
+  ['too large', Infinity, 3 << 20],
+  ['more than localStorage takes', 50_000, 200_000],
+])('what follows a change that is %s is only rescued, so the rest is a prefix', async (_, capacity, size) => {
+  const { visit } = origin(capacity);
+  const { fs, leave } = await visit();
+  leave();
+  fs.writeFileSync('/1', noise(20_000, 1));
+  fs.writeFileSync('/2', noise(size, 2));
+  fs.writeFileSync('/3', 'third');
+  const next = (await visit()).fs;
+  expect(hash(await next.readFile('/1'))).toBe(hash(noise(20_000, 1)));
+  expect([next.exists('/2'), next.exists('/3'), await next.readText('/lost+found/3')]).toEqual([false, false, 'third']);
+});
+
+test('a will that is cut short is dropped', async () => {
+  const { visit, storage } = origin();
+  const { fs, leave } = await visit();
+  leave();
+  fs.writeFileSync('/note', 'some text');
+  for (const key of Object.keys(storage)) storage.setItem(key, storage.getItem(key)!.slice(0, -1));
+  expect([(await visit()).fs.exists('/note'), Object.keys(storage)]).toEqual([false, []]);
+});
+
+test('an app can ask whether anything is unstored', async () => {
+  const { fs } = await origin().visit();
+  const answers = [fs.hasUnstoredChanges];
+  fs.sandbox('/tmp').mkdir('/new');
+  answers.push(fs.hasUnstoredChanges);
+  await fs.flush();
+  expect([...answers, fs.hasUnstoredChanges]).toEqual([false, true, false]);
+});
