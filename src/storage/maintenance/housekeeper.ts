@@ -9,7 +9,7 @@ import type { Tuning } from '../tuning.js';
 import { mergeLoosePacks } from './merge.js';
 import { sweep, type SweepParts } from './sweep.js';
 
-const IDLE_MS = 1000;
+const IDLE_MS = 500;
 /** The tab that made the changes tidies up after them, unless it has gone. */
 const IDLE_AFTER_ANOTHER_TAB_MS = 15_000;
 /** What could not be freed is tried again after twice as long each time, up to this. */

@@ -1,7 +1,8 @@
-import { readFileSync } from 'node:fs';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
 import { type Remote, serve, type Site } from '../../support/browser.js';
 import type * as Page from './faults.page.js';
+import { describeFormats } from './suites/formats.js';
+import { describeLeaving } from './suites/leaving.js';
 import { LONG_RUN } from '../helpers.js';
 
 export interface DrivenTab {
@@ -17,13 +18,20 @@ export interface Driver {
   close(): Promise<void>;
 }
 
+/** What a part of the suite gets. Its tabs are closed after each test. */
+export interface Tabs {
+  newName(): string;
+  openTab(name?: string, options?: Parameters<typeof Page.open>[1]): Promise<DrivenTab>;
+  closeTab(tab: DrivenTab): Promise<void>;
+  keepsBlobs(): boolean;
+  addRoute(path: string, body: string): void;
+}
+
 export function serveStoragePage(): Promise<Site> {
   const scripts = { '/worker.js': new URL('./tabs.worker.ts', import.meta.url) };
   return serve({ page: new URL('./faults.page.ts', import.meta.url), scripts });
 }
 
-const readFixture = (name: string) =>
-  JSON.parse(readFileSync(new URL(`../../fixtures/storage/${name}`, import.meta.url), 'utf8'));
 const POLL = { timeout: 30_000 };
 
 /** What every browser must do. */
@@ -93,14 +101,18 @@ export function describeStorage(start: () => Promise<Driver>, { largeFile = LONG
     test(`streams back equal, ${largeFile} MiB`, async () => {
       expect(await (await openTab(newName())).call.roundTrip(largeFile)).toEqual([largeFile, true]);
     });
-
-    test('opens from the stored format 1', async () => {
-      const { call } = await openTab();
-      const { tree, ...rest } = await call.openStored(newName(), readFixture('format-1.json'), !!driver.restart);
-      expect(JSON.parse(tree)).toEqual(readFixture('format-1.tree.json'));
-      expect(rest).toEqual({ times: [-1, 1e12, 5], problems: [] });
-    });
   });
+
+  const keepsBlobs = () => !!driver.restart;
+  const shared: Tabs = {
+    newName,
+    openTab,
+    closeTab,
+    keepsBlobs,
+    addRoute: (path, body) => site.routes.set(path, body),
+  };
+  describeFormats(shared);
+  describeLeaving(shared);
 
   describe.each([
     ['in touch', false],

@@ -1,13 +1,14 @@
 import { promisifyRequest } from 'idb-keyval';
-import { deleteFileSystem, type FileSystem, type FsError, mount } from '../../../src/index.js';
+import { deleteFileSystem, type FileSystem, type FsError, mount, type MountOptions } from '../../../src/index.js';
 import { openIndexedDbStore } from '../../../src/storage/indexeddb/indexeddb-store.js';
 import { newPack } from '../../../src/storage/format/pack-format.js';
 import { dump, hash, noise, outcome } from '../helpers.js';
 import { patched, storedBytes, withStore } from './raw-database.js';
-import { mounted } from './tabs.page.js';
+import { mounted, open } from './tabs.page.js';
 
 export * from './tabs.page.js';
-export * from './format-fixture.js';
+export * from './suites/formats.page.js';
+export * from './suites/leaving.page.js';
 export { storedBytes };
 
 const failure = (work: Promise<unknown>) =>
@@ -91,8 +92,19 @@ export function reconnect() {
 }
 
 export async function databasesAfterMount(name: string) {
-  await mount(name);
+  await (await mount(name)).close();
   return (await indexedDB.databases()).map((database) => database.name).sort();
+}
+
+/** Mounts, and tells whether that had Chromium begin a new log. */
+export async function mountRetiresLog(name: string, options: MountOptions = {}) {
+  let deletions = 0;
+  const spy = (remove: IDBFactory['deleteDatabase']) => (database: string) => (
+    deletions++,
+    remove.call(indexedDB, database)
+  );
+  await patched(IDBFactory.prototype, 'deleteDatabase', spy, () => open(name, options));
+  return deletions > 0;
 }
 
 /** Keeps every connection that mounting opens, as a tab does that freezes just then. */
@@ -101,7 +113,7 @@ export function mountWithoutClosing(name: string) {
     function (this: IDBDatabase) {
       addEventListener('pagehide', () => this.close());
     };
-  return patched(IDBDatabase.prototype, 'close', keep, async () => void (await mount(name)));
+  return patched(IDBDatabase.prototype, 'close', keep, async () => (await mount(name)).close());
 }
 
 export async function replacedWhileDisconnected(name: string) {

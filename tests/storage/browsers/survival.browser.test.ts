@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { type Browser, launch, serve, type Site } from '../../support/browser.js';
 import { LONG_RUN, seededRandom } from '../helpers.js';
+import { expectWhole, readFixture } from './suites/formats.js';
 import type * as Page from './survival.page.js';
 
 const KILLS = LONG_RUN ? 50 : 5;
@@ -62,6 +63,34 @@ test.each([
     expect(await call.fillUp()).toEqual(['ENOSPC']);
     expect([await call.remove('/fill'), await call.writeNoise('/more', 3 * MiB)]).toEqual(['ok', 'ok']);
     expect(await call.check()).toEqual([]);
+  } finally {
+    await own.close();
+  }
+});
+
+test('a SIGKILL during the migration from format 1, or soon after it, loses nothing', async () => {
+  for (const delay of LONG_RUN ? [0, 2, 4, 6, 8, 12, 16, 24, 32, 64, 128, 256] : [0, 8, 64]) {
+    const [name, { call }] = [`migrated ${delay}`, await browser.open<typeof Page>(site)];
+    await call.restoreDatabase(name, readFixture('format-1.json'), true);
+    await call.startMigrating(name, 0);
+    await sleep(delay);
+    await browser.restart({ kill: true });
+    expect(await expectWhole(await browser.open<typeof Page>(site), name, false)).toBe(2);
+  }
+});
+
+test('format 1 opens whole when the quota is full', async () => {
+  const own = await launch();
+  try {
+    const tab = await own.open<typeof Page>(site);
+    await tab.call.restoreDatabase('full', readFixture('format-1.json'), true);
+    await own.restart();
+    const full = await own.open<typeof Page>(site);
+    const session = await own.context.newCDPSession(full.page);
+    await session.send('Storage.overrideQuotaForOrigin', { origin: site.url, quotaSize: 1000 });
+    await expectWhole(full, 'full', false);
+    await full.call.open('full');
+    expect(await full.call.writeNoise('/more', 100_000)).toBe('ENOSPC');
   } finally {
     await own.close();
   }

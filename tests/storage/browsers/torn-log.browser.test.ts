@@ -76,11 +76,25 @@ test("half a record in Chromium's log loses nothing, if it cost a mounted file s
 });
 
 test('mounting leaves no other database, and is not held up by a tab that froze with one open', async () => {
-  const [{ call, page }, frozen] = [await openTab(), await openTab()];
+  const { page } = await openTab();
+  const databasesAfterMount = async () => (await openTab()).call.databasesAfterMount('torn');
   // On a busy machine, a mount can run out of patience before the scratch databases are gone.
-  await expect.poll(() => call.databasesAfterMount('torn'), POLL).toEqual(['torn']);
+  await expect.poll(databasesAfterMount, POLL).toEqual(['torn']);
+  const frozen = await openTab();
   await frozen.call.mountWithoutClosing('torn');
-  expect(await call.databasesAfterMount('torn')).toEqual(['qvfs\0a', 'qvfs\0b', 'qvfs\0c', 'torn']);
+  expect(await databasesAfterMount()).toEqual(['qvfs\0a', 'qvfs\0b', 'qvfs\0c', 'torn']);
   await frozen.page.close();
-  await expect.poll(() => page.evaluate(() => indexedDB.databases()), POLL).toEqual([{ name: 'torn', version: 1 }]);
+  await expect.poll(() => page.evaluate(() => indexedDB.databases()), POLL).toEqual([{ name: 'torn', version: 2 }]);
+});
+
+test('the guard runs only where it can be needed, whatever globals a script has defined', async () => {
+  const [switchedOff, first, second] = [await openTab(), await openTab(), await openTab()];
+  expect(await switchedOff.call.mountRetiresLog('torn', { guardBrowserLog: false }), 'switched off').toBe(false);
+  await switchedOff.page.reload();
+  await first.page.evaluate('globalThis.InternalError = class extends Error {}');
+  expect(await first.call.mountRetiresLog('torn'), 'the first mount').toBe(true);
+  expect(await first.call.mountRetiresLog('another'), 'the same page').toBe(false);
+  await first.page.reload();
+  expect(await first.call.mountRetiresLog('torn'), 'after a reload').toBe(false);
+  expect(await second.call.mountRetiresLog('torn'), 'beside a live mount').toBe(false);
 });

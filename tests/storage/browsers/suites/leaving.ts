@@ -1,0 +1,34 @@
+import { describe, expect, test } from 'vitest';
+import { LONG_RUN } from '../../helpers.js';
+import type { Tabs } from '../browser-suite.js';
+
+const ROUNDS = LONG_RUN ? 20 : 3;
+/** 1 MiB in all. */
+const SIZES = [10, 200_000, (1 << 20) - 200_100];
+
+export function describeLeaving({ newName, openTab, closeTab }: Tabs) {
+  describe.each(['reloaded', 'closed'])('saves made as a page is %s', (fate) => {
+    test.each(['alone', 'beside a busy tab'])('are there on the next visit, once and in order, %s', async (company) => {
+      const name = newName();
+      const other = await openTab(company === 'alone' ? undefined : name);
+      if (company !== 'alone') await other.call.start('writeNonstop', 1e9);
+      let tab = await openTab(name);
+      let expected = '';
+      for (let round = 0; round < ROUNDS; round++) {
+        await tab.call.saveOnLeaving(round, SIZES);
+        if (round % 2) await tab.call.keepBusy();
+        if (fate === 'reloaded') await tab.reload();
+        else tab = await closeTab(tab).then(() => openTab());
+        await tab.call.open(name);
+        // A tab that is being closed may still be running when the next has mounted.
+        const saved = () => tab.call.savedOnLeaving(round, SIZES);
+        if (fate === 'closed') await expect.poll(saved, { timeout: 10_000 }).not.toContain(false);
+        expect(await saved(), `round ${round}`).toEqual([true, true, true]);
+        expected += SIZES.map((_, index) => `${round}-${index} `).join('');
+      }
+      await other.call.stop();
+      await expect.poll(() => tab.call.read('/saves')).toBe(expected);
+      expect(await tab.call.check()).toEqual([]);
+    });
+  });
+}
