@@ -41,4 +41,3 @@ export async function probe(): Promise<Record<string, string>> {
   for (const [row, run] of Object.entries(PROBES)) answers[row] = await run().catch((error) => String(error));
   return answers;
 }
-

@@ -9,7 +9,10 @@ const table = tableOf('docs/compatibility.md', 'Where it runs');
 
 /** Holds a column of the manual's table to what the probes answered there. */
 function expectColumn(column: string, answers: Record<string, string>): void {
-  const promised = table.map((row) => [row.Feature, row[column]!.startsWith('yes') ? 'works' : expect.stringMatching(/Error/)]);
+  const promised = table.map((row) => [
+    row.Feature,
+    row[column]!.startsWith('yes') ? 'works' : expect.stringMatching(/Error/),
+  ]);
   expect.soft(answers, column).toEqual(Object.fromEntries(promised));
 }
 

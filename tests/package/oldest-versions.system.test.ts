@@ -41,9 +41,16 @@ test("the manual's oldest versions are those that the built code needs", async (
   );
 
   for (const { claim, recent } of engines) {
-    const needed = recent.filter(([name]) => used.has(name) && !optional.some((each) => `${name}.`.includes(`.${each}.`)));
+    const needed = recent.filter(
+      ([name]) => used.has(name) && !optional.some((each) => `${name}.`.includes(`.${each}.`)),
+    );
     const oldest = Number(claim['Oldest version']);
-    expect.soft(needed.filter(([, version]) => version > oldest), claim.Engine).toEqual([]);
+    expect
+      .soft(
+        needed.filter(([, version]) => version > oldest),
+        claim.Engine,
+      )
+      .toEqual([]);
     expect.soft(needed, claim.Engine).not.toEqual([]);
   }
 });

@@ -34,7 +34,11 @@ function libraryFeatures(node: ts.Identifier, program: ts.Program): string[] {
   return [declarer, type.symbol?.name ?? '', receiver.getText()]
     .map((owner) => owner.replace(/^Readonly|Constructor$/, '').replace(/^\w+\d+Array$/, 'TypedArray'))
     .map((owner) => (owner === 'IteratorObject' ? 'Iterator' : owner))
-    .flatMap((owner) => [`api.${owner}.${name}`, `api.${owner}.${name}_static`, `javascript.builtins.${owner}.${name}`]);
+    .flatMap((owner) => [
+      `api.${owner}.${name}`,
+      `api.${owner}.${name}_static`,
+      `javascript.builtins.${owner}.${name}`,
+    ]);
 }
 
 /**
@@ -53,7 +57,10 @@ export function featuresOf(builtFiles: string[], sourceEntries: string[], names:
     const isBuilt = builtFiles.includes(file.fileName);
     file.forEachChild(function visit(node) {
       if (ts.isTypeNode(node) && !ts.isExpressionWithTypeArguments(node)) return;
-      const found = ts.isIdentifier(node) && names.has(node.text) ? libraryFeatures(node, program) : [isBuilt && syntaxFeature(node)];
+      const found =
+        ts.isIdentifier(node) && names.has(node.text)
+          ? libraryFeatures(node, program)
+          : [isBuilt && syntaxFeature(node)];
       for (const feature of found) if (feature) features.add(feature);
       node.forEachChild(visit);
     });

@@ -30,6 +30,11 @@ export function filesOf(page: string): Record<string, string> {
 export function tableOf(page: string, heading: string): Record<string, string>[] {
   const section = readFileSync(join(projectRoot, page), 'utf8').split(`# ${heading}\n`)[1]!;
   const lines = /(^\|.*\n)+/m.exec(section)![0].trim().split('\n');
-  const [columns, , ...rows] = lines.map((line) => line.split('|').slice(1, -1).map((cell) => cell.trim()));
+  const [columns, , ...rows] = lines.map((line) =>
+    line
+      .split('|')
+      .slice(1, -1)
+      .map((cell) => cell.trim()),
+  );
   return rows.map((cells) => Object.fromEntries(columns!.map((column, index) => [column, cells[index]!])));
 }
