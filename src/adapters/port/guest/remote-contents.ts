@@ -103,7 +103,7 @@ export class RemoteContents implements Contents {
       const [, base = 0, differences = []] = patchOf.get(version.handle) ?? [];
       const baseCopy = this.#versions.get(base)?.copy;
       if (own) this.keep(version, own);
-      else if (baseCopy) this.#track(version, this.copies.patch(version, baseCopy, differences));
+      else if (baseCopy) void this.#track(version, this.copies.patch(version, baseCopy, differences));
     }
     return this.#load(wanted);
   }

@@ -13,8 +13,7 @@ import { Replica } from './replica.js';
 /** What the core stands on in a guest, in the place of a stored volume. */
 export class RemoteVolume implements Workspace, Backend {
   readonly backend = this;
-  /** The name of the host's database is none of the guest's business. */
-  readonly name = 'shared';
+  readonly name: string;
   readonly isNew: boolean;
   readonly isRemote = true;
   readonly deferred = false;
@@ -30,6 +29,7 @@ export class RemoteVolume implements Workspace, Backend {
     const replica = new Replica(link, welcome);
     this.#link = link;
     this.#replica = replica;
+    this.name = welcome.value.name;
     this.isNew = welcome.value.isNew;
     this.editor = replica.editor;
     this.watches = replica.watches;

@@ -109,7 +109,7 @@ export class Session {
     // Those of the folders around it count what the guest cannot see.
     const own = view.quotas.filter(({ root }) => root.depth === view.root.depth);
     const limit = (measure: keyof Amount): number => Math.min(...own.map((quota) => quota.limit[measure]));
-    const fields = { isNew: view.backend.isNew, readOnly: view.readOnly };
+    const fields = { name: view.backend.name, isNew: view.backend.isNew, readOnly: view.readOnly };
     return { value: { ...update, ...fields, quota: limit('bytes'), maxEntries: limit('entries') }, bytes };
   }
 

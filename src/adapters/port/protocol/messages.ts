@@ -92,6 +92,7 @@ export interface Update {
 }
 
 export interface Welcome extends Update {
+  readonly name: string;
   readonly isNew: boolean;
   readonly readOnly: boolean;
   /** Null stands for no limit. */
