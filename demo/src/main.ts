@@ -16,6 +16,7 @@ import { openAction } from './ui/actions/opening.js';
 import { setUpUploads } from './ui/actions/uploads.js';
 import { loadIcons } from './ui/common/icons.js';
 import { notify, showError } from './ui/common/notices.js';
+import { setUpHistoryPane } from './ui/history/history-pane.js';
 import { setUpDetails } from './ui/inspector/details.js';
 import { setUpViewer } from './ui/inspector/viewer.js';
 import { setUpBreadcrumbs } from './ui/listing/breadcrumbs.js';
@@ -45,6 +46,7 @@ async function start(): Promise<void> {
   setUpBreadcrumbs(workspace);
   const listed = setUpListing(workspace);
   setUpViewer(workspace);
+  setUpHistoryPane(workspace);
   setUpDetails(workspace);
   setUpDragging(workspace);
   setUpUploads(workspace);

@@ -1,6 +1,7 @@
 import { type FileSystem, QDir, QFileInfo, type WatchEvent } from 'qvfs';
 import { isFolder, isResource, parentOf, trailOf } from './files/paths.js';
 import { renamesIn } from './files/renames.js';
+import { History } from './history/history.js';
 import { Draft, type Refusal } from './text/draft.js';
 import { Value } from './value.js';
 
@@ -24,9 +25,11 @@ export class Workspace {
   readonly fileToFocus = new Value<string | undefined>(undefined);
   /** The open text file and all with unsaved text. It is set anew whenever one of them changes state. */
   readonly drafts = new Value<readonly Draft[]>([]);
+  readonly history: History;
   readonly #announceDrafts = (): void => this.drafts.set([...this.drafts.get()]);
 
   constructor(readonly fs: FileSystem) {
+    this.history = new History(fs);
     fs.watch('/', (events) => this.refresh(events), { recursive: true });
   }
 

@@ -31,6 +31,7 @@ test('the controls drive the listing, and the code beside it says how', async ()
 test('resources show their compression, follow the locale, are read-only and can be zipped', async () => {
   const app = await open(':/data/characters.csv');
   await eventually(() => app.text('save-state')).toBe('Read-only');
+  await app.page.getByText('Details').click();
   expect(await app.text('facts')).toMatch(/compressionAlgorithm\(\)\s+zlib/);
   expect(await app.page.getByRole('button', { name: 'Delete' }).isDisabled()).toBe(true);
   await app.openInTree(':/');

@@ -56,14 +56,19 @@ export interface Choice<Answer> {
 }
 
 /** Gives the answer of the button that is pressed, or undefined after Cancel. It can open above `ask`. */
-export function choose<Answer>(title: string, text: string, choices: Choice<Answer>[]): Promise<Answer | undefined> {
+export function choose<Answer>(
+  title: string,
+  text: string,
+  choices: Choice<Answer>[],
+  ...contents: Node[]
+): Promise<Answer | undefined> {
   return new Promise((resolve) => {
     function finish(answer?: Answer): void {
       dialog.close();
       dialog.remove();
       resolve(answer);
     }
-    const buttons = [{ label: 'Cancel', answer: undefined }, ...choices].map(
+    const buttons = [{ label: choices.length ? 'Cancel' : 'Close', answer: undefined }, ...choices].map(
       ({ label, answer, isDangerous }: Choice<Answer | undefined>) =>
         create('button', { className: isDangerous ? 'primary danger' : '', onclick: () => finish(answer) }, label),
     );
@@ -72,6 +77,7 @@ export function choose<Answer>(title: string, text: string, choices: Choice<Answ
       { className: 'choice', ariaLabel: title, ariaDescription: text, onclose: () => finish() },
       create('h2', {}, title),
       create('p', {}, text),
+      ...contents,
       create('div', { className: 'actions' }, ...buttons),
     );
     document.body.appendChild(dialog).showModal();

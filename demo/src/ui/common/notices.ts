@@ -3,17 +3,35 @@ import { explain } from '../../words.js';
 import { byId, create } from './dom.js';
 
 const SUCCESS_SHOWN_MS = 4000;
+const UNDO_SHOWN_MS = 15_000;
 
 function addNotice(kind: string, ...children: Node[]): HTMLElement {
   return byId('notices').appendChild(create('div', { className: `notice ${kind}` }, ...children));
 }
 
-/** Warnings and errors stay until they are dismissed. */
-export function notify(text: string, kind: 'success' | 'warning' | 'error' = 'success'): void {
+function addDismissible(kind: string, text: string, ...buttons: Node[]): HTMLElement {
   const dismiss = create('button', { className: 'quiet', ariaLabel: 'Dismiss', onclick: () => notice.remove() });
   dismiss.dataset.icon = 'close';
-  const notice = addNotice(kind, create('p', { role: kind === 'error' ? 'alert' : null }, text), dismiss);
+  const notice = addNotice(kind, create('p', { role: kind === 'error' ? 'alert' : null }, text), ...buttons, dismiss);
+  return notice;
+}
+
+/** Warnings and errors stay until they are dismissed. */
+export function notify(text: string, kind: 'success' | 'warning' | 'error' = 'success'): void {
+  const notice = addDismissible(kind, text);
   if (kind === 'success') setTimeout(() => notice.remove(), SUCCESS_SHOWN_MS);
+}
+
+/** Offers to take a change back, in place of any earlier offer. */
+export function notifyUndoable(text: string, undo: (() => Promise<void>) | undefined): void {
+  byId('notices').querySelector('.undoable')?.remove();
+  if (!undo) return notify(text);
+  const onclick = (): Promise<void> => {
+    notice.remove();
+    return undo();
+  };
+  const notice = addDismissible('undoable', text, create('button', { onclick }, 'Undo'));
+  setTimeout(() => notice.remove(), UNDO_SHOWN_MS);
 }
 
 export function showError(error: unknown): void {

@@ -44,7 +44,7 @@ function table(className: string, facts: Facts): HTMLElement {
 /** What `QFileInfo` and `QResource` say about it. */
 export function setUpDetails({ subject, revision }: Workspace): void {
   const facts = create('div', { id: 'facts' });
-  addSection('Details', facts);
+  addSection('Details', facts).open = false;
   observeAll([subject, revision], () => {
     const path = subject.get();
     const info = new QFileInfo(path);

@@ -15,9 +15,8 @@ export function setUpSidebar(workspace: Workspace): void {
   }
 
   async function showUsage(): Promise<void> {
-    const { used, available } = await workspace.fs.usage();
-    byId('storage-used').textContent = `${formatSize(used)} used`;
-    byId('storage-free').textContent = Number.isFinite(available) ? `${formatSize(available)} free` : '';
+    const { used } = await workspace.fs.usage();
+    byId('storage-used').textContent = `Files take ${formatSize(used)}`;
   }
 
   observeAll([workspace.drafts], () => {
