@@ -18,6 +18,7 @@ import { loadIcons } from './ui/common/icons.js';
 import { notify, showError } from './ui/common/notices.js';
 import { setUpHistoryPane } from './ui/history/history-pane.js';
 import { setUpDetails } from './ui/inspector/details.js';
+import { setUpScriptPane } from './ui/inspector/script-pane.js';
 import { setUpViewer } from './ui/inspector/viewer.js';
 import { setUpBreadcrumbs } from './ui/listing/breadcrumbs.js';
 import { setUpListing } from './ui/listing/listing.js';
@@ -46,6 +47,7 @@ async function start(): Promise<void> {
   setUpBreadcrumbs(workspace);
   const listed = setUpListing(workspace);
   setUpViewer(workspace);
+  setUpScriptPane(workspace);
   setUpHistoryPane(workspace);
   setUpDetails(workspace);
   setUpDragging(workspace);

@@ -12,7 +12,7 @@ const { open, openFresh, onDisk } = demo;
 
 test('the controls drive the listing, and the code beside it says how', async () => {
   const app = await open();
-  expect(await app.names()).toEqual(['notes', 'site', 'src', 'README.md']);
+  expect(await app.names()).toEqual(['notes', 'scripts', 'site', 'src', 'README.md']);
   await app.open('notes');
   await app.press('Flags');
   await app.page.getByLabel('Hidden').check();

@@ -12,13 +12,16 @@ const DATA = '@mdn/browser-compat-data';
 const claims = tableOf('docs/compatibility.md', 'Oldest versions');
 const optional = tableOf('docs/compatibility.md', 'Newer features').flatMap((row) => row.Feature!.match(/[\w.]+/g)!);
 
+type Statement = { version_added: string | false; flags?: unknown; prefix?: string; alternative_name?: string };
+type Features = { [name: string]: Features } & { __compat?: { support: Record<string, Statement | Statement[]> } };
+
 /** Each feature of the data, by its name, with the first version of an engine that has it without a flag or prefix. */
-function* versionsIn(node: any, engine: string, name: string): Generator<[string, number]> {
+function* versionsIn(node: Features, engine: string, name: string): Generator<[string, number]> {
   const statements = [node.__compat?.support[engine] ?? []].flat();
   const usable = statements.filter((it) => !it.flags && !it.prefix && !it.alternative_name);
   const versions = usable.map(({ version_added }) => parseFloat(String(version_added).replace('≤', '')) || Infinity);
   if (node.__compat) yield [name, Math.min(...versions)];
-  for (const key of Object.keys(node)) if (key !== '__compat') yield* versionsIn(node[key], engine, `${name}.${key}`);
+  for (const key of Object.keys(node)) if (key !== '__compat') yield* versionsIn(node[key]!, engine, `${name}.${key}`);
 }
 
 test("the manual's oldest versions are those that the built code needs", async () => {
