@@ -10,6 +10,9 @@ const STREAM_PIECE = 1 << 20;
 const ATTEMPTS = 8;
 
 const MISSING = 'the stored contents are missing or damaged';
+/** Only catching up could tell which it is, and a synchronous read cannot. */
+const MISSING_OR_BEHIND =
+  'another tab has compacted these contents, or they are missing; await fs.refresh() and read again';
 const HOW_TO_READ_SYNCHRONOUSLY =
   'to read synchronously, first await fs.preload() of the file or a folder above it, ' +
   'or mount in a worker with { syncReads: true }';
@@ -78,7 +81,7 @@ function checkAtHand({ backend: { contents } }: View, call: Call, place: Place |
 
 function explainFailedRead(view: View, call: Call, cause: unknown): FsError {
   const error = call.explain(cause);
-  return error.code === 'ESTALE' && view.isLive ? call.error('EIO', MISSING, cause) : error;
+  return error.code === 'ESTALE' && view.isLive ? call.error('ESTALE', MISSING_OR_BEHIND, cause) : error;
 }
 
 function notLoaded(call: Call): FsError {

@@ -50,7 +50,7 @@ export const readers: NewActor = (simulation, reached) => {
       judge(fs.stat(path), decode(fs.readFileSync(path)));
       reached('synchronous read');
     } catch (error) {
-      if (codeOf(error) !== 'EAGAIN' || simulation.keepsLeases) throw error;
+      if (codeOf(error) !== (tab.syncReads ? 'ESTALE' : 'EAGAIN') || simulation.keepsLeases) throw error;
     }
   }
 
