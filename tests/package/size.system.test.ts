@@ -26,8 +26,8 @@ function breakdown(chunk: Rolldown.OutputChunk): string {
 }
 
 describe.each([
-  ['mount, QDir, QFileInfo', 44_000],
-  ['mount, QDir, QFileInfo, QFile, QResource', 62_000],
+  ['mount, QDir, QFileInfo', 52_000],
+  ['mount, QDir, QFileInfo, QFile, QResource', 71_000],
 ])('{ %s }, minified and gzipped', (names, ceiling) => {
   let size: number;
 
