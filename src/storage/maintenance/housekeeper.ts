@@ -9,7 +9,7 @@ import type { Tuning } from '../tuning.js';
 import { mergeLoosePacks } from './merge.js';
 import { sweep, type SweepParts } from './sweep.js';
 
-const IDLE_MS = 1000;
+const IDLE_MS = 500;
 /** The tab that made the changes tidies up after them, unless it has gone. */
 const IDLE_AFTER_ANOTHER_TAB_MS = 15_000;
 /** What could not be freed is tried again after twice as long each time, up to this. */
@@ -48,7 +48,8 @@ export class Housekeeper {
   #left = NOTHING;
   #timer: ReturnType<typeof setTimeout> | undefined;
   #timerDelay = 0;
-  #wasBusy = false;
+  /** The shortest delay that was asked for while the timer ran. With one, the tab was not idle. */
+  #nextDelay: number | undefined;
   #isStopped = false;
 
   constructor(parts: HousekeeperParts) {
@@ -68,8 +69,9 @@ export class Housekeeper {
 
   /** Tidies up once there has been no commit for a while. */
   whenIdle(delay = IDLE_MS): void {
-    this.#wasBusy = !!this.#timer && delay >= this.#timerDelay;
-    if (this.#wasBusy || this.#isStopped) return;
+    const canWait = this.#timer && delay >= this.#timerDelay;
+    this.#nextDelay = canWait ? Math.min(delay, this.#nextDelay ?? delay) : undefined;
+    if (canWait || this.#isStopped) return;
     clearTimeout(this.#timer);
     this.#timerDelay = delay;
     this.#timer = inBackground(setTimeout(() => void this.#onTimer(delay), delay));
@@ -101,7 +103,7 @@ export class Housekeeper {
 
   async #onTimer(delay: number): Promise<void> {
     this.#timer = undefined;
-    if (this.#wasBusy) return this.whenIdle(delay);
+    if (this.#nextDelay) return this.whenIdle(this.#nextDelay);
     await this.#tidy();
     if (this.#isDue('thorough') && !this.#timer) this.whenIdle(Math.min(2 * delay, MAX_RETRY_MS));
   }
