@@ -1,10 +1,13 @@
-import { expect, test } from 'vitest';
+import type { Page } from 'playwright-core';
+import { expect, onTestFinished, test } from 'vitest';
 import { drop } from '../adapters/web/drop.js';
 import { makeZip } from '../adapters/zip/archives.js';
-import { type App, eventually } from './app.js';
+import { launch } from '../support/browser.js';
+import { App, eventually } from './app.js';
 import { useDemo } from './demo.js';
 
-const { openFresh, onDisk } = useDemo();
+const demo = useDemo();
+const { openFresh, onDisk } = demo;
 
 const labels = (app: App) => app.page.locator('#history .name').allTextContents();
 const changes = (app: App) => app.page.locator('#changes summary').allTextContents();
@@ -67,4 +70,26 @@ test('Undo brings back what was deleted and nothing else, also through a link, a
     await eventually(app.names).toContain('box');
   }
   await eventually(async () => (await labels(app)).length).toBe(10);
+});
+
+test('on a full disk, a delete says that it cannot be undone, and works', async () => {
+  // Without the service worker, whose cache grows by itself.
+  const browser = await launch({ serviceWorkers: 'block' });
+  onTestFinished(() => browser.close());
+  const origin = demo.site.url;
+  const sessionOf = (page: Page) => browser.context.newCDPSession(page);
+  const first = await browser.open(demo.site);
+  await first.page.locator('#app').waitFor();
+  const { usage } = await (await sessionOf(first.page)).send('Storage.getUsageAndQuota', { origin });
+  // Chromium remembers for a while how much room there was.
+  await browser.restart();
+  const session = await sessionOf((await browser.open(demo.site, '/icon.svg')).page);
+  await session.send('Storage.overrideQuotaForOrigin', { origin, quotaSize: usage - 100_000 });
+
+  const app = new App((await browser.open(demo.site)).page);
+  await app.choose('notes', 'Delete');
+  await app.press('Delete');
+  await app.press('Delete for good');
+  await eventually(() => app.text('notices')).toBe('Deleted “notes”.');
+  expect(await app.names()).toEqual(['scripts', 'site', 'src', 'README.md']);
 });

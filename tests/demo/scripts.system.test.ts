@@ -29,7 +29,8 @@ test('a script has its folder as its root, and neither the storage nor the serve
 
 test('a script that fails, floods or never ends leaves the page working, and History takes its changes back', async () => {
   const app = await openFresh('unruly', {
-    'endless.js': "fs.remove('/typo.js'); await fs.flush(); console.log('looping'); for (;;);",
+    'endless.js':
+      "fs.remove('/typo.js'); fs.chmod('/flood.js', 0); await fs.flush(); console.log('looping'); for (;;);",
     'flood.js': 'for (let count = 0; count < 5000; count++) console.log(count);',
     'missing.js': "await fs.readText('/nothing');",
     'typo.js': 'if (',
@@ -48,6 +49,7 @@ test('a script that fails, floods or never ends leaves the page working, and His
   await app.press('Compare Automatic: before running “endless.js”');
   await app.press('Restore');
   await eventually(app.names).toContain('typo.js');
+  expect(await app.stored('/tmp/unruly/flood.js')).toContain('5000');
 });
 
 test('the sample script runs on a phone, with no server', async () => {

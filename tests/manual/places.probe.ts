@@ -1,6 +1,8 @@
 import { bindQt, type FileSystem, mount } from 'qvfs';
 import { createNodeFs } from 'qvfs/fs';
+import { connectFileSystem, shareFileSystem } from 'qvfs/port';
 import { writeRcc } from 'qvfs/rcc';
+import { versionsOf } from 'qvfs/versions';
 import { createObjectUrl } from 'qvfs/web';
 import { exportZip, importZip } from 'qvfs/zip';
 
@@ -31,6 +33,21 @@ const PROBES: Record<string, () => Promise<string>> = {
       QFile.rename('/from/r', '/from/s');
       await importZip(fs, exportZip(fs, '/from'), '/to');
       return createNodeFs(fs).promises.readFile('/to/s', 'utf8');
+    }),
+  '`qvfs/port`, as host or guest': () =>
+    withFile(MEMORY, async (fs) => {
+      const { port1, port2 } = new MessageChannel();
+      const share = shareFileSystem(fs.sandbox('/tmp'), port1);
+      const guest = await connectFileSystem(port2);
+      return guest.readText('/a').finally(() => guest.close().then(share.close));
+    }),
+  '`qvfs/versions`, on a mount of its own': () =>
+    withFile(MEMORY, async (fs) => {
+      const versions = versionsOf(fs, '/tmp');
+      const { id } = await versions.save();
+      fs.remove('/tmp/a');
+      await versions.restore(id);
+      return fs.readText('/tmp/a');
     }),
   '`createObjectUrl`': () =>
     withFile(MEMORY, async (fs) => (await fetch(await createObjectUrl('/tmp/a', { qt: bindQt(fs) }))).text()),
