@@ -13,6 +13,7 @@ import { measureResources } from './resources.js';
 import { measureEntries, measureStream } from './scale.js';
 import { compareOnSmallFiles, WORKLOADS } from './small-files.js';
 import { SYSTEMS } from './systems.js';
+import { measureVersions } from './versions/measure.js';
 
 const PAGE = join(projectRoot, 'docs/performance.md');
 const README = join(projectRoot, 'README.md');
@@ -25,6 +26,7 @@ const SOLO = {
   entries: measureEntries,
   stream: measureStream,
   resources: measureResources,
+  versions: measureVersions,
 };
 
 const options = parseOptions(Object.keys(SYSTEMS), ['project', ...Object.keys(WORKLOADS), ...Object.keys(SOLO)]);
@@ -59,7 +61,7 @@ async function writeSection(page: string, section: string, text: string): Promis
 async function publish(section: string, results: string): Promise<void> {
   const text = `${results}\n${setting}`;
   console.log(`\n${await tidy(text)}`);
-  await writeSection(PAGE, section, text);
+  await writeSection(section === 'versions' ? join(projectRoot, 'docs/versions.md') : PAGE, section, text);
 }
 
 if (options.workloads.includes('project')) {

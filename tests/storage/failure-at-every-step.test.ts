@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { versionsOf } from '../../src/adapters/versions/index.js';
 import { type FileSystem, FsError } from '../../src/index.js';
 import { MemoryStore } from '../../src/storage/memory-store.js';
 import type { Commit } from '../../src/storage/store.js';
@@ -7,6 +8,20 @@ import { gated, open } from './stores.js';
 
 const streamed = new Blob([noise(4_300_000, 1)]);
 
+const versionId = async (fs: FileSystem, index: number) => (await versionsOf(fs).list())[index]!.id;
+
+/** The live tree, and then each saved version. */
+async function dumpAll(fs: FileSystem) {
+  const versions = versionsOf(fs);
+  const dumps = [await dump(fs)];
+  for (const { id } of await versions.list()) {
+    const version = await versions.open(id);
+    dumps.push(await dump(version));
+    await version.close();
+  }
+  return dumps;
+}
+
 /** Each is one change, and acknowledged when it returns. */
 const WORKLOAD: ((fs: FileSystem) => unknown)[] = [
   (fs) => fs.atomic(() => fs.mkdir('/a/b', { recursive: true })),
@@ -14,8 +29,10 @@ const WORKLOAD: ((fs: FileSystem) => unknown)[] = [
   (fs) => fs.atomic(() => [0, 1, 2, 3].forEach((i) => fs.writeFileSync(`/a/${i}`, `together ${i} `.repeat(9)))),
   (fs) => fs.atomic(() => fs.copy('/a/b', '/copy', { recursive: true })),
   ...Array.from({ length: 7 }, (_, i) => (fs: FileSystem) => fs.writeFile('/log', `${i},`, { append: true })),
+  (fs) => versionsOf(fs).save(),
   (fs) => fs.atomic(() => fs.rename('/a/b', '/b')),
   ...[0, 1, 2].map((i) => (fs: FileSystem) => fs.writeFile(`/a/${i}`, `second ${i}`)),
+  (fs) => versionsOf(fs).save(),
   (fs) => fs.compact(),
   (fs) =>
     fs.transaction(async (tx) => {
@@ -32,6 +49,9 @@ const WORKLOAD: ((fs: FileSystem) => unknown)[] = [
   (fs) => fs.writeFile('/streamed', streamed),
   (fs) => fs.atomic(() => fs.truncate('/streamed', 100)),
   (fs) => fs.atomic(() => fs.remove('/copy', { recursive: true })),
+  async (fs) => versionsOf(fs).restore(await versionId(fs, 0), { paths: ['/a'] }),
+  async (fs) => versionsOf(fs).remove(await versionId(fs, 1)),
+  (fs) => versionsOf(fs).prune({ keep: 1 }),
   (fs) => fs.compact(),
 ];
 
@@ -50,10 +70,10 @@ async function runWithoutFailure() {
   await fs.close();
 
   const model = await open(new MemoryStore());
-  const states = [await dump(model)];
+  const states = [await dumpAll(model)];
   for (const change of WORKLOAD) {
     await change(model);
-    states.push(await dump(model));
+    states.push(await dumpAll(model));
   }
   return { calls, states };
 }
@@ -92,13 +112,13 @@ describe.each(Object.entries(FAULTS))('storage %s', (_, { code, lasting, applied
         }
       } catch (error) {
         expect(error).toMatchObject({ name: 'FsError', code });
-        if (fs && !lasting) expect(await dump(fs), `memory after step ${failing}`).toEqual(states[acknowledged]);
+        if (fs && !lasting) expect(await dumpAll(fs), `memory after step ${failing}`).toEqual(states[acknowledged]);
       }
       await fs?.close().catch(() => {});
 
       const reopened = await open(store, { tuning: EAGER });
       const possible = states.slice(acknowledged, acknowledged + (applied ? 2 : 1));
-      expect(possible, `step ${failing}`).toContainEqual(await dump(reopened));
+      expect(possible, `step ${failing}`).toContainEqual(await dumpAll(reopened));
       expect(await reopened.check(), `step ${failing}`).toEqual([]);
       await reopened.close();
     }

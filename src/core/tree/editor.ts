@@ -5,7 +5,7 @@ import { uniqueId } from './ids.js';
 import { OpenFiles } from './open-file.js';
 import type { Step, StepList } from './step.js';
 import { type Amount, addRow, Tallies } from './tallies.js';
-import { isHidden, type Tree } from './tree.js';
+import { HISTORIES, isHidden, type Tree } from './tree.js';
 
 /** Hears of a row just before it is set, whatever sets it: an operation, undoing, or another tab's change. */
 export type RowObserver = (dir: number, name: string, before: Entry | undefined, entry: Entry | undefined) => void;
@@ -17,6 +17,8 @@ export class Editor implements Tree {
   readonly tallies: Tallies = new Tallies(this);
   /** How much the tree has grown since this editor was made. */
   readonly growth: Amount = { bytes: 0, entries: 0 };
+  /** How often a row of saved versions has been set. */
+  historyEdits = 0;
   /** The running step's time. */
   now = 0;
   /** The changes made since `takeChanges`. */
@@ -107,7 +109,10 @@ export class Editor implements Tree {
       for (const observe of this.observers) observe(dir, name, current, entry);
     }
     const before = this.rows.put(dir, name, entry);
-    if (isHidden(dir)) return before;
+    if (isHidden(dir)) {
+      if (dir >= HISTORIES) this.historyEdits++;
+      return before;
+    }
     addRow(this.growth, name, before, -1);
     addRow(this.growth, name, entry, 1);
     if (entry?.type === 'file') this.files.follow(entry.id, { dir, name }, entry);

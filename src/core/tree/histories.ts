@@ -66,11 +66,15 @@ export function versionsIn(tree: Pick<Tree, 'each'>, dir: number): VersionRow[] 
   return versions.sort((a, b) => a.number - b.number);
 }
 
+export function addressOfKeeper(name: string): number {
+  return +name.slice(KEEPER_PREFIX.length);
+}
+
 /** In the order of their addresses. */
 export function keepersIn(tree: Pick<Tree, 'each'>, dir: number): Keeper[] {
   const keepers: Keeper[] = [];
   tree.each(dir, (entry, name) => {
-    if (entry.type === 'file') keepers.push({ address: +name.slice(KEEPER_PREFIX.length), name, entry });
+    if (entry.type === 'file') keepers.push({ address: addressOfKeeper(name), name, entry });
   });
   return keepers.sort((a, b) => a.address - b.address);
 }

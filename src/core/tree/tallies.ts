@@ -1,3 +1,5 @@
+import type { Extent } from '../contents/extent.js';
+import { compareRopes } from '../contents/rope.js';
 import type { Editor, RowObserver } from './editor.js';
 import type { Entry } from './entry.js';
 import { BACKLINK, inherited } from './tree.js';
@@ -19,12 +21,25 @@ export function addRow(amount: Amount, name: string, entry: Entry | undefined, s
   amount.entries += sign;
 }
 
+/** A sum over the extents of files. `measure` must give the parts of an extent as much as the whole. */
+interface Gauge {
+  readonly measure: (extent: Extent) => number;
+  sum: number;
+}
+
+function addChange(gauge: Gauge, before: Entry | undefined, entry: Entry | undefined): void {
+  compareRopes(before?.contents, entry?.contents, (_position, was, now) => {
+    gauge.sum += (now ? gauge.measure(now) : 0) - (was ? gauge.measure(was) : 0);
+  });
+}
+
 /** The amount below one folder. It always equals the rows directly in its members. */
 interface Tally extends Amount {
   readonly top: number;
   readonly members: Set<number>;
   /** Folders that came into a member or left one, and so may have to become members or cease to be. */
   readonly moved: Set<number>;
+  gauge?: Gauge;
 }
 
 /** Counts a folder the first time it is asked for, and from then on follows every change, whoever makes it. */
@@ -39,6 +54,19 @@ export class Tallies {
 
   /** The amount below a folder. The tree must not be in the middle of an operation. */
   of(top: number): Readonly<Amount> {
+    return this.#tallyOf(top);
+  }
+
+  /** The sum of a measure over the files below a folder. It follows changes until another measure is asked for. */
+  sum(top: number, measure: Gauge['measure']): number {
+    const tally = this.#tallyOf(top);
+    if (tally.gauge?.measure === measure) return tally.gauge.sum;
+    const gauge = (tally.gauge = { measure, sum: 0 });
+    for (const dir of tally.members) this.#editor.each(dir, (entry) => addChange(gauge, undefined, entry));
+    return gauge.sum;
+  }
+
+  #tallyOf(top: number): Tally {
     let tally = this.#byTop.get(top);
     if (!tally) {
       tally = { top, bytes: 0, entries: 0, members: new Set(), moved: new Set() };
@@ -54,6 +82,7 @@ export class Tallies {
     for (const tally of this.#byMember.get(dir) ?? []) {
       addRow(tally, name, before, -1);
       addRow(tally, name, entry, 1);
+      if (tally.gauge) addChange(tally.gauge, before, entry);
       if (before?.id !== entry?.id) {
         if (before?.type === 'directory') tally.moved.add(before.id);
         if (entry?.type === 'directory') tally.moved.add(entry.id);
@@ -78,6 +107,7 @@ export class Tallies {
       else this.#leave(tally, dir);
       this.#editor.each(dir, (entry, name) => {
         addRow(tally, name, entry, isMember ? 1 : -1);
+        if (tally.gauge) addChange(tally.gauge, isMember ? undefined : entry, isMember ? entry : undefined);
         if (entry.type === 'directory') folders.push(entry.id);
       });
     }

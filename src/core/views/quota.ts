@@ -1,13 +1,19 @@
 import { MAX_TOTAL_SIZE } from '../limits.js';
 import type { Editor } from '../tree/editor.js';
+import { joinNames } from '../tree/resolve.js';
 import type { Root } from '../tree/root.js';
 import type { Amount } from '../tree/tallies.js';
 import type { Call } from './call.js';
+import { Holding } from './holding.js';
+
+const NOTHING: Readonly<Amount> = { bytes: 0, entries: 0 };
+const MEASURES = ['bytes', 'entries'] as const;
 
 /** A sandbox's limits. */
 export class Quota {
   /** Streamed bytes that are not files yet. They have an allowance of their own, so a full sandbox can replace a file. */
   #inTransit = 0;
+  #realPath: string | undefined;
 
   constructor(
     /** The tree that the sandbox was made in. */
@@ -16,8 +22,32 @@ export class Quota {
     readonly limit: Readonly<Amount>,
   ) {}
 
-  /** A transaction adds its own growth to the count outside it, so it reads no rows for this, and meets no conflict. */
+  /** What its files and its saved versions take. */
   used(editor: Editor): Amount {
+    const files = this.usedByFiles(editor);
+    while (editor.base) editor = editor.base;
+    const all = this.usedWithVersions(editor, 'exactly');
+    if (!all) return files;
+    const live = this.usedByFiles(editor);
+    return { bytes: files.bytes + all.bytes - live.bytes, entries: files.entries + all.entries - live.entries };
+  }
+
+  /**
+   * Undefined if it has no versions, and in a transaction, whose commit counts them. Bytes that a version shares with a
+   * file count once. Finding those takes a walk after each save, which is spared where the sum fits `'roughly'`.
+   */
+  usedWithVersions(editor: Editor, how: 'exactly' | 'roughly'): Amount | undefined {
+    const holding = editor.base ? undefined : Holding.of(editor, (this.#realPath ??= joinNames(this.root.names)));
+    if (!holding?.entries) return undefined;
+    const { bytes, entries } = this.usedByFiles(editor);
+    const needsSharing = bytes > 0 && (how === 'exactly' || bytes + holding.bytes > this.limit.bytes);
+    const folder = needsSharing ? this.root.find(editor)?.entry : undefined;
+    const shared = folder ? editor.tallies.sum(folder.id, holding.overlap) : 0;
+    return { bytes: bytes + Math.max(holding.bytes - shared, 0), entries: entries + holding.entries };
+  }
+
+  /** A transaction adds its own growth to the count outside it, so it reads no rows for this, and meets no conflict. */
+  usedByFiles(editor: Editor): Amount {
     let bytes = 0;
     let entries = 0;
     for (; editor !== this.home && editor.base; editor = editor.base) {
@@ -47,13 +77,21 @@ export class Quota {
 export function withinLimits<T>(call: Call, quotas: readonly Quota[], change: () => T): T {
   const { editor } = call;
   const { bytes, entries } = editor.growth;
+  const before = quotas.map((quota) => quota.usedWithVersions(editor, 'roughly'));
   const result = change();
   const hasMoreBytes = editor.growth.bytes > bytes;
   const hasMoreEntries = editor.growth.entries > entries;
   for (const quota of hasMoreBytes || hasMoreEntries ? quotas : []) {
-    const used = quota.used(editor);
+    const used = quota.usedByFiles(editor);
     if (hasMoreBytes) quota.check(call, 'bytes', used.bytes);
     if (hasMoreEntries) quota.check(call, 'entries', used.entries);
+  }
+  // With versions, even a write that leaves the sizes as they are can take more room.
+  for (const [index, quota] of quotas.entries()) {
+    const used = quota.usedWithVersions(editor, 'roughly') ?? NOTHING;
+    for (const measure of MEASURES) {
+      if (used[measure] > (before[index] ?? NOTHING)[measure]) quota.check(call, measure, used[measure]);
+    }
   }
   if (hasMoreBytes && editor.totalBytes > MAX_TOTAL_SIZE) throw call.error('EFBIG', 'all files hold at most 4 PiB');
   return result;

@@ -8,6 +8,7 @@ import { PackReader } from '../packs/pack-reader.js';
 import type { Store } from '../store.js';
 import { openImage, type State } from '../table/image.js';
 import type { PagedTree } from '../table/paged-tree.js';
+import { checkHistories, VersionFinder } from './check-versions.js';
 
 /** Contents that are replaced and compacted again and again while they are checked are then left unjudged. */
 const MAX_PASSES = 5;
@@ -15,17 +16,18 @@ const MAX_PASSES = 5;
 /** An extent of a row. */
 interface Part extends StoredExtent {
   readonly row: Row;
+  readonly position: number;
 }
 
 /** Reads everything afresh from the store, past every cache, and verifies it. */
 export async function checkStore(store: Store): Promise<Problem[]> {
   const state = await store.load(openImage);
   const damage = state.damage.map((message) => ({ path: '', message }));
-  return [...damage, ...checkTree(state), ...(await checkContents(store, state.tree))];
+  return [...damage, ...checkTree(state), ...checkHistories(state.tree), ...(await checkContents(store, state.tree))];
 }
 
 function problemAt(tree: PagedTree, place: Place, message: string): Problem {
-  if (isHidden(place.dir)) return { path: '', message: `in a saved version or a staged write, ${message}` };
+  if (isHidden(place.dir)) return { path: '', message: `in a staged write, ${message}` };
   return { path: pathOf(tree, place) ?? '', message };
 }
 
@@ -65,8 +67,11 @@ async function checkContents(store: Store, firstTree: PagedTree): Promise<Proble
     const packs = new Set(failed.map(({ source }) => source));
     const failedKeys = new Set(failed.map(keyOf));
     const suspects = partsOf(tree).filter(({ source }) => packs.has(source));
-    for (const { row } of suspects.filter((part) => failedKeys.has(keyOf(part)))) {
-      problems.set(`${row.dir}/${row.name}`, problemAt(tree, row, 'its contents are unreadable'));
+    const versions = new VersionFinder(tree);
+    for (const { row, position, length } of suspects.filter((part) => failedKeys.has(keyOf(part)))) {
+      const inVersions = versions.problemsWith(row, position, length);
+      if (inVersions) for (const problem of inVersions) problems.set(problem.message, problem);
+      else problems.set(`${row.dir}/${row.name}`, problemAt(tree, row, 'its contents are unreadable'));
     }
     failed = await findUnreadable(
       store,
@@ -78,11 +83,14 @@ async function checkContents(store: Store, firstTree: PagedTree): Promise<Proble
 
 /** In the order in which they are stored. */
 function partsOf(tree: PagedTree): Part[] {
-  const partsOfRow = (row: Row): Part[] =>
-    extentsOf(row.entry?.contents).flatMap((extent) => {
+  const partsOfRow = (row: Row): Part[] => {
+    let end = 0;
+    return extentsOf(row.entry?.contents).flatMap((extent) => {
       const stored = inPack(extent);
-      return stored ? [{ ...stored, row }] : [];
+      end += extent.length;
+      return stored ? [{ ...stored, row, position: end - extent.length }] : [];
     });
+  };
   return [...tree.scan()]
     .flat()
     .flatMap(partsOfRow)

@@ -1,6 +1,6 @@
 import { asBytes } from '../../../common/bytes.js';
 import { FsError } from '../../../common/fs-error.js';
-import { Pacer } from '../../../common/pacing.js';
+import { nextTask } from '../../../common/pacing.js';
 import type { Entry } from '../../../core/tree/entry.js';
 import type { Range } from '../../../core/tree/histories.js';
 import type { Place } from '../../../core/tree/tree.js';
@@ -10,7 +10,8 @@ import type { Additions } from './additions.js';
 
 /** A version stores a page or two of each level for a change, so pages are small. */
 const ITEMS_PER_PAGE = 32;
-const PAGES_PER_READ = 256;
+/** Decoding so many takes a few milliseconds. */
+const PAGES_PER_READ = 128;
 const NO_PLACEMENTS = new Map<never, never>();
 
 interface Item {
@@ -53,7 +54,6 @@ export class Pages {
     const result = new Pages();
     const queue = [newPage(root, undefined)].filter(({ address }) => address >= from);
     const decoder = new TextDecoder();
-    const pacer = new Pacer();
     for (let next = 0; next < queue.length;) {
       const some = queue.slice(next, next + PAGES_PER_READ);
       const bytes = await read(some);
@@ -74,9 +74,9 @@ export class Pages {
         const level = (result.#levels[height] ??= new Level());
         level.pages.add(page);
         if (page.items.length < ITEMS_PER_PAGE) level.partial = page;
-        if (pacer.isDue) await pacer.pauseIfDue();
       }
       next += some.length;
+      if (some.length === PAGES_PER_READ) await nextTask();
     }
     return result;
   }

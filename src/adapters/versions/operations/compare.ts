@@ -7,7 +7,6 @@ import type { Contents } from '../../../core/workspace.js';
 import { inLanes } from '../../../storage/packs/lanes.js';
 import type { Job } from '../job.js';
 import type { Work } from '../slices.js';
-import type { VersionChange } from '../types.js';
 
 /** Files that differ mostly do so early, so the first read is small. */
 const FIRST_READ = 16 << 10;
@@ -96,16 +95,6 @@ export function* findPairs(from: Side, to: Side, equal: EqualContents, selection
     for (const name of after.keys()) if (!before.has(name)) yield visit(name);
   }
   return pairs;
-}
-
-/** By path. Something that has become another kind of thing was removed and created, as watchers have it. */
-export function toChanges(pairs: readonly Pair[]): VersionChange[] {
-  const changes = pairs.flatMap(({ parent, path, from, to }): VersionChange[] => {
-    if (from?.type === to?.type) return [{ type: 'changed', path: path || '/' }];
-    if (!parent) return [];
-    return [...(from ? [{ type: 'removed', path } as const] : []), ...(to ? [{ type: 'created', path } as const] : [])];
-  });
-  return changes.sort((a, b) => (a.path < b.path ? -1 : +(a.path > b.path)));
 }
 
 /** Times do not count: a restore advances them. */

@@ -17,16 +17,8 @@ import type { Call } from '../../../core/views/call.js';
 import { describe, type Job, Outdated } from '../job.js';
 import { atOnce, inSlices } from '../slices.js';
 import type { RestoreResult } from '../types.js';
-import {
-  EqualContents,
-  findPairs,
-  freezeFolder,
-  type Pair,
-  type Selection,
-  type Side,
-  sideOf,
-  toChanges,
-} from './compare.js';
+import { toChanges } from './changes.js';
+import { EqualContents, findPairs, freezeFolder, type Pair, type Selection, type Side, sideOf } from './compare.js';
 import type { Saver } from './save.js';
 
 export interface RestorePlan {

@@ -1,0 +1,105 @@
+import { expect, test } from 'vitest';
+import { versionsOf } from '../../../src/adapters/versions/index.js';
+import { FsError } from '../../../src/index.js';
+import { MemoryStore } from '../../../src/storage/memory-store.js';
+import type { Commit } from '../../../src/storage/store.js';
+import { noise } from '../../storage/helpers.js';
+import { gated, open, packBytes } from '../../storage/stores.js';
+import { writeAll } from './helpers.js';
+
+/** A mount that counts the bytes of its commits, without checkpoints, and notes the packs that it reads. */
+async function metered(store = new MemoryStore()) {
+  const meter = { stored: 0, packsRead: new Set<number>(), isFull: false };
+  const fs = await open(
+    gated(store, (method, perform, [first]) => {
+      if (method === 'readPacks') for (const id of first as number[]) meter.packsRead.add(id);
+      if (method !== 'append') return perform();
+      const { record, packs } = first as Commit;
+      if (meter.isFull && packs.length) return Promise.reject(new FsError('ENOSPC', 'commit'));
+      meter.stored += packs.reduce((sum, { size }) => sum + size, record.length);
+      return perform();
+    }),
+  );
+  const storedBy = async (work: () => Promise<unknown>) => {
+    await fs.flush();
+    const before = meter.stored;
+    await work();
+    return meter.stored - before;
+  };
+  return { store, fs, meter, storedBy, versions: versionsOf(fs, '/p') };
+}
+
+const filesOf = (count: number, perFolder: number) =>
+  Object.fromEntries(
+    Array.from({ length: count }, (_, i) => [`/p/src/${Math.floor(i / perFolder)}/${i}.ts`, noise(500, i)]),
+  );
+
+test.each([
+  [1000, 50],
+  [10_000, 50],
+  [10_000, 10_000],
+])('with %i files, %i to a folder, a version stores only what has changed', async (count, perFolder) => {
+  const { fs, storedBy, versions } = await metered();
+  const files = filesOf(count, perFolder);
+  await writeAll(fs, files);
+  expect(await storedBy(() => versions.save())).toBeLessThan(count * 60);
+  expect(await storedBy(() => versions.save())).toBeLessThan(300);
+  for (const path of Object.keys(files).filter((_, index) => index % (count / 5) === 7)) {
+    await fs.writeFile(path, 'edited');
+    expect(await storedBy(() => versions.save())).toBeLessThan(6000);
+  }
+  fs.rename('/p/src', '/p/moved');
+  expect(await storedBy(() => versions.save())).toBeLessThan(6000);
+});
+
+test('a small edit of a large file costs the same after hundreds of versions, and is all that they hold of it', async () => {
+  const { fs, storedBy, versions } = await metered();
+  await writeAll(fs, { '/p/large': noise(8_000_000, 1) });
+  const handle = fs.open('/p/large', 'r+');
+  const costs = [];
+  for (let edit = 0; edit < 300; edit++) {
+    handle.write(noise(100, edit), (edit * 611_953) % 7_000_000);
+    costs.push(await storedBy(() => versions.save()));
+  }
+  expect(Math.max(...costs)).toBeLessThan(6000);
+  await versions.prune({ keep: 2 });
+  const { used, shared } = await versions.usage();
+  expect([used < 40_000, shared]).toEqual([true, 8_000_000]);
+});
+
+test('save, diff and restore read no contents of files that differ in size or not at all', async () => {
+  const first = await metered();
+  await writeAll(first.fs, { '/p/a': noise(70_000, 1), '/p/b': noise(70_000, 2), '/p/c': noise(70_000, 3) });
+  const contents = [...first.store.packs.keys()];
+  const { id } = await first.versions.save();
+  const { fs, meter, versions } = await metered(first.store);
+  fs.truncate('/p/a', 5);
+  fs.rename('/p/b', '/b');
+  fs.copy('/b', '/p/b');
+  expect(await versions.diff(id)).toEqual([{ type: 'changed', path: '/a' }]);
+  await versions.restore(id);
+  expect(await versions.diff(id)).toEqual([]);
+  expect(contents.filter((pack) => meter.packsRead.has(pack))).toEqual([]);
+});
+
+test.each([0, 1, 2])('removing version %i of 3 on a full disk frees what only it held', async (index) => {
+  const { store, fs, meter, versions } = await metered();
+  await writeAll(fs, { '/p/shared': noise(500_000, 9) });
+  const ids = [];
+  for (const seed of [0, 1, 2]) {
+    await fs.writeFile('/p/own', noise(100_000, seed));
+    ids.push((await versions.save()).id);
+  }
+  await fs.atomic(() => fs.remove('/p/own'));
+  const [usage, before] = [await versions.usage(), packBytes(store)];
+  expect([Math.floor(usage.used / 2000), usage.shared]).toEqual([150, 500_000]);
+  meter.isFull = true;
+  await versions.remove(ids[index]!);
+  await fs.compact();
+  const freed = before - packBytes(store);
+  expect([Math.floor(freed / 2000), usage.used - (await versions.usage()).used]).toEqual([50, freed]);
+  for (const [seed, id] of ids.entries()) {
+    if (seed !== index)
+      expect(Buffer.compare(await (await versions.open(id)).readFile('/own'), noise(100_000, seed))).toBe(0);
+  }
+});

@@ -1,0 +1,85 @@
+import { expect } from 'vitest';
+import { versionsOf } from '../../../src/adapters/versions/index.js';
+import type { FileSystem } from '../../../src/index.js';
+import { dump } from '../helpers.js';
+import { codeOf, type Listing, type NewActor } from './actor.js';
+
+const FOLDER = '/home/user/versioned';
+
+/**
+ * Two files always change together, so any true picture of the folder has them alike. A version never changes, stays
+ * from the moment that its save resolves until someone removes it, and is gone once its removal resolves.
+ */
+export const savedVersions: NewActor = (simulation, reached) => {
+  const { pick, below } = simulation.random;
+  const pictures = new Map<string, Listing>();
+  const [saved, doomed, removed] = [new Set<string>(), new Set<string>(), new Set<string>()];
+  let count = 0;
+
+  function judgePair(listing: Listing) {
+    const twins = Object.entries(listing).filter(([path]) => path.endsWith('/twin'));
+    expect(twins.map(([, line]) => line)).toEqual(listing['/twin'] ? [listing['/twin'], listing['/twin']] : []);
+  }
+
+  async function judge(fs: FileSystem, id: string) {
+    const version = await versionsOf(fs, FOLDER).open(id);
+    try {
+      const listing = await dump(version);
+      judgePair(listing);
+      expect(listing).toEqual(pictures.get(id) ?? listing);
+      pictures.set(id, listing);
+    } catch (error) {
+      if (codeOf(error) === 'ESTALE')
+        expect(simulation.keepsLeases || !doomed.has(id), 'contents were lost').toBe(false);
+      throw error;
+    } finally {
+      await version.close().catch(() => {});
+    }
+  }
+
+  function edit(fs: FileSystem) {
+    const text = `${count++},`.repeat(1 + below(20));
+    return fs.transaction((tx) => {
+      tx.mkdir(FOLDER, { recursive: true });
+      const [from, to] = tx.exists(`${FOLDER}/left`) ? ['left', 'right'] : ['right', 'left'];
+      if (tx.exists(`${FOLDER}/${from}`)) tx.rename(`${FOLDER}/${from}`, `${FOLDER}/${to}`);
+      const append = !below(2);
+      for (const path of ['twin', `${to}/twin`]) tx.writeFileSync(`${FOLDER}/${path}`, text, { append, parents: true });
+    });
+  }
+
+  return {
+    actions(_tab, fs) {
+      const versions = versionsOf(fs, FOLDER);
+      const anyId = () => pick([...saved].filter((id) => !doomed.has(id))) ?? 'none';
+      return [
+        () => edit(fs),
+        () => edit(fs),
+        async () => saved.add((await versions.save()).id),
+        async () => saved.add((await versions.save()).id),
+        () => judge(fs, anyId()),
+        () => versions.diff(anyId()),
+        async () => {
+          const { backup } = await versions.restore(anyId());
+          saved.add(backup!.id);
+          reached('restored version');
+        },
+        async () => {
+          const id = anyId();
+          doomed.add(id);
+          await versions.remove(id);
+          removed.add(id);
+          reached('removed version');
+        },
+      ];
+    },
+    async always(stored) {
+      const ids = (await versionsOf(stored, FOLDER).list()).map(({ id }) => id);
+      expect([...saved].filter((id) => !doomed.has(id) && !ids.includes(id))).toEqual([]);
+      expect(ids.filter((id) => removed.has(id))).toEqual([]);
+      for (const id of ids) await judge(stored, id);
+      if (ids.length) reached('saved version');
+      if (stored.exists(FOLDER)) judgePair(await dump(stored.sandbox(FOLDER)));
+    },
+  };
+};
