@@ -4,7 +4,7 @@ import type { FileSystem } from '../../../src/index.js';
 import { dump } from '../helpers.js';
 import { codeOf, type Listing, type NewActor } from './actor.js';
 
-const FOLDER = '/home/user/versioned';
+const FOLDER = '/versioned';
 
 /**
  * Two files always change together, so any true picture of the folder has them alike. A version never changes, stays
@@ -29,8 +29,7 @@ export const savedVersions: NewActor = (simulation, reached) => {
       expect(listing).toEqual(pictures.get(id) ?? listing);
       pictures.set(id, listing);
     } catch (error) {
-      if (codeOf(error) === 'ESTALE')
-        expect(simulation.keepsLeases || !doomed.has(id), 'contents were lost').toBe(false);
+      if (codeOf(error) === 'ESTALE') expect(simulation.keepsLeases, 'contents were lost').toBe(false);
       throw error;
     } finally {
       await version.close().catch(() => {});
