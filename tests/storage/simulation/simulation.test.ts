@@ -1,4 +1,4 @@
-import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { afterEach, expect, test, vi } from 'vitest';
 import { FsError } from '../../../src/index.js';
 import { checkTree } from '../../../src/storage/maintenance/check.js';
 import { dump, LONG_RUN } from '../helpers.js';
@@ -30,7 +30,12 @@ async function checkInvariants({ store, living }: Simulation, actors: Actor[]) {
   }
 }
 
+let startTime = Date.now();
+
 async function simulate(seed: number, reached: (name: string) => void = () => {}) {
+  // Revisions follow the clock and never go back, so a run must start later than all before it have ended.
+  vi.useRealTimers();
+  vi.useFakeTimers({ now: (startTime += 86_400_000), toFake: ['setTimeout', 'clearTimeout', 'Date', 'performance'] });
   const simulation = new Simulation(seed);
   const { random } = simulation;
   vi.spyOn(Math, 'random').mockImplementation(random.next);
@@ -90,7 +95,6 @@ async function simulate(seed: number, reached: (name: string) => void = () => {}
   return listing;
 }
 
-beforeEach(() => void vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'Date', 'performance'] }));
 afterEach(() => {
   vi.useRealTimers();
   vi.restoreAllMocks();
