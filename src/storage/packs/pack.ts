@@ -110,8 +110,7 @@ export class Pack {
   }
 
   loadSync(section: Section): void {
-    if (!section.bytes)
-      this.#fill(section, new Uint8Array(readSliceSync(this.#blobOf(section))));
+    if (!section.bytes) this.#fill(section, new Uint8Array(readSliceSync(this.#blobOf(section))));
   }
 
   /** Lets go of what it can read again from its Blob. */
