@@ -23,7 +23,10 @@ export interface ConnectOptions {
  * Gives the file system that `shareFileSystem` serves on the other end of `port`. It fetches all names and metadata,
  * and no contents. It needs no storage of its own, so it works in an `<iframe sandbox>`.
  */
-export async function connectFileSystem(port: MessagePort, options: ConnectOptions = {}): Promise<FileSystem> {
+export async function connectFileSystem(
+  port: InstanceType<typeof MessagePort>,
+  options: ConnectOptions = {},
+): Promise<FileSystem> {
   const { timeout = DEFAULT_TIMEOUT_MS } = options;
   checkArguments(OPERATION, port, timeout);
   const link = new Link(port, timeout);

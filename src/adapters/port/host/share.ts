@@ -26,7 +26,11 @@ export interface Share extends EventTarget, Disposable {
  * Serves a file system, usually a sandbox, to whoever calls `connectFileSystem` on the other end of `port`.
  * The guest is not trusted: the root, `readOnly` and quotas of `fs` bind whatever it sends.
  */
-export function shareFileSystem(fs: FileSystem, port: MessagePort, options: ShareOptions = {}): Share {
+export function shareFileSystem(
+  fs: FileSystem,
+  port: InstanceType<typeof MessagePort>,
+  options: ShareOptions = {},
+): Share {
   const { timeout = DEFAULT_TIMEOUT_MS } = options;
   const operation = 'shareFileSystem';
   if (!(fs instanceof FileSystem)) throw new FsError('EINVAL', operation, '', { reason: 'fs must be a FileSystem' });
