@@ -14,6 +14,8 @@ export interface Tuning {
   readonly minLoosePacks: number;
   /** With this many, they are merged however busy the tab is. */
   readonly maxLoosePacks: number;
+  /** With this many Blobs of at most an eighth of a pack, those are merged too. */
+  readonly maxSmallBlobs: number;
   /** How many positions ahead a lease reaches. */
   readonly leaseReach: number;
 }
@@ -26,5 +28,6 @@ export const TUNING: Tuning = {
   minGarbage: 1 << 20,
   minLoosePacks: 64,
   maxLoosePacks: 2048,
+  maxSmallBlobs: 512,
   leaseReach: 64,
 };

@@ -10,6 +10,7 @@ export const EAGER: Tuning = {
   minGarbage: 16,
   minLoosePacks: 4,
   maxLoosePacks: 12,
+  maxSmallBlobs: 3,
   leaseReach: 4,
 };
 

@@ -2,7 +2,7 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { MemoryStore } from '../../src/storage/memory-store.js';
 import { TUNING } from '../../src/storage/tuning.js';
 import { text } from '../core/helpers.js';
-import { noise, outcome } from './helpers.js';
+import { hash, noise, outcome } from './helpers.js';
 import { open, packBytes, twoTabs } from './stores.js';
 
 afterEach(() => void vi.useRealTimers());
@@ -80,4 +80,22 @@ test('the cost of an append does not grow with the appends before it', async () 
   await fs.compact();
   expect([text(await handle.read()), handle.stat().revision]).toEqual([lines.join(''), revision]);
   expect(store.packs.size).toBeLessThan(TUNING.minLoosePacks);
+});
+
+test('files that were saved singly into small Blobs are merged once there are many, and only once', async () => {
+  const store = new MemoryStore();
+  const fs = await open(store, { syncReads: true, tuning: { ...TUNING, maxSmallBlobs: 60 } });
+  const save = (index: number) => fs.writeFile(`/tmp/${index}`, noise(100_000, index));
+  for (let index = 0; index < 59; index++) await save(index);
+  await fs.compact();
+  expect(store.packs.size).toBe(59);
+
+  for (let index = 59; index < 119; index++) await save(index);
+  await expect.poll(() => store.packs.size, { timeout: 30_000 }).toBe(4);
+  const merged = [...store.packs.keys()];
+  await fs.compact();
+  expect([[...store.packs.keys()], packBytes(store)]).toEqual([merged, 119 * 100_000]);
+  for (let index = 0; index < 119; index++)
+    expect(hash(fs.readFileSync(`/tmp/${index}`))).toBe(hash(noise(100_000, index)));
+  await fs.close();
 });

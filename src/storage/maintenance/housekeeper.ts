@@ -6,7 +6,7 @@ import { afterSweep } from '../journal/ledger.js';
 import type { StagingArea } from '../journal/staging-area.js';
 import type { StoredContents } from '../packs/stored-contents.js';
 import type { Tuning } from '../tuning.js';
-import { mergeLoosePacks } from './merge.js';
+import { LOOSE_PACKS, mergePacks, SMALL_BLOBS } from './merge.js';
 import { sweep, type SweepParts } from './sweep.js';
 
 const IDLE_MS = 500;
@@ -50,13 +50,16 @@ export class Housekeeper {
   #timerDelay = 0;
   /** The shortest delay that was asked for while the timer ran. With one, the tab was not idle. */
   #nextDelay: number | undefined;
+  /** How many this tab has stored since the last round. The ledger does not count them, so every round looks. */
+  #newSmallBlobs = 0;
   #isStopped = false;
 
   constructor(parts: HousekeeperParts) {
     this.#parts = parts;
   }
 
-  afterCommit({ groups, changes }: Batch): void {
+  afterCommit({ groups, changes, commit }: Batch): void {
+    this.#newSmallBlobs += commit.packs.filter(SMALL_BLOBS.includes).length;
     if (!this.#round && !this.#isStopped && this.#isDue('busy', this.#left))
       this.#startRound('busy').catch(() => undefined);
     const isOwnWork = this.#round && !groups.some(isUsers);
@@ -128,8 +131,10 @@ export class Housekeeper {
     const { store, journal, contents, tuning } = this.#parts;
     this.#left = journal.head.ledger;
     if (isForced || this.#isMergeDue(urgency, NOTHING)) {
-      await mergeLoosePacks(store, journal, Math.ceil(tuning.minLoosePacks / 2)).catch(() => undefined);
+      await mergePacks(store, journal, LOOSE_PACKS, Math.ceil(tuning.minLoosePacks / 2)).catch(() => undefined);
     }
+    this.#newSmallBlobs = 0;
+    await mergePacks(store, journal, SMALL_BLOBS, tuning.maxSmallBlobs).catch(() => undefined);
     const { basis, left, hasFreed } = await sweep(this.#parts, urgency, () => journal.flush());
     this.#left = left;
     if (hasFreed) await contents.afterSweep();
@@ -138,6 +143,7 @@ export class Housekeeper {
 
   #isDue(urgency: 'busy' | 'thorough', left = NOTHING): boolean {
     const { journal, tuning } = this.#parts;
+    if (this.#newSmallBlobs >= tuning.maxSmallBlobs) return true;
     const { packed, garbage } = journal.head.ledger;
     const worthASweep = Math.max(tuning.minGarbage, (packed - garbage) / 4, journal.tableBytes);
     // A round also walks what the last one had to leave, so that must not be most of what it finds.

@@ -1,6 +1,6 @@
 import { concatenate } from '../../common/bytes.js';
 import { Pacer } from '../../common/pacing.js';
-import { Chunk } from '../../core/contents/chunk.js';
+import { Chunk, PACK_SIZE } from '../../core/contents/chunk.js';
 import { type Extent, inPack, type StoredExtent } from '../../core/contents/extent.js';
 import { eachExtent, overwriteRope, sameRope, sliceRope } from '../../core/contents/rope.js';
 import type { Editor } from '../../core/tree/editor.js';
@@ -12,11 +12,32 @@ import { Pack } from '../packs/pack.js';
 import { indexAt, SpanSet } from '../packs/spans.js';
 import type { PackInfo, Store } from '../store.js';
 
-/** One commit merges no more than this, so that users' changes do not wait long behind it. */
-const BYTES_PER_COMMIT = 1 << 20;
 const USES_PER_COMMIT = 1024;
+const MAX_SMALL_BLOB = PACK_SIZE / 8;
 
-/** An extent of a file that lies in a loose pack. */
+/** Packs that are merged with each other. */
+export interface PackKind {
+  readonly includes: (pack: PackInfo) => boolean;
+  /** A pack with more extents in use stays: it would fill a commit without making a larger pack. */
+  readonly maxUses: number;
+  /** A commit takes no further pack once it has this much, so that users' changes do not wait long behind it. */
+  readonly bytesPerCommit: number;
+}
+
+export const LOOSE_PACKS: PackKind = {
+  includes: ({ size }) => size <= MAX_LOOSE,
+  maxUses: Infinity,
+  bytesPerCommit: 1 << 20,
+};
+
+/** A mount with `syncReads` opens every Blob, and each costs Chromium some 25 KiB of memory, whatever its size. */
+export const SMALL_BLOBS: PackKind = {
+  includes: ({ size }) => size > MAX_LOOSE && size <= MAX_SMALL_BLOB,
+  maxUses: USES_PER_COMMIT / 16,
+  bytesPerCommit: PACK_SIZE - MAX_SMALL_BLOB,
+};
+
+/** An extent of a file that lies in a pack that is to be merged. */
 interface Use extends Place {
   /** Its rank among all uses, by file and then by position. */
   readonly rank: number;
@@ -30,18 +51,21 @@ interface Move {
 }
 
 /**
- * Copies what is in use of the loose packs into a few large ones, which a sweep then leaves alone.
- * Times and revisions stay. It does nothing if fewer than `minPacks` loose ones are in use.
+ * Copies what is in use of the packs of one kind into a few large ones, which a sweep then leaves alone.
+ * Times and revisions stay. It does nothing if fewer than `minPacks` of them are in use.
  */
-export async function mergeLoosePacks(store: Store, journal: Journal, minPacks: number): Promise<void> {
-  const loose = (await store.listPacks()).filter(({ size }) => size <= MAX_LOOSE);
-  if (loose.length < minPacks) return;
-  const usesByPack = await findUses(journal, loose);
-  const inUse = loose.filter(({ id }) => usesByPack.get(id)?.length);
+export async function mergePacks(store: Store, journal: Journal, kind: PackKind, minPacks: number): Promise<void> {
+  const candidates = (await store.listPacks()).filter(kind.includes);
+  if (candidates.length < minPacks) return;
+  const usesByPack = await findUses(journal, candidates);
+  const inUse = candidates.filter(({ id }) => {
+    const uses = usesByPack.get(id)?.length ?? 0;
+    return uses > 0 && uses <= kind.maxUses;
+  });
   if (inUse.length < minPacks) return;
   for (let next = 0; next < inUse.length;) {
     let uses: Use[] = [];
-    for (let bytes = 0; next < inUse.length && bytes < BYTES_PER_COMMIT && uses.length < USES_PER_COMMIT; next++) {
+    for (let bytes = 0; next < inUse.length && bytes < kind.bytesPerCommit && uses.length < USES_PER_COMMIT; next++) {
       const { id, size } = inUse[next] as PackInfo;
       uses = uses.concat(usesByPack.get(id) ?? []);
       bytes += size;
