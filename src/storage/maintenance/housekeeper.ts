@@ -59,11 +59,13 @@ export class Housekeeper {
   }
 
   afterCommit({ groups, changes, commit }: Batch): void {
+    // A tab that only follows writes checkpoints too, and must not repeat the work of the one that made the changes.
+    if (!changes.length) return;
     this.#newSmallBlobs += commit.packs.filter(SMALL_BLOBS.includes).length;
     if (!this.#round && !this.#isStopped && this.#isDue('busy', this.#left))
       this.#startRound('busy').catch(() => undefined);
     const isOwnWork = this.#round && !groups.some(isUsers);
-    if (changes.length && !isOwnWork) this.whenIdle();
+    if (!isOwnWork) this.whenIdle();
   }
 
   afterAnotherTab(): void {
