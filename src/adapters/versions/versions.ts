@@ -6,22 +6,20 @@ import { joinNames } from '../../core/tree/resolve.js';
 import { Root } from '../../core/tree/root.js';
 import type { View } from '../../core/views/view.js';
 import { Volume } from '../../storage/volume.js';
+import { SharedState } from './shared-state.js';
 import { describe, Job } from './job.js';
 import { toChanges } from './operations/changes.js';
 import { EqualContents, findPairs, freezeFolder } from './operations/compare.js';
 import { openVersion } from './operations/open.js';
 import { removeVersions } from './operations/remove.js';
 import { restore } from './operations/restore.js';
-import { checkLabel, Saver } from './operations/save.js';
+import { checkLabel } from './operations/save.js';
 import { measureUsage } from './operations/usage.js';
 import { namesIn } from './paths.js';
 import { inSlices } from './slices.js';
 import type { PruneOptions, RestoreOptions, RestoreResult, Version, VersionChange, VersionsUsage } from './types.js';
 
 const BACKUP_LABEL = 'Before restore';
-
-/** For each mount and history, the end of the last change that was asked for. */
-const lines = new WeakMap<object, Map<string, Promise<unknown>>>();
 
 /** The saved versions of the folder at `path`. The folder need not exist. */
 export function versionsOf(fs: FileSystem, path = '/'): Versions {
@@ -51,7 +49,7 @@ export class Versions {
   readonly sandbox: string;
   readonly #view: View;
   readonly #key: HistoryKey;
-  readonly #saver = new Saver();
+  readonly #shared: SharedState;
 
   /** @internal */
   constructor(view: View, path: string, sandbox: string) {
@@ -59,13 +57,14 @@ export class Versions {
     this.sandbox = sandbox;
     this.#view = view;
     this.#key = { owner: joinNames(view.root.names), path };
+    this.#shared = SharedState.of(view.backend, this.#key);
   }
 
   /** Saves the folder as it is at one moment before the promise resolves. It copies no contents. */
   async save(label = ''): Promise<Version> {
     const job = this.#begin('save');
     checkLabel(job.call, label);
-    return describe(await this.#change(job, () => this.#saver.save(job, label)));
+    return describe(await this.#change(job, () => this.#shared.saver.save(job, label)));
   }
 
   /** Oldest first. */
@@ -110,7 +109,7 @@ export class Versions {
     const chosen = paths.map((path: string) => namesIn(call, path));
     const backupLabel = backup === true ? BACKUP_LABEL : backup === false ? undefined : backup;
     if (backupLabel !== undefined) checkLabel(call, backupLabel);
-    return this.#change(job, () => restore(job, this.#saver, { id, chosen, backupLabel }));
+    return this.#change(job, () => restore(job, this.#shared.saver, { id, chosen, backupLabel }));
   }
 
   /** Removes a version, and gives back the space that only it held. It works on a full disk. */
@@ -151,20 +150,15 @@ export class Versions {
 
   /** A read sees the changes that this tab asked for before it. */
   async #read<T>(job: Job, work: () => T | Promise<T>): Promise<T> {
-    await lines.get(job.volume)?.get(nameOfHistory(this.#key));
+    await this.#shared.lastChange;
     return job.run(work);
   }
 
   /** One tab's changes of a history run in the order of the calls. */
   #change<T>(job: Job, work: () => Promise<T>): Promise<T> {
     job.view.checkWritable(job.call);
-    const name = nameOfHistory(this.#key);
-    const line = lines.get(job.volume) ?? new Map<string, Promise<unknown>>();
     const result = this.#read(job, work);
-    const ended: Promise<unknown> = result
-      .catch(() => undefined)
-      .then(() => line.get(name) === ended && line.delete(name));
-    lines.set(job.volume, line.set(name, ended));
+    this.#shared.lastChange = result.catch(() => undefined);
     return result;
   }
 }

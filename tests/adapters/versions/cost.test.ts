@@ -1,21 +1,23 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { versionsOf } from '../../../src/adapters/versions/index.js';
 import { FsError } from '../../../src/index.js';
 import { MemoryStore } from '../../../src/storage/memory-store.js';
 import type { Commit } from '../../../src/storage/store.js';
+import { PagedTree } from '../../../src/storage/table/paged-tree.js';
 import { noise } from '../../storage/helpers.js';
 import { gated, open, packBytes } from '../../storage/stores.js';
 import { writeAll } from './helpers.js';
 
 /** A mount that counts the bytes of its commits, without checkpoints, and notes the packs that it reads. */
 async function metered(store = new MemoryStore()) {
-  const meter = { stored: 0, packsRead: new Set<number>(), isFull: false };
+  const meter = { stored: 0, packsRead: new Set<number>(), isFull: false, largestRecord: Infinity };
   const fs = await open(
     gated(store, (method, perform, [first]) => {
       if (method === 'readPacks') for (const id of first as number[]) meter.packsRead.add(id);
       if (method !== 'append') return perform();
       const { record, packs } = first as Commit;
-      if (meter.isFull && packs.length) return Promise.reject(new FsError('ENOSPC', 'commit'));
+      if ((meter.isFull && packs.length) || record.length > meter.largestRecord)
+        return Promise.reject(new FsError('ENOSPC', 'commit'));
       meter.stored += packs.reduce((sum, { size }) => sum + size, record.length);
       return perform();
     }),
@@ -102,4 +104,29 @@ test.each([0, 1, 2])('removing version %i of 3 on a full disk frees what only it
     if (seed !== index)
       expect(Buffer.compare(await (await versions.open(id)).readFile('/own'), noise(100_000, seed))).toBe(0);
   }
+});
+
+test('a removal that leaves more holes than a full disk can record at once goes in instalments', async () => {
+  const { fs, meter, versions } = await metered();
+  const paths = Array.from({ length: 12_000 }, (_, index) => `/p/${index}`);
+  await writeAll(fs, Object.fromEntries(paths.map((path) => [path, path.padEnd(100)])));
+  const first = await versions.save();
+  await fs.atomic(() => paths.forEach((path, index) => index % 2 && fs.remove(path)));
+  const second = await versions.save();
+  meter.largestRecord = 64 << 10;
+  await versions.remove(first.id);
+  expect((await versions.usage()).used).toBeLessThan(6000 * 50);
+  expect([await versions.diff(second.id), await fs.check()]).toEqual([[], []]);
+});
+
+test('a save that follows another looks only at what has changed', async () => {
+  const { fs, versions } = await metered();
+  await writeAll(fs, filesOf(500, 50));
+  await versions.save();
+  await writeAll(fs, { '/p/src/3/150.ts': 'edited', '/p/new/file': 'new' });
+  const listed = vi.spyOn(PagedTree.prototype, 'eachInParts');
+  const { id } = await versionsOf(fs, '/p').save();
+  expect(listed.mock.calls.map(([dir]) => dir)).toEqual([fs.stat('/p/new').id]);
+  listed.mockRestore();
+  expect(await versions.diff(id)).toEqual([]);
 });

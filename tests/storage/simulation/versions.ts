@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { versionsOf } from '../../../src/adapters/versions/index.js';
+import { type Versions, versionsOf } from '../../../src/adapters/versions/index.js';
 import type { FileSystem } from '../../../src/index.js';
 import { dump } from '../helpers.js';
 import { codeOf, type Listing, type NewActor } from './actor.js';
@@ -14,6 +14,8 @@ export const savedVersions: NewActor = (simulation, reached) => {
   const { pick, below } = simulation.random;
   const pictures = new Map<string, Listing>();
   const [saved, doomed, removed] = [new Set<string>(), new Set<string>(), new Set<string>()];
+  /** Kept, or the garbage collector would decide what a save has to read. */
+  const byTab = new Map<FileSystem, Versions>();
   let count = 0;
 
   function judgePair(listing: Listing) {
@@ -49,7 +51,7 @@ export const savedVersions: NewActor = (simulation, reached) => {
 
   return {
     actions(_tab, fs) {
-      const versions = versionsOf(fs, FOLDER);
+      const versions = byTab.get(fs) ?? byTab.set(fs, versionsOf(fs, FOLDER)).get(fs)!;
       const anyId = () => pick([...saved].filter((id) => !doomed.has(id))) ?? 'none';
       return [
         () => edit(fs),

@@ -7,8 +7,11 @@ import { BACKLINK, type Place, ROOT_NAME, TOP } from '../../../core/tree/tree.js
 import type { Volume } from '../../../storage/volume.js';
 import { endOf, KEPT, pushJoined, rangesOf, resolve } from '../keepers.js';
 import type { Work } from '../slices.js';
-import type { Additions } from './additions.js';
+import { Additions } from './additions.js';
 import type { Manifest } from './manifest.js';
+
+/** Between saves, more changes than this are forgotten, and the next save walks the folder again. */
+const MAX_IDLE_BACKLOG = 50_000;
 
 /** A row that differs from the manifest's. */
 interface Update extends Place {
@@ -27,13 +30,38 @@ export class Capture {
   /** The folders whose rows have been compared. From then on their changes are noted. */
   readonly #visited = new Set<number>();
   #changed = new Map<string, Place>();
+  #additions = new Additions(0);
+  #isIdle = true;
+  readonly #observer: RowObserver;
 
   constructor(
     private readonly volume: Volume,
     readonly manifest: Manifest,
-    readonly additions: Additions,
   ) {
-    volume.editor.observers.add(this.#observe);
+    this.#observer = Capture.#observeWeakly(volume.editor.observers, new WeakRef(this));
+  }
+
+  /** Nobody closes the object that keeps a capture between saves, so the tree must not keep it alive. */
+  static #observeWeakly(observers: Set<RowObserver>, reference: WeakRef<Capture>): RowObserver {
+    const observer: RowObserver = (dir, name) => {
+      const capture = reference.deref();
+      if (capture) capture.#noteChange(dir, name);
+      else observers.delete(observer);
+    };
+    observers.add(observer);
+    return observer;
+  }
+
+  /** Starts on a version whose own addresses begin at `start`. */
+  begin(start: number): Additions {
+    this.#isIdle = false;
+    return (this.#additions = new Additions(start));
+  }
+
+  /** The version is stored, and the next may go on from it. */
+  end(): void {
+    this.#isIdle = true;
+    this.#additions = new Additions(this.#additions.end);
   }
 
   /** How many rows have changed since they were compared. */
@@ -56,16 +84,21 @@ export class Capture {
         yield this.#set(dir, name, undefined, unnamed);
       }
     }
-    return yield* this.manifest.write(this.additions);
+    return yield* this.manifest.write(this.#additions);
   }
 
   release(): void {
-    this.volume.editor.observers.delete(this.#observe);
+    this.volume.editor.observers.delete(this.#observer);
   }
 
-  readonly #observe: RowObserver = (dir, name) => {
-    if (name !== BACKLINK && this.#visited.has(dir)) this.#changed.set(`${dir}/${name}`, { dir, name });
-  };
+  #noteChange(dir: number, name: string): void {
+    if (name === BACKLINK || !this.#visited.has(dir)) return;
+    this.#changed.set(`${dir}/${name}`, { dir, name });
+    if (this.#isIdle && this.backlog > MAX_IDLE_BACKLOG) {
+      this.#visited.clear();
+      this.#changed.clear();
+    }
+  }
 
   /** At most one for a row. */
   *#findUpdates(top: Entry): Work<Update[]> {
@@ -99,12 +132,12 @@ export class Capture {
   #isUpToDate(dir: number, name: string, entry: Entry | undefined): boolean {
     const row = this.manifest.get(dir, name);
     if (!row || !entry) return !row && !entry;
-    const { start, end } = this.additions;
+    const { start, end } = this.#additions;
     return sameFields(row.entry, entry) && (start === end || !this.#hasAdded(this.manifest.contentsOf(row)));
   }
 
   #hasAdded(contents: Rope): boolean {
-    return rangesOf(contents).some((range) => endOf(range) > this.additions.start);
+    return rangesOf(contents).some((range) => endOf(range) > this.#additions.start);
   }
 
   /** In the order in which the bytes are stored, so that the files of a pack make one extent in the keeper. */
@@ -143,7 +176,7 @@ export class Capture {
     compareRopes(old && resolve(keepers, old), entry.contents, (position, _was, now) => {
       if (!now) return;
       eachExtent(sliceRope(old, done, position), push);
-      push(now.source === HOLE ? now : { source: KEPT, offset: this.additions.keep(now), length: now.length });
+      push(now.source === HOLE ? now : { source: KEPT, offset: this.#additions.keep(now), length: now.length });
       done = position + now.length;
     });
     eachExtent(sliceRope(old, done, entry.size), push);
@@ -152,7 +185,7 @@ export class Capture {
 
   #withdraw({ dir, name }: Place): void {
     const row = this.manifest.get(dir, name);
-    if (row) for (const range of rangesOf(this.manifest.contentsOf(row))) this.additions.withdraw(range);
+    if (row) for (const range of rangesOf(this.manifest.contentsOf(row))) this.#additions.withdraw(range);
   }
 
   #set(dir: number, name: string, entry: Entry | undefined, unnamed: Set<number>): undefined {

@@ -1,8 +1,12 @@
+import { FsError } from '../../../common/fs-error.js';
 import type { Range, VersionRow } from '../../../core/tree/histories.js';
 import type { History } from '../history.js';
 import { type Job, Outdated } from '../job.js';
 import { endOf, rangesOf } from '../keepers.js';
 import { Pages, type ReadRanges } from '../manifest/pages.js';
+
+/** The record of so many holes fits well into the room that storage keeps in reserve for removals. */
+const HOLES_PER_INSTALMENT = 2048;
 
 /**
  * Where versions are taken out of a history. A version shares only with the one before it, so of the addresses that
@@ -23,19 +27,52 @@ export async function removeVersions(
   const ids = new Set(choose(history).map(({ id }) => id));
   if (!ids.size) return [];
   const read = job.readerOf(history);
-  const unusedByGap = new Map<string, Range[]>();
-  for (const gap of gapsIn(history, ids)) {
-    // If the next version is damaged, nothing in the gap is freed until that one goes too.
-    unusedByGap.set(keyOf(gap), (await job.unlessDamaged(findUnused(gap, read))) ?? []);
+  const gaps = gapsIn(history, ids);
+  const unusedByGap: Range[][] = [];
+  // If the next version is damaged, nothing in its gap is freed until that one goes too.
+  for (const gap of gaps) unusedByGap.push((await job.unlessDamaged(findUnused(gap, read))) ?? []);
+  const unused = unusedByGap.flat();
+  const commit = (holes: readonly Range[]): Promise<VersionRow[]> =>
+    job.commit(() => {
+      const current = job.readHistory();
+      const versions = current.versions.filter(({ id }) => ids.has(id));
+      const keys = gapsIn(current, ids).map(keyOf);
+      if (versions.length < ids.size || keys.join() !== gaps.map(keyOf).join()) throw new Outdated();
+      current.remove(versions, holes);
+      return versions;
+    });
+  try {
+    return await commit(unused);
+  } catch (error) {
+    if (!(error instanceof FsError) || error.code !== 'ENOSPC' || unused.length <= HOLES_PER_INSTALMENT) throw error;
   }
-  return job.commit(() => {
-    const current = job.readHistory();
-    const versions = current.versions.filter(({ id }) => ids.has(id));
-    const unused = gapsIn(current, ids).map((gap) => unusedByGap.get(keyOf(gap)));
-    if (versions.length < ids.size || unused.includes(undefined)) throw new Outdated();
-    current.remove(versions, (unused as Range[][]).flat());
-    return versions;
-  });
+  const [first = [], ...rest] = toInstalments(unused);
+  const versions = await commit(first);
+  // The versions are gone by now. What a failure leaves is freed with the version that follows them.
+  await punchRest(job, gaps, rest).catch(() => undefined);
+  return versions;
+}
+
+/** The largest holes come first, as they make room for the rest. */
+function toInstalments(holes: readonly Range[]): Range[][] {
+  const bySize = [...holes].sort((a, b) => b.length - a.length);
+  return Array.from({ length: Math.ceil(holes.length / HOLES_PER_INSTALMENT) }, (_, index) =>
+    bySize
+      .slice(index * HOLES_PER_INSTALMENT, (index + 1) * HOLES_PER_INSTALMENT)
+      .sort((a, b) => a.address - b.address),
+  );
+}
+
+/** No address below the end of a version that is still there can have been given out again. */
+async function punchRest(job: Job, gaps: readonly Gap[], instalments: readonly Range[][]): Promise<void> {
+  const last = gaps.findLast(({ next }) => next)?.next as VersionRow;
+  for (const holes of instalments) {
+    await job.commit(() => {
+      const history = job.readHistory();
+      job.findVersion(history, last.id);
+      history.remove([], holes);
+    });
+  }
 }
 
 function gapsIn({ versions }: History, removed: ReadonlySet<string>): Gap[] {

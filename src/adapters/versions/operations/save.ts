@@ -3,7 +3,6 @@ import type { VersionRow } from '../../../core/tree/histories.js';
 import type { Call } from '../../../core/views/call.js';
 import type { History } from '../history.js';
 import { type Job, Outdated } from '../job.js';
-import { Additions } from '../manifest/additions.js';
 import { Capture } from '../manifest/capture.js';
 import { Manifest } from '../manifest/manifest.js';
 import { atOnce, inSlices } from '../slices.js';
@@ -29,9 +28,9 @@ export function checkLabel(call: Call, label: string): void {
   if (longerThan(label, MAX_LABEL_BYTES)) throw call.error('EINVAL', `a label has at most ${MAX_LABEL_BYTES} bytes`);
 }
 
-/** Saves the versions of one folder. It remembers the manifest of the last, which the next begins from. */
+/** Saves the versions of one folder. It goes on from its last capture, so a save costs what has changed since. */
 export class Saver {
-  #last: { readonly version: VersionRow; readonly manifest: Manifest } | undefined;
+  #last: { readonly version: VersionRow; readonly capture: Capture } | undefined;
 
   async save(job: Job, label: string): Promise<VersionRow> {
     const prepared = await this.prepare(job);
@@ -44,10 +43,9 @@ export class Saver {
     job.findFolder();
     const history = job.readHistory();
     const base = history.latest;
-    const manifest = await this.#takeManifest(job, history);
-    const additions = new Additions(base?.end ?? 0);
-    const capture = new Capture(job.volume, manifest, additions);
-    job.whenAttemptEnds(() => capture.release());
+    const capture = await this.#takeCapture(job, history);
+    const additions = capture.begin(base?.end ?? 0);
+    job.whenAttemptEnds(() => this.#last?.capture === capture || capture.release());
     for (let round = 0; !round || (round < MAX_ROUNDS && capture.backlog > SMALL_BACKLOG); round++) {
       await inSlices(capture.catchUp(job.findFolder().entry, history.keepers));
     }
@@ -57,20 +55,25 @@ export class Saver {
         const current = job.readHistory();
         if (!isSame(current.latest, base)) throw new Outdated();
         const root = atOnce(capture.catchUp(job.findFolder().entry, current.keepers));
-        const { files, bytes } = manifest;
+        const { files, bytes } = capture.manifest;
         return current.add({ label, files, bytes, root, end: additions.end }, additions.toExtents());
       },
-      confirm: (version) => (this.#last = { version, manifest }),
+      confirm: (version) => {
+        capture.end();
+        this.#last = { version, capture };
+      },
     };
   }
 
-  /** The latest version's, to be changed. A damaged one must not stop the folder from being saved afresh. */
-  async #takeManifest(job: Job, history: History): Promise<Manifest> {
+  /** One that has the latest version's manifest. If that is damaged, the folder is saved afresh. */
+  async #takeCapture(job: Job, history: History): Promise<Capture> {
     const { latest } = history;
     const last = this.#last;
     this.#last = undefined;
-    if (last && isSame(last.version, latest)) return last.manifest;
-    return (latest && (await job.unlessDamaged(Manifest.read(latest.root, job.readerOf(history))))) ?? new Manifest();
+    if (last && isSame(last.version, latest)) return last.capture;
+    last?.capture.release();
+    const manifest = latest && (await job.unlessDamaged(Manifest.read(latest.root, job.readerOf(history))));
+    return new Capture(job.volume, manifest ?? new Manifest());
   }
 }
 
