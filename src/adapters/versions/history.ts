@@ -1,4 +1,3 @@
-import type { Extent } from '../../core/contents/extent.js';
 import type { Editor } from '../../core/tree/editor.js';
 import { newEntry } from '../../core/tree/entry.js';
 import {
@@ -13,15 +12,20 @@ import {
 } from '../../core/tree/histories.js';
 import { FIRST_ID, HISTORIES } from '../../core/tree/tree.js';
 import { appendToKeepers, punchKeepers } from './keepers.js';
+import type { Delivery } from './manifest/additions.js';
 
 /** The hidden directories below this are left to the engine. */
 const FIRST_DIR = 2 ** 16;
+
+const UNCLAIMED = 0;
 
 /** The rows of a history at one moment. After a change, read them again. */
 export class History {
   /** Oldest first. */
   readonly versions: readonly VersionRow[];
   readonly keepers: readonly Keeper[];
+  /** Names the unfinished save whose bytes are kept past the latest version's end, if there is one. */
+  readonly claim: number;
   readonly #editor: Editor;
   readonly #name: string;
   readonly #dir: number | undefined;
@@ -29,7 +33,9 @@ export class History {
   constructor(editor: Editor, key: HistoryKey) {
     this.#editor = editor;
     this.#name = nameOfHistory(key);
-    this.#dir = editor.get(HISTORIES, this.#name)?.id;
+    const row = editor.get(HISTORIES, this.#name);
+    this.#dir = row?.id;
+    this.claim = row?.revision ?? UNCLAIMED;
     this.versions = this.#dir ? versionsIn(editor, this.#dir) : [];
     this.keepers = this.#dir ? keepersIn(editor, this.#dir) : [];
   }
@@ -38,37 +44,56 @@ export class History {
     return this.versions.at(-1);
   }
 
-  /** Adds a version, with the extents for its addresses from the latest's end on. */
-  add(version: Omit<VersionRow, 'number' | 'id' | 'time'>, extents: readonly Extent[]): VersionRow {
+  /** Keeps bytes ahead of the version that will use them. */
+  keepAhead(claim: number, delivery: Delivery): void {
+    this.#keep(claim, delivery);
+  }
+
+  /** Adds a version, with the last of its extents. */
+  add(version: Omit<VersionRow, 'number' | 'id' | 'time'>, delivery: Delivery): VersionRow {
     const editor = this.#editor;
     const { files, bytes, root, end, label } = version;
     const id = editor.newId();
-    const dir = this.#dir ?? this.#makeDirectory();
+    const dir = this.#keep(UNCLAIMED, delivery);
     const number = (this.latest?.number ?? 0) + 1;
     const target = `${[files, bytes, root.address, root.length, end].join()} ${label}`;
     editor.put(dir, String(number), newEntry('symlink', id, 0, editor.now, target));
-    appendToKeepers(editor, dir, this.keepers.at(-1), this.latest?.end ?? 0, extents);
     return { ...version, number, id: id.toString(36), time: editor.now };
   }
 
-  /** Removes versions, and lets go of the addresses that no other uses. */
+  /** Removes versions, and lets go of the addresses that no other uses, and of what an unfinished save has kept. */
   remove(versions: readonly VersionRow[], unused: readonly Range[]): void {
     const editor = this.#editor;
     const dir = this.#dir;
     if (!dir) return;
     for (const { number } of versions) editor.put(dir, String(number), undefined);
-    punchKeepers(editor, dir, this.keepers, unused);
+    const ahead = this.claim ? [{ address: this.latest?.end ?? 0, length: Infinity }] : [];
+    punchKeepers(editor, dir, this.keepers, [...unused, ...ahead]);
     if (versions.length === this.versions.length) editor.put(HISTORIES, this.#name, undefined);
+    else if (this.claim) this.#setRow(dir, UNCLAIMED);
+  }
+
+  /** Whatever another save has kept from that address on makes way. Returns the history's directory. */
+  #keep(claim: number, { address, extents, withdrawn }: Delivery): number {
+    const editor = this.#editor;
+    const dir = this.#dir ?? this.#findFreeDirectory();
+    if (!this.#dir || claim !== this.claim) this.#setRow(dir, claim);
+    const mayOverlap = this.claim !== UNCLAIMED && claim !== this.claim;
+    if (mayOverlap) punchKeepers(editor, dir, this.keepers, [...withdrawn, { address, length: Infinity }]);
+    appendToKeepers(editor, dir, (mayOverlap ? keepersIn(editor, dir) : this.keepers).at(-1), address, extents);
+    return dir;
+  }
+
+  #setRow(dir: number, claim: number): void {
+    this.#editor.put(HISTORIES, this.#name, { ...newEntry('file', dir, 0, this.#editor.now), revision: claim });
   }
 
   /** At random, so that it does not meet the rows of a history whose own row was lost to damage. */
-  #makeDirectory(): number {
-    const editor = this.#editor;
-    const taken = new Set(historiesIn(editor).map(({ dir }) => dir));
+  #findFreeDirectory(): number {
+    const taken = new Set(historiesIn(this.#editor).map(({ dir }) => dir));
     let dir: number;
     do dir = FIRST_DIR + Math.floor(Math.random() * (FIRST_ID - FIRST_DIR));
     while (taken.has(dir));
-    editor.put(HISTORIES, this.#name, newEntry('file', dir, 0, editor.now));
     return dir;
   }
 }

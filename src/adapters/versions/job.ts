@@ -28,6 +28,7 @@ export class Outdated extends FsError {
 export class Job {
   readonly volume: Volume;
   readonly call: Call;
+  #attempt = 0;
   #failedReads = 0;
   #cleanups: (() => void)[] = [];
 
@@ -40,9 +41,14 @@ export class Job {
     this.call = view.call(operation, key.path);
   }
 
+  get isFirstAttempt(): boolean {
+    return this.#attempt === 1;
+  }
+
   /** Runs `work` on a tree that is up to date, and again if other tabs have got in its way. */
   async run<T>(work: () => T | Promise<T>): Promise<T> {
-    for (let attempt = 1; ; attempt++) {
+    for (;;) {
+      const attempt = ++this.#attempt;
       try {
         return await this.volume.scheduler.run(attempt, async () => {
           await this.volume.refresh();

@@ -7,8 +7,8 @@ import { type Keeper, KEEPER_PREFIX, type Range } from '../../core/tree/historie
 /** The source of an extent in a manifest. Its offset is an address, which stays valid wherever the bytes are moved. */
 export const KEPT = 2;
 
-/** A row is encoded and decoded whole, so a keeper is not filled beyond this. */
-const EXTENTS_PER_KEEPER = 64;
+/** A page of the table is encoded in one task, whatever its rows hold, so a keeper is not filled beyond this. */
+const EXTENTS_PER_KEEPER = 16;
 
 /** The extents that hold the bytes of a manifest's rope now. What no keeper has is lost, and fails when it is read. */
 export function resolve(keepers: readonly Keeper[], rope: Rope): Rope {
@@ -71,9 +71,10 @@ export function punchKeepers(editor: Editor, dir: number, keepers: readonly Keep
     if (first === last) continue;
     const before = extentsOf(entry.contents);
     const extents = withHoles(before, address, holes.slice(first, last));
-    if (extents.at(-1)?.source === HOLE) extents.pop();
+    const endsInHole = extents.at(-1)?.source === HOLE;
+    if (endsInHole) extents.pop();
     if (!extents.length) editor.put(dir, name, undefined);
-    else if (keptLength(extents) < keptLength(before)) {
+    else if (endsInHole || keptLength(extents) < keptLength(before)) {
       editor.put(dir, name, withContents(entry, ropeOf(extents), editor.now));
     }
   }

@@ -38,7 +38,7 @@ export class Quota {
    */
   usedWithVersions(editor: Editor, how: 'exactly' | 'roughly'): Amount | undefined {
     const holding = editor.base ? undefined : Holding.of(editor, (this.#realPath ??= joinNames(this.root.names)));
-    if (!holding?.entries) return undefined;
+    if (!holding?.bytes) return undefined;
     const { bytes, entries } = this.usedByFiles(editor);
     const needsSharing = bytes > 0 && (how === 'exactly' || bytes + holding.bytes > this.limit.bytes);
     const folder = needsSharing ? this.root.find(editor)?.entry : undefined;

@@ -1,4 +1,5 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { connectFileSystem, shareFileSystem } from '../../../src/adapters/port/index.js';
 import { serveFiles } from '../../../src/adapters/service-worker/index.js';
 import { allVersionsOf, versionsOf } from '../../../src/adapters/versions/index.js';
 import { exportZip, importZip } from '../../../src/adapters/zip/index.js';
@@ -320,6 +321,15 @@ test('bad calls name their cause', async () => {
     await expect((async () => call())()).rejects.toMatchObject({ code, message: expect.stringMatching(message) });
   }
   expect(await versions.list()).toHaveLength(1);
+});
+
+test('a guest is told that versions are for its host', async () => {
+  const { port1, port2 } = new MessageChannel();
+  const share = shareFileSystem((await project()).fs, port1);
+  const guest = await connectFileSystem(port2);
+  expect(await outcome(() => versionsOf(guest, '/p'))).toBe('ENOTSUP');
+  await guest.close();
+  await share.close();
 });
 
 describe('damage', () => {

@@ -1,4 +1,4 @@
-import { concatenate } from '../../../common/bytes.js';
+import { concatenate, totalLength } from '../../../common/bytes.js';
 import { Chunk, PACK_SIZE } from '../../../core/contents/chunk.js';
 import { type Extent, extentOf, inPack } from '../../../core/contents/extent.js';
 import type { Range } from '../../../core/tree/histories.js';
@@ -6,6 +6,14 @@ import { pushJoined, withHoles } from '../keepers.js';
 
 /** Pages are gathered into chunks of about this size. No page comes near the rest of a pack. */
 const CHUNK_BYTES = PACK_SIZE / 4;
+
+/** Extents for the keepers. */
+export interface Delivery {
+  readonly address: number;
+  readonly extents: readonly Extent[];
+  /** The addresses of earlier deliveries that are not used after all, in order. */
+  readonly withdrawn: readonly Range[];
+}
 
 /** What a new version adds to its history: each call takes the next addresses. */
 export class Additions {
@@ -16,9 +24,16 @@ export class Additions {
   readonly #withdrawn: Range[] = [];
   #pages: Uint8Array[] = [];
   #gathered = 0;
+  /** How many extents are in the keepers already, and where the next begins. */
+  #delivered: { readonly count: number; readonly address: number };
 
   constructor(readonly start: number) {
     this.end = start;
+    this.#delivered = { count: 0, address: start };
+  }
+
+  get undelivered(): number {
+    return this.#extents.length - this.#delivered.count;
   }
 
   /** Returns the address that it gives to bytes of a live file. */
@@ -41,11 +56,22 @@ export class Additions {
     if (range.address + range.length > this.start) this.#withdrawn.push(range);
   }
 
-  /** The extents for all addresses from `start` to `end`. */
-  toExtents(): Extent[] {
+  /** The next `limit` extents, or all up to `end`. */
+  nextDelivery(limit = Infinity): Delivery {
     this.#closeChunk();
+    const { count, address } = this.#delivered;
     const holes = this.#withdrawn.sort((a, b) => a.address - b.address);
-    return holes.length ? withHoles(this.#extents, this.start, holes) : this.#extents;
+    const extents = withHoles(this.#extents.slice(count, count + limit), address, holes);
+    return { address, extents, withdrawn: holes.filter((hole) => hole.address < address) };
+  }
+
+  /** A delivery of `limit` extents is stored. It must not have had the last, which may still grow. */
+  markDelivered(limit: number): void {
+    const { count, address } = this.#delivered;
+    this.#delivered = {
+      count: count + limit,
+      address: address + totalLength(this.#extents.slice(count, count + limit)),
+    };
   }
 
   #take(length: number): Range {

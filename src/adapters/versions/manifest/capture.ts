@@ -156,10 +156,20 @@ export class Capture {
       yield;
     }
     for (const files of byPack.values()) {
-      for (const { update } of files.sort((a, b) => a.offset - b.offset)) {
-        const entry = update.entry as Entry;
-        update.entry = relocated(entry, this.#addressesOf(update, entry, keepers));
-        yield;
+      // Copies begin at one place. The first copies of all files go together, then the second, and so on.
+      const layers: Update[][] = [];
+      let [layer, lastOffset] = [0, -1];
+      for (const { update, offset } of files.sort((a, b) => a.offset - b.offset)) {
+        layer = offset === lastOffset ? layer + 1 : 0;
+        lastOffset = offset;
+        yield void (layers[layer] ??= []).push(update);
+      }
+      for (const layer of layers) {
+        for (const update of layer) {
+          const entry = update.entry as Entry;
+          update.entry = relocated(entry, this.#addressesOf(update, entry, keepers));
+          yield;
+        }
       }
     }
   }

@@ -25,7 +25,7 @@ export async function removeVersions(
 ): Promise<VersionRow[]> {
   const history = job.readHistory();
   const ids = new Set(choose(history).map(({ id }) => id));
-  if (!ids.size) return [];
+  if (!ids.size && !history.claim) return [];
   const read = job.readerOf(history);
   const gaps = gapsIn(history, ids);
   const unusedByGap: Range[][] = [];

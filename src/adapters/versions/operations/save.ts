@@ -1,5 +1,7 @@
+import { nextTask } from '../../../common/pacing.js';
 import { longerThan } from '../../../core/limits.js';
-import type { VersionRow } from '../../../core/tree/histories.js';
+import type { Range, VersionRow } from '../../../core/tree/histories.js';
+import { uniqueId } from '../../../core/tree/ids.js';
 import type { Call } from '../../../core/views/call.js';
 import type { History } from '../history.js';
 import { type Job, Outdated } from '../job.js';
@@ -12,6 +14,8 @@ const MAX_LABEL_BYTES = 4096;
 /** So many changed rows can be left to the commit, which cannot pause. */
 const SMALL_BACKLOG = 512;
 const MAX_ROUNDS = 4;
+/** Encoding a commit is one task, so more extents than this are kept ahead of the version, in commits of their own. */
+const EXTENTS_PER_COMMIT = 4096;
 
 /** A version that is ready but for the latest changes. */
 export interface PreparedSave {
@@ -49,14 +53,28 @@ export class Saver {
     for (let round = 0; !round || (round < MAX_ROUNDS && capture.backlog > SMALL_BACKLOG); round++) {
       await inSlices(capture.catchUp(job.findFolder().entry, history.keepers));
     }
+    const claim = uniqueId();
+    let hasKeptAhead = false;
+    const catchUpInCommit = (): { current: History; root: Range } => {
+      const current = job.readHistory();
+      if (!isSame(current.latest, base) || (hasKeptAhead && current.claim !== claim)) throw new Outdated();
+      return { current, root: atOnce(capture.catchUp(job.findFolder().entry, current.keepers)) };
+    };
+    // A save that has lost once takes a single commit, so two tabs cannot push out each other's bytes for ever.
+    while (job.isFirstAttempt && additions.undelivered > EXTENTS_PER_COMMIT) {
+      await job.commit(() => catchUpInCommit().current.keepAhead(claim, additions.nextDelivery(EXTENTS_PER_COMMIT)));
+      additions.markDelivered(EXTENTS_PER_COMMIT);
+      if (!hasKeptAhead) job.whenAttemptEnds(() => giveUpClaim(job, claim));
+      hasKeptAhead = true;
+      // A commit to memory takes no task of its own.
+      await nextTask();
+    }
     return {
       bytes: additions.pageBytes,
       finish: (label) => {
-        const current = job.readHistory();
-        if (!isSame(current.latest, base)) throw new Outdated();
-        const root = atOnce(capture.catchUp(job.findFolder().entry, current.keepers));
+        const { current, root } = catchUpInCommit();
         const { files, bytes } = capture.manifest;
-        return current.add({ label, files, bytes, root, end: additions.end }, additions.toExtents());
+        return current.add({ label, files, bytes, root, end: additions.end }, additions.nextDelivery());
       },
       confirm: (version) => {
         capture.end();
@@ -75,6 +93,15 @@ export class Saver {
     const manifest = latest && (await job.unlessDamaged(Manifest.read(latest.root, job.readerOf(history))));
     return new Capture(job.volume, manifest ?? new Manifest());
   }
+}
+
+/** Lets go of what a save that has failed kept ahead. If that fails too, the next save or removal does it. */
+function giveUpClaim(job: Job, claim: number): void {
+  const release = (): void => {
+    const history = job.readHistory();
+    if (history.claim === claim) history.remove([], []);
+  };
+  if (job.readHistory().claim === claim) job.commit(release).catch(() => undefined);
 }
 
 function isSame(a: VersionRow | undefined, b: VersionRow | undefined): boolean {
