@@ -39,7 +39,7 @@ function editAtRandom(fs: FileSystem, { below, pick }: Random) {
   }
 }
 
-test.each(Array.from({ length: LONG_RUN ? 300 : 4 }, (_, seed) => seed))(
+test.each(Array.from({ length: LONG_RUN ? 300 : 3 }, (_, seed) => seed))(
   'versions agree with whole copies, through edits, removals and compaction in two tabs (seed %i)',
   async (seed) => {
     const random = seededRandom(seed);

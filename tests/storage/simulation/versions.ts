@@ -78,8 +78,11 @@ export const savedVersions: NewActor = (simulation, reached) => {
       const ids = (await versionsOf(stored, FOLDER).list()).map(({ id }) => id);
       expect([...saved].filter((id) => !doomed.has(id) && !ids.includes(id))).toEqual([]);
       expect(ids.filter((id) => removed.has(id))).toEqual([]);
-      for (const id of ids) await judge(stored, id);
+      for (const id of ids) if (!pictures.has(id)) await judge(stored, id);
       if (ids.length) reached('saved version');
+    },
+    async atTheEnd(_listing, stored) {
+      for (const { id } of await versionsOf(stored, FOLDER).list()) await judge(stored, id);
       if (stored.exists(FOLDER)) judgePair(await dump(stored.sandbox(FOLDER)));
     },
   };
