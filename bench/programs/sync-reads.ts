@@ -8,14 +8,13 @@ import { peakMemory } from '../memory.js';
 import type { Figures } from '../pages/tools.js';
 import { atMost, figure, runCount, table } from '../report.js';
 import { measure } from '../session.js';
-import { PROJECT_FILES } from './project.js';
+import { LARGE_TREE_FILES, PROJECT_FILES } from './project.js';
 import { serveWorkers, SETTLE_MS, type Sizes } from './subjects.js';
 import type * as ReadsWorker from './sync-reads.worker.js';
 
 declare const recipe: Promise<typeof ReadsWorker>;
 
 const TARGETS = { extraMountMs: 100, readingRatio: 1.5, memoryMib: 128 };
-const LARGE_TREE_FILES = 10 * PROJECT_FILES;
 /** The files to a commit, by the heading of their column. */
 const SAVED = { 'Saved 100 at a time': 100, 'Saved one at a time': 1 };
 

@@ -2,7 +2,7 @@
 import { promisifyRequest } from 'idb-keyval';
 import { mount } from 'qvfs';
 import * as tools from '../../pages/tools.js';
-import { randomNumbers } from './project.js';
+import { randomNumbers } from '../sizes.js';
 
 const { KIB, MIB, range, setting, sized } = tools;
 const PAGE = 4 * KIB;

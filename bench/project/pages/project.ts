@@ -1,25 +1,10 @@
 // The files of a project of ordinary size: most are small, and most of the bytes are in a few large ones.
-import { expectBytes, expectEqual, MIB, randomBytes, range, scattered, setting, sized } from '../../pages/tools.js';
+import { expectBytes, expectEqual, randomBytes, range, scattered, setting, sized } from '../../pages/tools.js';
+import { logNormalSizes, randomNumbers } from '../sizes.js';
 
 const FILES_PER_FOLDER = 20;
-const MEDIAN_SIZE = 3000;
-const SIGMA = 1.9;
-const MAX_SIZE = 4 * MIB;
 
 export const BATCH = 100;
-
-/** Numbers from 0 up to 1, the same for the same seed. */
-export function randomNumbers(count: number, seed: number): number[] {
-  return [...new Uint32Array(randomBytes(count * 4, seed).buffer)].map((word) => (word + 0.5) / 2 ** 32);
-}
-
-function logNormalSizes(count: number): number[] {
-  const [radii, angles] = [randomNumbers(count, 1), randomNumbers(count, 2)];
-  return range(count).map((index) => {
-    const normal = Math.sqrt(-2 * Math.log(radii[index]!)) * Math.cos(2 * Math.PI * angles[index]!);
-    return Math.min(Math.ceil(MEDIAN_SIZE * Math.exp(SIGMA * normal)), MAX_SIZE);
-  });
-}
 
 function shuffle(items: number[]): number[] {
   const keys = randomNumbers(items.length, 3);
