@@ -34,6 +34,16 @@ export default defineConfig({
       {
         extends: true,
         test: {
+          name: 'port',
+          include: ['tests/{core,qt}/*.test.ts', 'tests/qt/recorded/recorded.test.ts'],
+          exclude: [BROWSER_TESTS, SYSTEM_TESTS, 'tests/core/{arena,rope}.test.ts'],
+          setupFiles: ['tests/adapters/port/through-port.setup.ts'],
+          testTimeout: 120_000,
+        },
+      },
+      {
+        extends: true,
+        test: {
           name: 'package',
           include: [PACKAGE_TESTS],
           ...withBrowser,

@@ -11,6 +11,7 @@ import { Copies, type MissingRange } from './copies.js';
 import { Fetcher } from './fetcher.js';
 import type { Link } from './link.js';
 import { Preloads } from './preloads.js';
+import { ReadAhead } from './read-ahead.js';
 import type { Version, Versions } from './versions.js';
 
 /** Finds the bytes of the guest's ropes: in its own memory, or at the host. */
@@ -19,6 +20,7 @@ export class RemoteContents implements Contents {
   readonly copies: Copies;
   readonly #versions: Versions;
   readonly #fetcher: Fetcher;
+  readonly #readAhead: ReadAhead;
   readonly #preloads: Preloads;
   readonly #flush: () => Promise<void>;
   readonly #beingRead = new Set<{ readonly rope: Rope }>();
@@ -28,11 +30,15 @@ export class RemoteContents implements Contents {
   constructor(link: Link, editor: Editor, versions: Versions, flush: () => Promise<void>) {
     this.#versions = versions;
     this.#fetcher = new Fetcher(link);
+    this.#readAhead = new ReadAhead(this.#fetcher, versions);
     this.#preloads = new Preloads(editor, versions);
     this.#flush = flush;
     this.copies = new Copies(link, this.#fetcher, versions);
     versions.pin(() => [...this.#beingRead].map(({ rope }) => rope));
-    versions.onReleased = (version): void => void this.#loads.delete(version);
+    versions.onReleased = (version): void => {
+      this.#loads.delete(version);
+      this.#readAhead.forget(version.handle);
+    };
   }
 
   get hasPreloads(): boolean {
@@ -47,8 +53,7 @@ export class RemoteContents implements Contents {
     try {
       const only = rope && !isBranch(rope) && rope.length <= PACK_SIZE ? inPack(rope) : undefined;
       if (!only || this.#versions.get(only.source)?.copy) return await this.#assemble(rope);
-      const bytes = await this.#fetcher.fetch(only.source, only.offset, only.length);
-      return bytes.length === bytes.buffer.byteLength ? bytes : bytes.slice();
+      return await this.#readAhead.read(only.source, only.offset, only.length);
     } finally {
       this.#beingRead.delete(reading);
       this.#versions.collectSoon();

@@ -1,0 +1,4 @@
+import { startChromium } from '../../../storage/browsers/drivers.js';
+import { describeFrames } from './frame-suite.js';
+
+describeFrames(startChromium);

@@ -1,0 +1,4 @@
+import { startFirefox } from '../../../storage/browsers/drivers.js';
+import { describeFrames } from './frame-suite.js';
+
+describeFrames(startFirefox);

@@ -1,0 +1,4 @@
+import { startWebKit } from '../../../storage/browsers/drivers.js';
+import { describeFrames } from './frame-suite.js';
+
+describeFrames(startWebKit);
