@@ -34,6 +34,8 @@ export class Link {
   closedBy: FsError | undefined;
   /** The host has changes that the guest has not seen. */
   onNews: (() => void) | undefined;
+  /** The page is going. From here on only `sendFarewell` sends anything. */
+  onLeaving: (() => void) | undefined;
   onClosed: ((error: FsError) => void) | undefined;
   readonly #port: MessagePort;
   readonly #silence: Silence;
@@ -44,6 +46,7 @@ export class Link {
   #lastId = 0;
   #receipt = 0;
   #isPinging = false;
+  #isLeaving = false;
 
   constructor(port: MessagePort, timeout: number) {
     this.#port = port;
@@ -52,7 +55,11 @@ export class Link {
       probe: () => this.#ping(),
       timedOut: () => this.close(portError('ETIMEDOUT', `the host has not answered for ${timeout} ms`)),
     });
-    this.#forgetPage = whenPageGoes(() => this.#notify({ notice: 'leaving' }));
+    this.#forgetPage = whenPageGoes(() => {
+      this.#isLeaving = true;
+      this.sendFarewell('[]');
+      this.onLeaving?.();
+    });
     port.addEventListener('message', ({ data }) => this.#receive(data as Envelope | undefined));
     port.addEventListener('messageerror', () => this.close(portError('EBADMSG', 'a message could not be read')));
     port.addEventListener('close', () => this.close(portError('ESTALE', 'the port has closed')));
@@ -65,10 +72,24 @@ export class Link {
     bytes?: Bytes,
     bytesAsked = 0,
   ): Promise<Answer<Answers[Type]>> {
-    return this.requestAsText<Type>(JSON.stringify(request), bytes, bytesAsked);
+    return this.#requestAsText<Type>(JSON.stringify(request), bytes, bytesAsked);
   }
 
-  requestAsText<Type extends Request['type']>(
+  /** `groups` is JSON. */
+  sync(groups: string, bytes: Bytes | undefined): Promise<Answer<Answers['sync']>> {
+    return this.#requestAsText<'sync'>(`{"type":"sync","groups":${groups}}`, bytes);
+  }
+
+  /** Whether a request is held back, which a farewell must not overtake. */
+  get isCongested(): boolean {
+    return this.#unsent.size > 0;
+  }
+
+  sendFarewell(groups: string, bytes?: Bytes): void {
+    if (!this.closedBy) post(this.#port, `{"notice":"leaving","groups":${groups}}`, bytes);
+  }
+
+  #requestAsText<Type extends Request['type']>(
     text: string,
     bytes?: Bytes,
     bytesAsked = 0,
@@ -89,7 +110,7 @@ export class Link {
   close(error: FsError): void {
     if (this.closedBy) return;
     this.closedBy = error;
-    this.#notify({ notice: 'close' });
+    post(this.#port, JSON.stringify({ notice: 'close' } satisfies GuestMessage));
     this.#port.close();
     this.#silence.stop();
     this.#forgetPage();
@@ -99,14 +120,10 @@ export class Link {
     this.onClosed?.(error);
   }
 
-  #notify(message: GuestMessage): void {
-    post(this.#port, JSON.stringify(message));
-  }
-
   #sendWhatFits(): void {
     for (const pending of this.#unsent) {
       const { size } = this.#sent;
-      if (size >= MAX_REQUESTS || (size && this.#sentWeight + pending.weight > MAX_WEIGHT)) return;
+      if (this.#isLeaving || size >= MAX_REQUESTS || (size && this.#sentWeight + pending.weight > MAX_WEIGHT)) return;
       this.#unsent.delete(pending);
       this.#send(pending);
     }
@@ -121,7 +138,7 @@ export class Link {
 
   /** It goes ahead of what waits to be sent. */
   #ping(): void {
-    if (this.#isPinging) return;
+    if (this.#isPinging || this.#isLeaving) return;
     this.#isPinging = true;
     const end = (): void => void (this.#isPinging = false);
     const text = JSON.stringify({ type: 'ping' } satisfies Request);

@@ -67,8 +67,9 @@ export class Outgoing {
     return undefined;
   }
 
+  /** The groups as JSON. */
   text(): string {
-    return `{"type":"sync","groups":[${this.#texts.join()}]}`;
+    return `[${this.#texts.join()}]`;
   }
 
   bytes(): Bytes | undefined {

@@ -46,6 +46,8 @@ export class Replica {
   /** The rows that were looked at before the next group changed them. */
   #observed: SentPlace[] = [];
   #isRunning = false;
+  /** The page is going, and all groups so far have been sent. */
+  #sendsAtOnce = false;
 
   constructor(link: Link, { value, bytes }: Answer<Welcome>) {
     const { editor, queue } = this;
@@ -56,6 +58,10 @@ export class Replica {
     this.versions.pin(() => queue.groups.flatMap(dataOf));
     setRows(editor, readUpdate(value, bytes, this.versions).rows);
     editor.observers.add((dir, name, before) => before?.observed && this.#observed.push([dir, name]));
+    link.onLeaving = (): void => {
+      this.#sendsAtOnce = !link.isCongested;
+      this.#sendFarewell(queue.groups.slice(queue.sealed?.groups.length ?? 0));
+    };
     link.onNews = (): void => void this.flush().catch(() => undefined);
   }
 
@@ -63,6 +69,7 @@ export class Replica {
     const group: GuestGroup = { kind, steps, bytes, author: 0, number: 0, waiter, observed: this.#observed };
     if (steps.length) this.#observed = [];
     this.queue.add(group);
+    if (this.#sendsAtOnce) this.#sendFarewell([group]);
     if (this.#isRunning) return;
     this.#isRunning = true;
     queueMicrotask(() => void this.#run());
@@ -71,6 +78,14 @@ export class Replica {
   /** Waits until the groups so far are stored or given up, and the guest is up to date. */
   flush(): Promise<void> {
     return new Promise((resolve, reject) => this.enqueue(new StepList(), 'internal', { resolve, reject }));
+  }
+
+  /** A frame that is removed may never run another microtask. What follows a group that cannot be sent stays behind. */
+  #sendFarewell(groups: readonly Group[]): void {
+    const outgoing = new Outgoing();
+    for (const group of groups)
+      this.#sendsAtOnce &&= !group.steps[0]?.transaction && !outgoing.add(group as GuestGroup);
+    if (outgoing.sent.length) this.#link.sendFarewell(outgoing.text(), outgoing.bytes());
   }
 
   async #run(): Promise<void> {
@@ -99,7 +114,7 @@ export class Replica {
     let refusal: FsError | undefined;
     const end = queue.groups.find((group) => (refusal = outgoing.add(group as GuestGroup)));
     if (end && refusal && !outgoing.sent.length) return this.#refuse(end, refusal);
-    const answer = this.#link.requestAsText<'sync'>(outgoing.text(), outgoing.bytes());
+    const answer = this.#link.sync(outgoing.text(), outgoing.bytes());
     const flight = queue.seal(end, ({ groups, changes }): Flight => {
       return { groups, sent: outgoing.sent, changes, tellWatchers: this.watches.prepare(changes, 'this tab') };
     });

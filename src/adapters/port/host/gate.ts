@@ -7,6 +7,7 @@ import {
   portError,
   post,
   type Request,
+  type SentGroup,
   toSentError,
   VERSION,
   versionError,
@@ -14,11 +15,14 @@ import {
 import { asInteger, asObject, malformed } from '../protocol/values.js';
 import { lengthOfRanges, parseMessage } from './requests.js';
 
+/** A notice has no answer, so its weight counts for good. */
+const MIN_NOTICE_WEIGHT = 1024;
+
 export interface GateListener {
   /** A throw closes the port. A rejection is an answer. */
   requested(request: Request, bytes: Bytes): Promise<Answer>;
-  /** The guest's page is going. */
-  leaving(): void;
+  /** The guest's page is going, and wants no answer. */
+  leaving(groups: readonly SentGroup[], bytes: Bytes): void;
   /** `error` is undefined if one side just closed it. */
   closed(error: FsError | undefined): void;
 }
@@ -33,7 +37,6 @@ export class Gate {
   readonly #unreceipted: { readonly receipt: number; readonly weight: number }[] = [];
   #openRequests = 0;
   #openWeight = 0;
-  #isLeaving = false;
   #isClosed = false;
 
   constructor(port: MessagePort, listener: GateListener) {
@@ -75,10 +78,9 @@ export class Gate {
           (error: unknown) => this.#answer({ id, error: toSentError(error) }, weight),
         );
       } else if (message.notice === 'close') this.close();
-      else if (this.#isLeaving) throw malformed('a request');
       else {
-        this.#isLeaving = true;
-        this.#listener.leaving();
+        this.#addWeight(Math.max(text.length + bytes.length, MIN_NOTICE_WEIGHT));
+        this.#listener.leaving(message.groups, bytes);
       }
     } catch (error) {
       this.close(error instanceof FsError ? error : malformed('a message'));
@@ -89,6 +91,10 @@ export class Gate {
     const count = this.#unreceipted.findIndex((answer) => answer.receipt === receipt) + 1;
     for (const answer of this.#unreceipted.splice(0, count)) this.#openWeight -= answer.weight;
     this.#openRequests += 1 - count;
+    this.#addWeight(weight);
+  }
+
+  #addWeight(weight: number): void {
     this.#openWeight += weight;
     if (this.#openRequests > MAX_OPEN_REQUESTS || this.#openWeight > MAX_OPEN_WEIGHT) {
       throw portError(

@@ -16,8 +16,9 @@ import { asArray, asInteger, asObject, asText, malformed, oneOf } from '../proto
 
 /** Builds a message anew from what the guest sent, so that nothing unchecked goes further. Throws `EBADMSG`. */
 export function parseMessage(text: string, byteLength: number): GuestMessage {
-  const { notice, id, receipt, request } = asObject(parseJson(text));
-  if (notice !== undefined) return { notice: oneOf(notice, ['close', 'leaving']) };
+  const { notice, id, receipt, request, groups } = asObject(parseJson(text));
+  if (notice === 'close') return { notice };
+  if (notice === 'leaving') return { notice, groups: toGroups(groups, byteLength) };
   return { id: asInteger(id), receipt: asInteger(receipt), request: toRequest(request, byteLength) };
 }
 

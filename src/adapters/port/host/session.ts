@@ -1,4 +1,4 @@
-import type { Bytes } from '../../../common/bytes.js';
+import { type Bytes, concatenate } from '../../../common/bytes.js';
 import type { FsError } from '../../../common/fs-error.js';
 import { inBackground } from '../../../common/pacing.js';
 import { FileSystem } from '../../../core/file-system.js';
@@ -14,8 +14,8 @@ import { Gate } from './gate.js';
 import { Handles } from './handles.js';
 import { Publisher } from './publisher.js';
 
-/** How long a guest whose page is going has for its last changes. */
-const FAREWELL_MS = 1000;
+/** How long a guest whose page is going has to send its last changes. */
+const FAREWELL_MS = 500;
 
 /** Serves one guest, from its greeting until either side closes. */
 export class Session {
@@ -24,9 +24,12 @@ export class Session {
   readonly #gate: Gate;
   readonly #handles: Handles;
   readonly #silence: Silence;
+  readonly #farewell: { readonly groups: readonly SentGroup[]; readonly bytes: Bytes }[] = [];
   #publisher: Publisher | undefined;
   /** The latest batch. */
   #syncing: Promise<unknown> | undefined;
+  /** The latest batch was not run to its end. */
+  #hasLeftGroups = false;
   /** Checks and compactions go through the whole store, so they run one at a time. */
   #chores: Promise<unknown> = Promise.resolve();
   /** The guest has been told of news, or is about to be. */
@@ -38,7 +41,7 @@ export class Session {
     this.#fs = FileSystem.over(view);
     this.#gate = new Gate(port, {
       requested: (request, bytes) => this.#serve(request, bytes),
-      leaving: () => inBackground(setTimeout(() => void this.#closeAfterSync(), FAREWELL_MS)),
+      leaving: (groups, bytes) => this.#takeFarewell(groups, bytes),
       closed: (error) => {
         view.close();
         onClosed(error);
@@ -65,14 +68,28 @@ export class Session {
     this.#gate.close();
   }
 
-  async #closeAfterSync(): Promise<void> {
+  /** Collects the last groups of a guest whose page is going. They make one batch, after which the share ends. */
+  #takeFarewell(groups: readonly SentGroup[], bytes: Bytes): void {
+    if (groups.some(({ reads }) => reads)) throw malformed('a change that is no transaction');
+    if (!this.#farewell.length) inBackground(setTimeout(() => void this.#runFarewell(), FAREWELL_MS));
+    this.#farewell.push({ groups, bytes });
+  }
+
+  async #runFarewell(): Promise<void> {
     await this.#syncing;
+    const groups = this.#farewell.flatMap((message) => message.groups);
+    // What is stored must stay a prefix of what the guest did.
+    if (this.#publisher && groups.length && !this.#hasLeftGroups) {
+      const bytes = concatenate(this.#farewell.map((message) => message.bytes));
+      await this.#sync(this.#publisher, groups, bytes).catch(() => undefined);
+    }
     this.close();
   }
 
   #serve(request: Request, bytes: Bytes): Promise<Answer> {
     const publisher = this.#publisher;
     this.#silence.break();
+    if (this.#farewell.length) throw malformed('nothing more');
     if (request.type === 'ping') return Promise.resolve({ value: undefined });
     if ((request.type === 'hello') === !!publisher) throw malformed('one greeting, before all else,');
     if (!publisher) return Promise.resolve(this.#welcome());
@@ -117,12 +134,16 @@ export class Session {
     if (this.#syncing) throw malformed('one batch at a time');
     this.#isTelling = true;
     const outcome = new Batch(this.#view, publisher, this.#handles, bytes).run(groups);
-    const finish = (): void => {
+    const finish = (taken: number): void => {
+      this.#hasLeftGroups = taken < groups.length;
       this.#syncing = undefined;
       this.#isTelling = false;
       this.#tellSoon();
     };
-    this.#syncing = outcome.then(finish, finish);
+    this.#syncing = outcome.then(
+      ({ value }) => finish(value.taken),
+      () => finish(0),
+    );
     return outcome;
   }
 

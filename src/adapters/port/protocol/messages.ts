@@ -55,10 +55,14 @@ export type Request =
   | { readonly type: 'holes'; readonly handle: number }
   | { readonly type: 'release'; readonly handles: readonly number[] };
 
-/** `receipt` is that of the last answer that the guest has taken. `leaving` says that its page is going. */
+/**
+ * `receipt` is that of the last answer that the guest has taken. A guest whose page is going cannot wait for answers,
+ * so it sends its last groups as `leaving`, each as soon as it is made.
+ */
 export type GuestMessage =
   | { readonly id: number; readonly receipt: number; readonly request: Request }
-  | { readonly notice: 'close' | 'leaving' };
+  | { readonly notice: 'leaving'; readonly groups: readonly SentGroup[] }
+  | { readonly notice: 'close' };
 
 /** It has no path, so none of the host's can leak. */
 export interface SentError {

@@ -37,7 +37,9 @@ export class Silence {
 /** Calls back when the page goes for good, and not into the back/forward cache. Returns the way to stop. */
 export function whenPageGoes(listener: () => void): () => void {
   if (!('onpagehide' in globalThis)) return () => undefined;
-  const onHide = ({ persisted }: PageTransitionEvent): void => void (persisted || listener());
+  const onHide = ({ isTrusted, persisted }: PageTransitionEvent): void => {
+    if (isTrusted && !persisted) listener();
+  };
   addEventListener('pagehide', onHide);
   return () => removeEventListener('pagehide', onHide);
 }

@@ -54,7 +54,7 @@ export function describeFrames(start: () => Promise<Driver>) {
     expect([await call.read('/plugin/unzipped/a.txt'), await call.read('/plugin/late')]).toEqual(['core', 'ENOENT']);
   });
 
-  test('a frame that is removed leaves no half-sent write, and ends the share', async () => {
+  test('a frame that is removed saves as it goes, leaves no half-sent write, and ends the share', async () => {
     const { call } = await openHost('removed');
     await call.startGuest('frame');
     await call.ask('saveOnLeaving');
@@ -62,7 +62,7 @@ export function describeFrames(start: () => Promise<Driver>) {
     expect(await call.stagedFiles()).toBe(2);
     await call.removeFrame();
     await expect.poll(() => Promise.all([call.isShareClosed(), call.stagedFiles()]), POLL).toEqual([true, 0]);
-    expect([await call.read('/plugin/half'), await call.read('/plugin/farewell')]).toEqual(['ENOENT', 'saved']);
+    expect([await call.read('/plugin/half'), await call.read('/plugin/farewell')]).toEqual(['ENOENT', 'x'.repeat(200)]);
   });
 
   test('a worker that is terminated leaves none either', async () => {

@@ -60,7 +60,14 @@ export const calls = {
     await fs.flush();
   },
 
-  saveOnLeaving: () => addEventListener('pagehide', () => fs.writeFileSync('/farewell', 'saved')),
+  saveOnLeaving() {
+    addEventListener('pagehide', () => fs.writeFileSync('/farewell', ''));
+    addEventListener('pagehide', () => {
+      const handle = fs.open('/farewell', 'a');
+      for (let count = 0; count < 200; count++) handle.write('x');
+    });
+  },
+
   write: (path: string) => outcome(fs.writeFile(path, 'x')),
 };
 
