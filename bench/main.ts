@@ -6,6 +6,7 @@ import { projectRoot } from '../scripts/entries.js';
 import { launch } from '../tests/support/browser.js';
 import { breezeMissing } from './breeze.js';
 import { parseOptions } from './options.js';
+import { measurePort } from './port/measure.js';
 import { compareOnProject } from './project/compare.js';
 import { measureAging, measureDatabase, measureSizes } from './project/limits.js';
 import { replaceSection } from './report.js';
@@ -25,6 +26,7 @@ const SOLO = {
   entries: measureEntries,
   stream: measureStream,
   resources: measureResources,
+  port: measurePort,
 };
 
 const options = parseOptions(Object.keys(SYSTEMS), ['project', ...Object.keys(WORKLOADS), ...Object.keys(SOLO)]);
