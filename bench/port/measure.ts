@@ -5,14 +5,14 @@ import { atMost, figure, runCount, table, times } from '../report.js';
 import { measure, session } from '../session.js';
 
 const SIZES = { files: 10_000, largeMib: 128 };
-const STEPS = ['write', 'readTogether', 'readInTurn', 'readScattered', 'preload'];
+const STEPS = ['write', 'readTogether', 'readInTurn', 'readScattered', 'preload', 'messages'];
 const BULK = {
   writeSmall: 'Write 10,000 files of 1 to 16 KiB, 100 at a time',
   writeLarge: 'Write 128 MiB at once',
   writeStream: 'Write 128 MiB as a stream',
   readTogether: 'Read the 10,000 files, 100 at a time',
   readInTurn: 'Read them one by one',
-  readScattered: 'Read them in a scattered order, 100 at a time',
+  readScattered: 'Read 1,000 scattered ones, 100 at a time',
   preload: 'Preload them',
   readLarge: 'Read 128 MiB at once',
   readStream: 'Read 128 MiB as a stream',
@@ -42,6 +42,7 @@ export async function measurePort(options: Options): Promise<string> {
     ['Connect to 10,000 files', ...both('connect'), atMost(guest.connect, 150, ' ms')],
     ...Object.entries(BULK).map(([name, label]) => [label, ...both(name), atMost(ratio(name), 2, '×')]),
     ['Save one small file 200 times, waiting for each', ...both('save'), times(ratio('save'))],
+    ['Only send 128 MiB from the frame, without qvfs', ...both('messages'), ''],
   ];
   return `${table(rows)}\n\nReads begin in a browser that has just started. Each figure: ${runCount(options.runs)}.`;
 }

@@ -18,9 +18,10 @@ export const run: Runner = async (step) => {
   fs.mkdir('/shared', { recursive: true });
   const sandbox = fs.sandbox('/shared');
   try {
-    if (!setting('throughPort')) return await WORK[step]!(sandbox, sizes);
+    if (!setting('throughPort')) return (await WORK[step]?.(sandbox, sizes)) ?? {};
     const { port1, port2 } = new MessageChannel();
-    shareFileSystem(sandbox, port1);
+    if (step === 'messages') port1.onmessage = ({ data }) => port1.postMessage(data.byteLength);
+    else shareFileSystem(sandbox, port1);
     frame.contentWindow!.postMessage({ step, sizes }, '*', [port2]);
     const { figures, error } = await nextMessage();
     if (error) throw new Error(error);

@@ -69,7 +69,7 @@ export const WORK: Record<string, (fs: FileSystem, sizes: Sizes) => Promise<Figu
   },
 
   async readScattered(fs, { files }) {
-    return { readScattered: await readSmall(fs, scattered(files, files), AT_A_TIME) };
+    return { readScattered: await readSmall(fs, scattered(files / 10, files), AT_A_TIME) };
   },
 
   async preload(fs) {

@@ -5,7 +5,7 @@ import { type Entry, markObserved } from '../../../core/tree/entry.js';
 import type { Row } from '../../../core/tree/tree.js';
 import type { Update } from '../protocol/messages.js';
 import { readRows } from '../protocol/rows.js';
-import { contentsOf, type Version, type Versions } from './versions.js';
+import { contentsOf, type Version, type Versions } from './contents/versions.js';
 
 export interface Incoming {
   readonly rows: readonly Row[];
@@ -34,7 +34,12 @@ export function readUpdate(
     let version = versions.get(handle);
     if (!version) {
       const isMine = mine?.id === entry.id && mine.size === entry.size;
-      version = versions.add({ handle, size: entry.size, revision: (isMine ? mine : entry).revision });
+      version = versions.add({
+        handle,
+        fileId: entry.id,
+        size: entry.size,
+        revision: (isMine ? mine : entry).revision,
+      });
       if (isMine) foreseen.set(version, mine.contents);
     }
     // The entry is in no tree yet.

@@ -16,9 +16,9 @@ import { readUpdate } from './incoming.js';
 import type { Link } from './link.js';
 import { reportMishap } from './mishaps.js';
 import { dataOf, type GuestGroup, inlineLengthOf, Outgoing } from './outgoing.js';
-import { RemoteContents } from './remote-contents.js';
-import { Uploads } from './uploads.js';
-import { Versions } from './versions.js';
+import { RemoteContents } from './contents/remote-contents.js';
+import { Uploads } from './contents/uploads.js';
+import { Versions } from './contents/versions.js';
 
 /** The groups that are with the host. */
 interface Flight {

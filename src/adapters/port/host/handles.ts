@@ -2,7 +2,7 @@ import { allocate, type Bytes } from '../../../common/bytes.js';
 import { Chunk, PACK_SIZE } from '../../../core/contents/chunk.js';
 import { extentOf, HOLE } from '../../../core/contents/extent.js';
 import { type FileVersion, readRange } from '../../../core/contents/reading.js';
-import { eachExtent, type Rope } from '../../../core/contents/rope.js';
+import { eachExtent, type Rope, sliceRope } from '../../../core/contents/rope.js';
 import { newFile } from '../../../core/tree/entry.js';
 import { STAGING } from '../../../core/tree/tree.js';
 import type { View } from '../../../core/views/view.js';
@@ -122,6 +122,8 @@ export class Handles {
       try {
         const version = this.#versionOf(handle);
         if (offset + length > version.entry.size) throw malformed('a range of the file');
+        const rope = sliceRope(version.entry.contents, offset, offset + length);
+        if (bytes && this.#copyIfCached(rope, bytes.subarray(position, position + length))) return;
         const part = await readRange(view, call, version, [offset, offset + length], () => undefined);
         if (bytes) bytes.set(part, position);
         else bytes = part;
@@ -141,6 +143,12 @@ export class Handles {
       position += length;
     });
     return holes;
+  }
+
+  /** With `syncReads`, a synchronous read would hold up the host. */
+  #copyIfCached(rope: Rope, target: Uint8Array): boolean {
+    const { contents } = this.#view.backend;
+    return !contents.isAlwaysAtHand && contents.readInto(rope, target);
   }
 
   #versionOf(handle: number): FileVersion {

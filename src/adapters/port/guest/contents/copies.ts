@@ -1,5 +1,5 @@
-import { Chunk, PACK_SIZE } from '../../../core/contents/chunk.js';
-import { extentOf, HOLE, inPack, unstoredChunkOf } from '../../../core/contents/extent.js';
+import { Chunk, PACK_SIZE } from '../../../../core/contents/chunk.js';
+import { extentOf, HOLE, inPack, unstoredChunkOf } from '../../../../core/contents/extent.js';
 import {
   compareRopes,
   eachExtent,
@@ -7,10 +7,10 @@ import {
   resizeRope,
   type Rope,
   sliceRope,
-} from '../../../core/contents/rope.js';
-import type { Difference } from '../protocol/messages.js';
-import type { Fetcher } from './fetcher.js';
-import type { Link } from './link.js';
+} from '../../../../core/contents/rope.js';
+import type { Difference } from '../../protocol/messages.js';
+import { type Fetcher, ownBytes } from './fetcher.js';
+import type { Link } from '../link.js';
 import type { Version, Versions } from './versions.js';
 
 /** Makes the guest's own copies of versions. A copy of a changed file shares all but the change with the one before. */
@@ -42,7 +42,9 @@ export class Copies {
       if (isHole) copy = overwriteRope(copy, start, { source: HOLE, offset: 0, length });
       for (let position = start; !isHole && position < start + length; position += PACK_SIZE) {
         const fetched = this.fetcher.fetch(version.handle, position, Math.min(start + length - position, PACK_SIZE));
-        fetches.push(fetched.then((bytes) => void (copy = overwriteRope(copy, position, ownExtent(bytes)))));
+        fetches.push(
+          fetched.then((bytes) => void (copy = overwriteRope(copy, position, extentOf(Chunk.of(ownBytes(bytes)))))),
+        );
       }
     }
     await Promise.all(fetches);
@@ -88,9 +90,4 @@ export interface MissingRange {
   readonly offset: number;
   readonly length: number;
   readonly position: number;
-}
-
-/** An extent that keeps no neighbour's bytes alive. */
-export function ownExtent(bytes: Uint8Array): Rope {
-  return extentOf(Chunk.of(bytes.length === bytes.buffer.byteLength ? bytes : bytes.slice()));
 }

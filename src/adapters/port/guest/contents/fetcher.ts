@@ -1,8 +1,11 @@
-import type { Bytes } from '../../../common/bytes.js';
-import { PACK_SIZE } from '../../../core/contents/chunk.js';
-import { MAX_RANGES } from '../protocol/limits.js';
-import { fromSentError, type Range } from '../protocol/messages.js';
-import type { Link } from './link.js';
+import type { Bytes } from '../../../../common/bytes.js';
+import { PACK_SIZE } from '../../../../core/contents/chunk.js';
+import { MAX_RANGES } from '../../protocol/limits.js';
+import { fromSentError, type Range } from '../../protocol/messages.js';
+import type { Link } from '../link.js';
+
+/** A read of this size travels alone, so that neither side has to copy it. */
+const LARGE_READ = 512 << 10;
 
 interface Wish {
   readonly range: Range;
@@ -22,10 +25,14 @@ export class Fetcher {
 
   /** At most `PACK_SIZE` bytes. The result may share its buffer with those of other reads. */
   fetch(handle: number, offset: number, length: number): Promise<Bytes> {
-    if (this.#bytes + length > PACK_SIZE || this.#wishes.length === MAX_RANGES) this.#send();
+    const isLarge = length >= LARGE_READ;
+    if (isLarge || this.#bytes + length > PACK_SIZE || this.#wishes.length === MAX_RANGES) this.#send();
     if (!this.#wishes.length) queueMicrotask(() => this.#send());
     this.#bytes += length;
-    return new Promise((resolve, reject) => this.#wishes.push({ range: [handle, offset, length], resolve, reject }));
+    return new Promise((resolve, reject) => {
+      this.#wishes.push({ range: [handle, offset, length], resolve, reject });
+      if (isLarge) this.#send();
+    });
   }
 
   #send(): void {
@@ -43,4 +50,9 @@ export class Fetcher {
     this.#wishes = [];
     this.#bytes = 0;
   }
+}
+
+/** The bytes in a buffer that holds nothing else. */
+export function ownBytes(bytes: Bytes): Bytes {
+  return bytes.length === bytes.buffer.byteLength ? bytes : bytes.slice();
 }

@@ -1,10 +1,10 @@
-import { inPack } from '../../../core/contents/extent.js';
-import { contentsBelow } from '../../../core/contents/preloading.js';
-import { eachExtent, type Rope } from '../../../core/contents/rope.js';
-import { PathIndex } from '../../../core/tree/path-index.js';
-import { findByNames } from '../../../core/tree/root.js';
-import { BACKLINK, type Tree } from '../../../core/tree/tree.js';
-import type { Preview } from '../../../storage/journal/journal.js';
+import { inPack } from '../../../../core/contents/extent.js';
+import { contentsBelow } from '../../../../core/contents/preloading.js';
+import { eachExtent, type Rope } from '../../../../core/contents/rope.js';
+import { PathIndex } from '../../../../core/tree/path-index.js';
+import { findByNames } from '../../../../core/tree/root.js';
+import { BACKLINK, type Tree } from '../../../../core/tree/tree.js';
+import type { Preview } from '../../../../storage/journal/journal.js';
 import type { Version, Versions } from './versions.js';
 
 /** One call of `preload`. */

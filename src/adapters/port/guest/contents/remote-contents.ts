@@ -1,17 +1,18 @@
-import { allocate, type Bytes } from '../../../common/bytes.js';
-import { PACK_SIZE } from '../../../core/contents/chunk.js';
-import { inPack } from '../../../core/contents/extent.js';
-import { isBranch, lengthOf, type Rope } from '../../../core/contents/rope.js';
-import type { Change } from '../../../core/tree/change-set.js';
-import type { Editor } from '../../../core/tree/editor.js';
-import type { Contents } from '../../../core/workspace.js';
-import type { Preview } from '../../../storage/journal/journal.js';
-import type { Update } from '../protocol/messages.js';
+import { allocate, type Bytes } from '../../../../common/bytes.js';
+import { PACK_SIZE } from '../../../../core/contents/chunk.js';
+import { inPack } from '../../../../core/contents/extent.js';
+import { isBranch, lengthOf, type Rope } from '../../../../core/contents/rope.js';
+import type { Change } from '../../../../core/tree/change-set.js';
+import type { Editor } from '../../../../core/tree/editor.js';
+import type { Contents } from '../../../../core/workspace.js';
+import type { Preview } from '../../../../storage/journal/journal.js';
+import type { Update } from '../../protocol/messages.js';
 import { Copies, type MissingRange } from './copies.js';
-import { Fetcher } from './fetcher.js';
-import type { Link } from './link.js';
+import { Fetcher, ownBytes } from './fetcher.js';
+import type { Link } from '../link.js';
 import { Preloads } from './preloads.js';
-import { ReadAhead } from './read-ahead.js';
+import { Runs } from './runs.js';
+import { MAX_SMALL_FILE, SmallFiles } from './small-files.js';
 import type { Version, Versions } from './versions.js';
 
 /** Finds the bytes of the guest's ropes: in its own memory, or at the host. */
@@ -20,7 +21,8 @@ export class RemoteContents implements Contents {
   readonly copies: Copies;
   readonly #versions: Versions;
   readonly #fetcher: Fetcher;
-  readonly #readAhead: ReadAhead;
+  readonly #smallFiles: SmallFiles;
+  readonly #runs: Runs;
   readonly #preloads: Preloads;
   readonly #flush: () => Promise<void>;
   readonly #beingRead = new Set<{ readonly rope: Rope }>();
@@ -30,14 +32,17 @@ export class RemoteContents implements Contents {
   constructor(link: Link, editor: Editor, versions: Versions, flush: () => Promise<void>) {
     this.#versions = versions;
     this.#fetcher = new Fetcher(link);
-    this.#readAhead = new ReadAhead(this.#fetcher, versions);
+    this.#smallFiles = new SmallFiles(this.#fetcher);
+    this.#runs = new Runs(this.#fetcher);
     this.#preloads = new Preloads(editor, versions);
     this.#flush = flush;
     this.copies = new Copies(link, this.#fetcher, versions);
     versions.pin(() => [...this.#beingRead].map(({ rope }) => rope));
+    versions.onAdded = (version): void => this.#smallFiles.add(version);
     versions.onReleased = (version): void => {
       this.#loads.delete(version);
-      this.#readAhead.forget(version.handle);
+      this.#smallFiles.delete(version);
+      this.#runs.forget(version);
     };
   }
 
@@ -52,8 +57,15 @@ export class RemoteContents implements Contents {
     this.#beingRead.add(reading);
     try {
       const only = rope && !isBranch(rope) && rope.length <= PACK_SIZE ? inPack(rope) : undefined;
-      if (!only || this.#versions.get(only.source)?.copy) return await this.#assemble(rope);
-      return await this.#readAhead.read(only.source, only.offset, only.length);
+      const version = only && this.#versions.get(only.source);
+      if (!version || version.copy) return await this.#assemble(rope);
+      const [start, end] = [only.offset, only.offset + only.length];
+      const isSmall = version.size <= MAX_SMALL_FILE;
+      const early = isSmall
+        ? (await this.#smallFiles.read(version))?.slice(start, end)
+        : await this.#runs.read(version, start, end);
+      // If fetching ahead has failed, this names the cause.
+      return early ?? ownBytes(await this.#fetcher.fetch(version.handle, start, only.length));
     } finally {
       this.#beingRead.delete(reading);
       this.#versions.collectSoon();

@@ -1,10 +1,10 @@
-import { concatenate } from '../../../common/bytes.js';
-import { Chunk, PACK_SIZE } from '../../../core/contents/chunk.js';
-import { extentOf, unstoredChunkOf } from '../../../core/contents/extent.js';
-import { eachExtent, type Rope } from '../../../core/contents/rope.js';
-import type { Staging } from '../../../core/workspace.js';
-import { inLanes } from '../../../storage/packs/lanes.js';
-import type { Link } from './link.js';
+import { concatenate } from '../../../../common/bytes.js';
+import { Chunk, PACK_SIZE } from '../../../../core/contents/chunk.js';
+import { extentOf, unstoredChunkOf } from '../../../../core/contents/extent.js';
+import { eachExtent, type Rope } from '../../../../core/contents/rope.js';
+import type { Staging } from '../../../../core/workspace.js';
+import { inLanes } from '../../../../storage/packs/lanes.js';
+import type { Link } from '../link.js';
 import type { RemoteContents } from './remote-contents.js';
 import type { Versions } from './versions.js';
 
@@ -54,7 +54,7 @@ export class Uploads {
   async #sendParcel({ chunks, length }: Parcel): Promise<void> {
     const parts = chunks.map(({ bytes }) => bytes as Uint8Array);
     const { value: handle } = await this.link.request({ type: 'upload' }, concatenate(parts));
-    const version = this.versions.add({ handle, size: length, revision: 0 });
+    const version = this.versions.add({ handle, fileId: 0, size: length, revision: 0 });
     if (this.contents.hasPreloads) this.contents.keep(version, extentOf(Chunk.of(concatenate(parts))));
     let offset = 0;
     for (const chunk of chunks) chunk.markStored(handle, (offset += chunk.length) - chunk.length);

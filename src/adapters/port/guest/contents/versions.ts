@@ -1,12 +1,14 @@
-import { inBackground } from '../../../common/pacing.js';
-import { inPack } from '../../../core/contents/extent.js';
-import { eachExtent, type Rope } from '../../../core/contents/rope.js';
-import { MAX_HELD } from '../protocol/limits.js';
-import type { Link } from './link.js';
+import { inBackground } from '../../../../common/pacing.js';
+import { inPack } from '../../../../core/contents/extent.js';
+import { eachExtent, type Rope } from '../../../../core/contents/rope.js';
+import { MAX_HELD } from '../../protocol/limits.js';
+import type { Link } from '../link.js';
 
 /** Contents that the host has under a handle, which stands in an extent where a pack's id would. */
 export interface Version {
   readonly handle: number;
+  /** 0 for an upload. */
+  readonly fileId: number;
   readonly size: number;
   /** The revision that the guest shows for it. */
   readonly revision: number;
@@ -20,7 +22,7 @@ const PINS_PER_CANDIDATE = 16;
 
 /** The versions that the guest knows. It tells the host when it has no more use for an old one. */
 export class Versions {
-  /** Hears of a version that has been released. */
+  onAdded: ((version: Version) => void) | undefined;
   onReleased: ((version: Version) => void) | undefined;
   readonly #link: Link;
   readonly #byHandle = new Map<number, Version>();
@@ -41,6 +43,7 @@ export class Versions {
 
   add(version: Version): Version {
     this.#byHandle.set(version.handle, version);
+    this.onAdded?.(version);
     return version;
   }
 
