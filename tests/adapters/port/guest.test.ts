@@ -3,9 +3,9 @@ import { createNodeFs } from 'qvfs/fs';
 import { connectFileSystem, shareFileSystem } from 'qvfs/port';
 import { allVersionsOf, versionsOf } from 'qvfs/versions';
 import { exportZip, importZip } from 'qvfs/zip';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { names, record, text } from '../../core/helpers.js';
-import { dump, noise, outcome } from '../../storage/helpers.js';
+import { dump, noise, outcome, seededRandom } from '../../storage/helpers.js';
 import { open, packBytes } from '../../storage/stores.js';
 import { bytesIn, carries, connect, JAIL, newHost, newPair, observersOf, SECRET } from './pair.js';
 
@@ -102,6 +102,33 @@ test('a snapshot can be shared', async () => {
   host.remove(`${JAIL}-2`, { recursive: true });
   const { guest } = await connect(snapshot);
   expect([await guest.readText('/hidden-name'), await outcome(() => guest.mkdir('/a'))]).toEqual([SECRET, 'EROFS']);
+});
+
+test('a guest can share a part of its folder in turn', async () => {
+  const { guest, jail } = await newPair({}, (jail) => jail.writeFileSync('/part/n', '1', { parents: true }));
+  const { guest: inner } = await connect(guest.sandbox('/part'));
+  await inner.transaction(async (tx) => tx.writeFile('/n', `${await tx.readText('/n')}2`));
+  await inner.writeFile('/large', new Blob([noise(5 * MIB, 1)]));
+  expect([await jail.readText('/part/n'), same(await jail.readFile('/part/large'), noise(5 * MIB, 1))]).toEqual([
+    '12',
+    true,
+  ]);
+});
+
+test('a lock file holds between origins, whose Web Locks cannot see each other', async () => {
+  vi.stubGlobal('navigator', {
+    locks: { request: (_: string, ...rest: ((lock: object) => unknown)[]) => Promise.resolve(rest.at(-1)!({})) },
+  });
+  onTestFinished(() => void vi.unstubAllGlobals());
+  const { guest, jail } = await newPair();
+  const [inGuest, inHost] = [guest, jail].map((fs) => new (bindQt(fs).QLockFile)('/lock'));
+  for (const [holder, rival] of [
+    [inGuest!, inHost!],
+    [inHost!, inGuest!],
+  ] as const) {
+    expect([await holder.tryLock(), await rival.tryLock()]).toEqual([true, false]);
+    await holder.unlock();
+  }
 });
 
 test('versions are refused clearly', async () => {
@@ -271,6 +298,27 @@ describe('contents', () => {
     for (let position = 0; position < 2 * MIB; position += 4096) pieces.push(await handle.read(position, 4096));
     expect(same(Buffer.concat(pieces), noise(2 * MIB, 1))).toBe(true);
     expect(wire.toHost.length).toBeLessThan(30);
+  });
+
+  test('scattered reads fetch only what they ask for, and reads of any shape give the right bytes', async () => {
+    const { guest, wire } = await newPair({}, (jail) => {
+      for (let index = 0; index < 2000; index++) jail.writeFileSync(`/${index}`, noise(8000, index));
+      jail.writeFileSync('/big', noise(3 * MIB, 1));
+    });
+    wire.toGuest.length = 0;
+    for (let count = 0; count < 100; count++) await guest.readFile(`/${(count * 611) % 2000}`);
+    expect(bytesIn(wire.toGuest)).toBe(100 * 8000);
+    const [handle, expected, { pick }] = [guest.open('/big'), noise(3 * MIB, 1), seededRandom(1)];
+    for (let position = 0, length; position < 3 * MIB; position += length) {
+      length = pick([1, 1000, 1000, 4096, 70_000]);
+      expect(same(await handle.read(position, length), expected.subarray(position, position + length))).toBe(true);
+    }
+  });
+
+  test("a preload does not fetch a file's holes", async () => {
+    const { guest } = await newPair({}, (jail) => jail.open('/sparse', 'w').write('end', 2 ** 39));
+    await guest.preload('/');
+    expect(text(guest.open('/sparse').readSync(2 ** 39 - 1))).toBe('\0end');
   });
 
   test('the host keeps old contents just as long as the guest can read them', async () => {

@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import type { FileSystem, SandboxOptions } from 'qvfs';
 import { shareFileSystem } from 'qvfs/port';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { nextTask } from '../../../src/common/pacing.js';
 import { dump, LONG_RUN } from '../../storage/helpers.js';
 import { carries, type Envelope, JAIL, newHost, observersOf, SECRET, survey } from './pair.js';
 
@@ -86,7 +87,6 @@ const path = fc.oneof(
     '../hidden-name',
     '../jail-2',
     '..',
-    'a\0',
   ),
   fc.array(name, { maxLength: 3 }).map((names) => names.join('/')),
 );
@@ -234,7 +234,7 @@ describe(
 
     test('with one value replaced in each', async () => {
       const junk = fc.oneof(
-        fc.constantFrom(-1, 0.5, 1e300, '', null, [], {}, 'x'.repeat(5000)),
+        fc.constantFrom(-1, 0.5, 1e300, '', 'a\0', null, [], {}, 'x'.repeat(5000)),
         fc.jsonValue({ maxDepth: 1 }),
       );
       const endings = new Set<string>();
@@ -271,6 +271,12 @@ describe('past a limit', () => {
   test.each<[string, (guest: Awaited<ReturnType<typeof greeted>>) => unknown, string]>([
     ['another version', ({ send }) => send({ qvfs: 2 }), 'ENOTSUP'],
     ['a second greeting', ({ ask }) => ask({ type: 'hello' }), 'EBADMSG'],
+    ['a name that no path can spell', ({ ask }) => ask(syncOf(stepOf({ kind: 'mkdir' }, 'a\0'))), 'EBADMSG'],
+    [
+      'too many ids',
+      ({ ask }) => ask(syncOf(stepOf({ kind: 'mkdir' }, '/a', { ids: Array(1_000_001).fill(7) }))),
+      'EBADMSG',
+    ],
     ['too much text', ({ send }) => send({ qvfs: 1, text: ' '.repeat(16 * MIB + 1) }), 'EFBIG'],
     ['too many bytes', ({ ask }) => ask({ type: 'upload' }, new ArrayBuffer(16 * MIB + 1)), 'EFBIG'],
     ['shared memory', ({ ask }) => ask({ type: 'upload' }, new SharedArrayBuffer(8) as never), 'EBADMSG'],
@@ -311,6 +317,20 @@ describe('past a limit', () => {
     for (let count = 0; count < 9; count++)
       codes.push((await ask({ type: 'upload' }, new ArrayBuffer(4 * MIB))).error?.code);
     expect(codes).toEqual([...Array(8), 'ENOSPC']);
+  });
+
+  test("the host's own saves overtake a long batch", async () => {
+    const { ask, host, jail, port } = await greeted();
+    onTestFinished(() => port.close());
+    const groups = Array.from(
+      { length: 20_000 },
+      (_, index) => syncOf(stepOf({ kind: 'mkdir', mode: 0o755 }, `/${index}`)).groups[0],
+    );
+    const answered = ask({ type: 'sync', groups });
+    while (!jail.exists('/0')) await nextTask();
+    await host.writeFile('/own', 'saved');
+    expect(jail.exists('/19999')).toBe(false);
+    expect((await answered).value).toMatchObject({ taken: 20_000, mishaps: [] });
   });
 
   test('copies that double the tree end at the default number of entries, or at the limit on work', async () => {

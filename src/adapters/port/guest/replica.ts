@@ -106,7 +106,7 @@ export class Replica {
   async #exchange(): Promise<void> {
     const { queue } = this;
     const first = queue.groups.find(({ steps }) => steps.length);
-    if (first && first.bytes > MAX_BYTES && inlineLengthOf(first) > MAX_BYTES) {
+    if (first && inlineLengthOf(first) > MAX_BYTES) {
       const error = await this.uploads.send(dataOf(first)).catch(asFsError);
       if (error) return this.#refuse(first, error);
     }

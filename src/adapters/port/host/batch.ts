@@ -1,6 +1,5 @@
 import type { Bytes } from '../../../common/bytes.js';
 import { FsError } from '../../../common/fs-error.js';
-import { Pacer } from '../../../common/pacing.js';
 import { Arena } from '../../../core/contents/arena.js';
 import { lengthOf, overwriteRope, type Rope, sliceRope } from '../../../core/contents/rope.js';
 import type { Command } from '../../../core/operations/command.js';
@@ -13,7 +12,6 @@ import { BACKLINK, ROOT, type Tree } from '../../../core/tree/tree.js';
 import { Call } from '../../../core/views/call.js';
 import type { View } from '../../../core/views/view.js';
 import { type Group, replay } from '../../../storage/journal/group.js';
-import { MAX_GROUP_MS, MAX_ROWS_SET } from '../protocol/limits.js';
 import {
   type Answer,
   INLINE,
@@ -25,6 +23,7 @@ import {
   type SentStep,
   toSentError,
 } from '../protocol/messages.js';
+import type { Allowance } from './allowance.js';
 import { BatchFiles } from './batch-files.js';
 import { GuestStep, type Supervisor } from './guest-step.js';
 import type { Handles, Upload } from './handles.js';
@@ -35,12 +34,20 @@ const MAX_AGE_MS = 60_000;
 
 const OUTDATED = portError('EAGAIN', 'what the transaction read has changed');
 
+export interface BatchParts {
+  readonly view: View;
+  readonly publisher: Publisher;
+  readonly handles: Handles;
+  readonly allowance: Allowance;
+}
+
 /** Runs the groups of one `sync` through the shared view, and tells the guest what came of them. */
 export class Batch {
   readonly #view: View;
   readonly #editor: Editor;
   readonly #publisher: Publisher;
   readonly #handles: Handles;
+  readonly #allowance: Allowance;
   readonly #files: BatchFiles;
   readonly #arena = new Arena();
   readonly #mishaps: Mishap[] = [];
@@ -48,12 +55,11 @@ export class Batch {
   #inline: Uint8Array;
   /** A step was left out or rescued. */
   #hasStrayed = false;
-  /** Where the first run of a group must end. Later runs are the host's own doing, and have no limit. */
-  #budget: { readonly rowsSet: number; readonly time: number } | undefined;
   /** The last failure of a step. */
   #culprit: { readonly error: unknown; readonly step: number } | undefined;
 
-  constructor(view: View, publisher: Publisher, handles: Handles, inline: Bytes) {
+  constructor({ view, publisher, handles, allowance }: BatchParts, inline: Bytes) {
+    this.#allowance = allowance;
     this.#view = view;
     this.#editor = view.workspace.editor;
     this.#publisher = publisher;
@@ -64,15 +70,16 @@ export class Batch {
 
   async run(groups: readonly SentGroup[]): Promise<Answer<Outcome>> {
     const view = this.#view;
-    const pacer = new Pacer();
+    const allowance = this.#allowance;
     const commits: Promise<unknown>[] = [];
     let taken = 0;
+    allowance.beginBatch();
     try {
       for (const group of groups) {
-        if (pacer.isDue) await pacer.pauseIfDue();
+        if (allowance.mustWait) await allowance.wait();
         // What a later transaction read is known only while all goes as the guest foresaw.
         if (view.closed || (group.reads && taken && !this.#isAsForeseen)) break;
-        const commit = this.#apply(group, taken++);
+        const commit = allowance.spend(() => this.#apply(group, taken++));
         if (commit) commits.push(commit);
         if (this.#mishaps.at(-1)?.kind === 'outdated') break;
       }
@@ -106,10 +113,7 @@ export class Batch {
     }
     const waiter = { resolve: (): void => undefined, reject: refuse };
     const group: Group = { kind: sent.kind, steps, bytes: 0, author: 0, number: 0, waiter };
-    this.#budget = { rowsSet: this.#publisher.rowsSet + MAX_ROWS_SET, time: performance.now() + MAX_GROUP_MS };
-    const isApplied = replay(this.#editor, group);
-    this.#budget = undefined;
-    if (!isApplied) return undefined;
+    if (!replay(this.#editor, group)) return undefined;
     const list = new StepList();
     for (const step of group.steps) list.add(group.kind === 'rescued' ? asRescue(step) : step);
     if (group.kind === 'rescued') this.#hasStrayed = true;
@@ -137,7 +141,9 @@ export class Batch {
     const run = (editor: Editor): void => {
       if (!publisher.hasSameTop || !overlay.holdsFor(editor)) throw OUTDATED;
     };
-    return { run };
+    this.#allowance.noteRowsRead(overlay.reads().rows.length);
+    // A host that is itself a guest passes the reads on.
+    return { run, transaction: { overlay, steps: [] } };
   }
 
   #stepOf(sent: SentStep, group: number, position: number): GuestStep {
@@ -189,8 +195,8 @@ export class Batch {
     const supervise = <T>(work: () => T): T => {
       publisher.isGuestsTurn = true;
       try {
-        this.#checkBudget();
-        for (const upload of uploads) checkStaged(this.#editor, upload);
+        this.#allowance.check();
+        for (const upload of uploads.length > 1 ? new Set(uploads) : uploads) checkStaged(this.#editor, upload);
         if (sent.file) this.#files.find(sent.file, sent.command.kind === 'open');
         return work();
       } catch (error) {
@@ -206,13 +212,6 @@ export class Batch {
       failed: (error) => this.#report('lost', group, step, error),
       conflicted: (error, savedAs) => this.#report('conflict', group, step, error, this.#view.innerPath(savedAs)),
     };
-  }
-
-  #checkBudget(): void {
-    const budget = this.#budget;
-    if (budget && (this.#publisher.rowsSet > budget.rowsSet || performance.now() > budget.time)) {
-      throw portError('EFBIG', 'the change would hold up the host for too long; make it in smaller parts');
-    }
   }
 
   #report(kind: Mishap['kind'], group: number, step: number | undefined, error: unknown, savedAs?: string): void {

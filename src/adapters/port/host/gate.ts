@@ -23,6 +23,8 @@ export interface GateListener {
   requested(request: Request, bytes: Bytes): Promise<Answer>;
   /** The guest's page is going, and wants no answer. */
   leaving(groups: readonly SentGroup[], bytes: Bytes): void;
+  /** The other end is gone. Few engines tell. */
+  vanished(): void;
   /** `error` is undefined if one side just closed it. */
   closed(error: FsError | undefined): void;
 }
@@ -44,7 +46,7 @@ export class Gate {
     this.#listener = listener;
     port.addEventListener('message', this.#onMessage);
     port.addEventListener('messageerror', () => this.close(malformed('a readable message')));
-    port.addEventListener('close', () => this.close());
+    port.addEventListener('close', () => listener.vanished());
     port.start();
   }
 

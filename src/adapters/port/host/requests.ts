@@ -1,7 +1,6 @@
-import { totalLength } from '../../../common/bytes.js';
 import { MAX_FILE_SIZE, MAX_TIME } from '../../../core/limits.js';
 import { carriesData, toPlainCommand, usesOpenFile } from '../protocol/commands.js';
-import { MAX_BYTES, MAX_HELD, MAX_RANGES, MAX_STEPS } from '../protocol/limits.js';
+import { MAX_BYTES, MAX_HELD, MAX_PARTS, MAX_RANGES, MAX_STEPS } from '../protocol/limits.js';
 import {
   type GuestMessage,
   INLINE,
@@ -48,12 +47,13 @@ function toRequest(value: unknown, byteLength: number): Request {
 
 function toGroups(value: unknown, byteLength: number): SentGroup[] {
   const groups = asArray(value, MAX_STEPS).map(toGroup);
-  if (totalLength(groups.map(({ steps }) => steps)) > MAX_STEPS)
-    throw malformed(`a batch of at most ${MAX_STEPS} calls`);
-  let inline = 0;
-  for (const { steps } of groups) {
-    for (const { data } of steps) for (const [handle, , length] of data ?? []) if (handle === INLINE) inline += length;
+  const steps = groups.flatMap((group) => group.steps);
+  let [inline, parts] = [0, 0];
+  for (const { data = [], ids } of steps) {
+    parts += ids.length + data.length;
+    for (const [handle, , length] of data) if (handle === INLINE) inline += length;
   }
+  if (steps.length > MAX_STEPS || parts > MAX_PARTS) throw malformed(`a batch of at most ${MAX_STEPS} calls`);
   if (inline !== byteLength) throw malformed('the data of the batch');
   return groups;
 }

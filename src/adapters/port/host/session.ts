@@ -9,6 +9,7 @@ import { DEFAULT_MAX_ENTRIES } from '../protocol/limits.js';
 import type { Answer, Request, SentGroup, Welcome } from '../protocol/messages.js';
 import { Silence, whenPageGoes } from '../protocol/silence.js';
 import { malformed } from '../protocol/values.js';
+import { Allowance } from './allowance.js';
 import { Batch } from './batch.js';
 import { Gate } from './gate.js';
 import { Handles } from './handles.js';
@@ -23,11 +24,13 @@ export class Session {
   readonly #fs: FileSystem;
   readonly #gate: Gate;
   readonly #handles: Handles;
+  readonly #allowance: Allowance;
   readonly #silence: Silence;
   readonly #farewell: { readonly groups: readonly SentGroup[]; readonly bytes: Bytes }[] = [];
   #publisher: Publisher | undefined;
   /** The latest batch. */
   #syncing: Promise<unknown> | undefined;
+  #ending: Promise<void> | undefined;
   /** The latest batch was not run to its end. */
   #hasLeftGroups = false;
   /** Checks and compactions go through the whole store, so they run one at a time. */
@@ -38,10 +41,12 @@ export class Session {
   constructor(shared: View, port: MessagePort, timeout: number, onClosed: (error: FsError | undefined) => void) {
     const view = (this.#view = shared.derive({ quotas: quotasOf(shared) }));
     const handles = (this.#handles = new Handles(view));
+    this.#allowance = new Allowance(view.workspace, () => this.#publisher?.rowsSet ?? 0);
     this.#fs = FileSystem.over(view);
     this.#gate = new Gate(port, {
       requested: (request, bytes) => this.#serve(request, bytes),
       leaving: (groups, bytes) => this.#takeFarewell(groups, bytes),
+      vanished: () => this.#endAfterFarewell(),
       closed: (error) => {
         view.close();
         onClosed(error);
@@ -71,8 +76,12 @@ export class Session {
   /** Collects the last groups of a guest whose page is going. They make one batch, after which the share ends. */
   #takeFarewell(groups: readonly SentGroup[], bytes: Bytes): void {
     if (groups.some(({ reads }) => reads)) throw malformed('a change that is no transaction');
-    if (!this.#farewell.length) inBackground(setTimeout(() => void this.#runFarewell(), FAREWELL_MS));
+    if (!this.#farewell.length) inBackground(setTimeout(() => this.#endAfterFarewell(), FAREWELL_MS));
     this.#farewell.push({ groups, bytes });
+  }
+
+  #endAfterFarewell(): void {
+    this.#ending ??= this.#runFarewell();
   }
 
   async #runFarewell(): Promise<void> {
@@ -133,7 +142,8 @@ export class Session {
   #sync(publisher: Publisher, groups: readonly SentGroup[], bytes: Bytes): Promise<Answer> {
     if (this.#syncing) throw malformed('one batch at a time');
     this.#isTelling = true;
-    const outcome = new Batch(this.#view, publisher, this.#handles, bytes).run(groups);
+    const parts = { view: this.#view, publisher, handles: this.#handles, allowance: this.#allowance };
+    const outcome = new Batch(parts, bytes).run(groups);
     const finish = (taken: number): void => {
       this.#hasLeftGroups = taken < groups.length;
       this.#syncing = undefined;

@@ -6,6 +6,8 @@ export const MAX_TEXT = 16 << 20;
 export const MAX_BYTES = 16 << 20;
 /** The calls in one batch, and so in one `atomic` or transaction. */
 export const MAX_STEPS = 100_000;
+/** The new ids and the ranges of data in one batch. Real ones this many would take more text than a message has. */
+export const MAX_PARTS = 1_000_000;
 /** The ranges in one read. */
 export const MAX_RANGES = 4096;
 /** The requests whose answers a guest has not yet shown that it has taken. */

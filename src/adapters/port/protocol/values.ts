@@ -27,7 +27,8 @@ export function asInteger(value: unknown, min = 0, max = Number.MAX_SAFE_INTEGER
 }
 
 export function asText(value: unknown): string {
-  if (typeof value !== 'string' || value.length > MAX_PATH_BYTES) throw malformed('a path or name');
+  if (typeof value !== 'string' || value.length > MAX_PATH_BYTES || value.includes('\0'))
+    throw malformed('a path or name');
   return value;
 }
 

@@ -1,4 +1,5 @@
 import { allocate, type Bytes } from '../../../../common/bytes.js';
+import { inBackground } from '../../../../common/pacing.js';
 import { PACK_SIZE } from '../../../../core/contents/chunk.js';
 import { inPack } from '../../../../core/contents/extent.js';
 import { isBranch, lengthOf, type Rope } from '../../../../core/contents/rope.js';
@@ -15,6 +16,9 @@ import { Runs } from './runs.js';
 import { MAX_SMALL_FILE, SmallFiles } from './small-files.js';
 import type { Version, Versions } from './versions.js';
 
+/** Finding the copies that no preload wants costs all preloads, so releases in a row share one search. */
+const DROP_DELAY_MS = 200;
+
 /** Finds the bytes of the guest's ropes: in its own memory, or at the host. */
 export class RemoteContents implements Contents {
   readonly isAlwaysAtHand = false;
@@ -28,6 +32,9 @@ export class RemoteContents implements Contents {
   readonly #beingRead = new Set<{ readonly rope: Rope }>();
   /** The versions that were copied for a preload, or are being copied. */
   readonly #loads = new Map<Version, Promise<void>>();
+  /** What the latest update brings under a preload. It may not be in the tree yet. */
+  #awaited = new Set<Version>();
+  #dropping: ReturnType<typeof setTimeout> | undefined;
 
   constructor(link: Link, editor: Editor, versions: Versions, flush: () => Promise<void>) {
     this.#versions = versions;
@@ -90,7 +97,8 @@ export class RemoteContents implements Contents {
     const release = (): void => {
       if (!preloads.holds.all.has(hold)) return;
       remove();
-      this.#dropUnwanted();
+      if (!preloads.isInUse) this.#dropUnwanted();
+      else this.#dropping ??= inBackground(setTimeout(() => this.#dropUnwanted(), DROP_DELAY_MS));
     };
     // An update that was under way did not see the hold.
     const loaded = Promise.all([load(), this.#flush()]).then(async () => void (await load()));
@@ -113,7 +121,7 @@ export class RemoteContents implements Contents {
 
   /** Copies what an update brings under a preload, before it shows. `foreseen` has what the guest wrote itself. */
   provideFor(preview: Preview, patches: Update['patches'], foreseen: ReadonlyMap<Version, Rope>): Promise<unknown> {
-    const wanted = this.#preloads.broughtBy(preview);
+    const wanted = (this.#awaited = this.#preloads.broughtBy(preview));
     const patchOf = new Map(patches.map((patch) => [patch[0], patch]));
     for (const version of wanted) {
       const own = this.copies.localized(foreseen.get(version));
@@ -140,9 +148,12 @@ export class RemoteContents implements Contents {
   }
 
   #dropUnwanted(): void {
+    clearTimeout(this.#dropping);
+    this.#dropping = undefined;
+    if (!this.hasPreloads) this.#awaited = new Set();
     const wanted = this.#preloads.wanted();
     for (const version of this.#loads.keys()) {
-      if (wanted.has(version)) continue;
+      if (wanted.has(version) || this.#awaited.has(version)) continue;
       version.copy = undefined;
       this.#loads.delete(version);
     }
