@@ -1,4 +1,4 @@
-import type { FileSystem } from '../../core/file-system.js';
+import { FileSystem } from '../../core/file-system.js';
 import { FsError } from '../../common/fs-error.js';
 import { inBackground } from '../../common/pacing.js';
 import { seesLifeSign, showLifeSign } from './life-sign.js';
@@ -24,6 +24,11 @@ interface LockRecord extends LockInfo {
 
 let pid: number | undefined;
 
+/** Behind a port the others may be of another origin, whose life signs would look like those of the dead. */
+function sharesWebLocks(fs: FileSystem): boolean {
+  return !FileSystem.viewOf(fs).backend.isRemote;
+}
+
 export async function readRecord(fs: FileSystem, path: string): Promise<LockRecord> {
   const bytes = await fs.readFile(path, { end: MAX_RECORD_SIZE });
   const [id, appname = '', hostname = '', token = '', term] = new TextDecoder().decode(bytes).split(/\r?\n/);
@@ -40,7 +45,7 @@ async function isFree(fs: FileSystem, path: string, staleTime: number): Promise<
   if (stat.type !== 'file')
     throw new FsError('EEXIST', 'lock', path, { reason: 'the name is taken by a folder or link' });
   const { token, term } = await readRecord(fs, path);
-  const alive = token ? await seesLifeSign(token) : undefined;
+  const alive = token && sharesWebLocks(fs) ? await seesLifeSign(token) : undefined;
   if (alive !== undefined) return !alive;
   return staleTime > 0 && Math.abs(Date.now() - stat.mtimeMs) > Math.max(staleTime, term);
 }
@@ -48,7 +53,7 @@ async function isFree(fs: FileSystem, path: string, staleTime: number): Promise<
 /** Whether the holder's life sign can be seen. */
 export async function isKnownAlive(fs: FileSystem, path: string): Promise<boolean> {
   const { token } = await readRecord(fs, path);
-  return !!(token && (await seesLifeSign(token)));
+  return !!(token && sharesWebLocks(fs) && (await seesLifeSign(token)));
 }
 
 /** A lock file that is ours. Each step on it is a transaction, so none can touch a file that has changed hands. */
@@ -75,7 +80,7 @@ export class Lease {
     if (!(await isFree(fs, path, staleTime).catch(() => true))) return undefined;
     const token = randomLetters(20);
     const term = staleTime > 0 ? staleTime : DEFAULT_STALE_TIME;
-    const endLifeSign = await showLifeSign(token);
+    const endLifeSign = sharesWebLocks(fs) ? await showLifeSign(token) : undefined;
     pid ??= 1 + Math.floor(Math.random() * 2 ** 30);
     const hostname = (globalThis.location as Location | undefined)?.hostname ?? '';
     const record = [pid, fs.name.replace(/[\r\n]/g, ' ').slice(0, 255), hostname, endLifeSign ? token : '', term, ''];
