@@ -11,7 +11,7 @@ import { carries, type Envelope, JAIL, newHost, observersOf, SECRET, survey } fr
 const MIB = 1 << 20;
 const settings = { seed: 1, numRuns: LONG_RUN ? 5000 : 150 };
 
-type Reply = Record<string, any>;
+type Reply = ReturnType<typeof JSON.parse>;
 
 /** Speaks the protocol by hand. `ask` gives the answer, or the notice that the port has closed. */
 function rawGuest(shared: FileSystem) {

@@ -30,7 +30,7 @@ export class Session {
   #publisher: Publisher | undefined;
   /** The latest batch. */
   #syncing: Promise<unknown> | undefined;
-  #ending: Promise<void> | undefined;
+  #isEnding = false;
   /** The latest batch was not run to its end. */
   #hasLeftGroups = false;
   /** Checks and compactions go through the whole store, so they run one at a time. */
@@ -46,7 +46,7 @@ export class Session {
     this.#gate = new Gate(port, {
       requested: (request, bytes) => this.#serve(request, bytes),
       leaving: (groups, bytes) => this.#takeFarewell(groups, bytes),
-      vanished: () => this.#endAfterFarewell(),
+      vanished: () => void this.#endAfterFarewell(),
       closed: (error) => {
         view.close();
         onClosed(error);
@@ -76,15 +76,13 @@ export class Session {
   /** Collects the last groups of a guest whose page is going. They make one batch, after which the share ends. */
   #takeFarewell(groups: readonly SentGroup[], bytes: Bytes): void {
     if (groups.some(({ reads }) => reads)) throw malformed('a change that is no transaction');
-    if (!this.#farewell.length) inBackground(setTimeout(() => this.#endAfterFarewell(), FAREWELL_MS));
+    if (!this.#farewell.length) inBackground(setTimeout(() => void this.#endAfterFarewell(), FAREWELL_MS));
     this.#farewell.push({ groups, bytes });
   }
 
-  #endAfterFarewell(): void {
-    this.#ending ??= this.#runFarewell();
-  }
-
-  async #runFarewell(): Promise<void> {
+  async #endAfterFarewell(): Promise<void> {
+    if (this.#isEnding) return;
+    this.#isEnding = true;
     await this.#syncing;
     const groups = this.#farewell.flatMap((message) => message.groups);
     // What is stored must stay a prefix of what the guest did.
