@@ -1,4 +1,4 @@
-import type { Bytes } from '../../../common/bytes.js';
+import { type Bytes, concatenate } from '../../../common/bytes.js';
 import type { FsError } from '../../../common/fs-error.js';
 import { inBackground } from '../../../common/pacing.js';
 import { FileSystem } from '../../../core/file-system.js';
@@ -9,13 +9,14 @@ import { DEFAULT_MAX_ENTRIES } from '../protocol/limits.js';
 import type { Answer, Request, SentGroup, Welcome } from '../protocol/messages.js';
 import { Silence, whenPageGoes } from '../protocol/silence.js';
 import { malformed } from '../protocol/values.js';
+import { Allowance } from './allowance.js';
 import { Batch } from './batch.js';
 import { Gate } from './gate.js';
 import { Handles } from './handles.js';
 import { Publisher } from './publisher.js';
 
-/** How long a guest whose page is going has for its last changes. */
-const FAREWELL_MS = 1000;
+/** How long a guest whose page is going has to send its last changes. */
+const FAREWELL_MS = 500;
 
 /** Serves one guest, from its greeting until either side closes. */
 export class Session {
@@ -23,10 +24,15 @@ export class Session {
   readonly #fs: FileSystem;
   readonly #gate: Gate;
   readonly #handles: Handles;
+  readonly #allowance: Allowance;
   readonly #silence: Silence;
+  readonly #farewell: { readonly groups: readonly SentGroup[]; readonly bytes: Bytes }[] = [];
   #publisher: Publisher | undefined;
   /** The latest batch. */
   #syncing: Promise<unknown> | undefined;
+  #isEnding = false;
+  /** The latest batch was not run to its end. */
+  #hasLeftGroups = false;
   /** Checks and compactions go through the whole store, so they run one at a time. */
   #chores: Promise<unknown> = Promise.resolve();
   /** The guest has been told of news, or is about to be. */
@@ -35,10 +41,12 @@ export class Session {
   constructor(shared: View, port: MessagePort, timeout: number, onClosed: (error: FsError | undefined) => void) {
     const view = (this.#view = shared.derive({ quotas: quotasOf(shared) }));
     const handles = (this.#handles = new Handles(view));
+    this.#allowance = new Allowance(view.workspace, () => this.#publisher?.rowsSet ?? 0);
     this.#fs = FileSystem.over(view);
     this.#gate = new Gate(port, {
       requested: (request, bytes) => this.#serve(request, bytes),
-      leaving: () => inBackground(setTimeout(() => void this.#closeAfterSync(), FAREWELL_MS)),
+      leaving: (groups, bytes) => this.#takeFarewell(groups, bytes),
+      vanished: () => void this.#endAfterFarewell(),
       closed: (error) => {
         view.close();
         onClosed(error);
@@ -65,14 +73,30 @@ export class Session {
     this.#gate.close();
   }
 
-  async #closeAfterSync(): Promise<void> {
+  /** Collects the last groups of a guest whose page is going. They make one batch, after which the share ends. */
+  #takeFarewell(groups: readonly SentGroup[], bytes: Bytes): void {
+    if (groups.some(({ reads }) => reads)) throw malformed('a change that is no transaction');
+    if (!this.#farewell.length) inBackground(setTimeout(() => void this.#endAfterFarewell(), FAREWELL_MS));
+    this.#farewell.push({ groups, bytes });
+  }
+
+  async #endAfterFarewell(): Promise<void> {
+    if (this.#isEnding) return;
+    this.#isEnding = true;
     await this.#syncing;
+    const groups = this.#farewell.flatMap((message) => message.groups);
+    // What is stored must stay a prefix of what the guest did.
+    if (this.#publisher && groups.length && !this.#hasLeftGroups) {
+      const bytes = concatenate(this.#farewell.map((message) => message.bytes));
+      await this.#sync(this.#publisher, groups, bytes).catch(() => undefined);
+    }
     this.close();
   }
 
   #serve(request: Request, bytes: Bytes): Promise<Answer> {
     const publisher = this.#publisher;
     this.#silence.break();
+    if (this.#farewell.length) throw malformed('nothing more');
     if (request.type === 'ping') return Promise.resolve({ value: undefined });
     if ((request.type === 'hello') === !!publisher) throw malformed('one greeting, before all else,');
     if (!publisher) return Promise.resolve(this.#welcome());
@@ -116,13 +140,18 @@ export class Session {
   #sync(publisher: Publisher, groups: readonly SentGroup[], bytes: Bytes): Promise<Answer> {
     if (this.#syncing) throw malformed('one batch at a time');
     this.#isTelling = true;
-    const outcome = new Batch(this.#view, publisher, this.#handles, bytes).run(groups);
-    const finish = (): void => {
+    const parts = { view: this.#view, publisher, handles: this.#handles, allowance: this.#allowance };
+    const outcome = new Batch(parts, bytes).run(groups);
+    const finish = (taken: number): void => {
+      this.#hasLeftGroups = taken < groups.length;
       this.#syncing = undefined;
       this.#isTelling = false;
       this.#tellSoon();
     };
-    this.#syncing = outcome.then(finish, finish);
+    this.#syncing = outcome.then(
+      ({ value }) => finish(value.taken),
+      () => finish(0),
+    );
     return outcome;
   }
 
