@@ -1,4 +1,5 @@
 import { type Figures, inBatches, oneByOne, runnerOf, type Runner, sized, timed } from '../../pages/tools.js';
+import { randomNumbers } from '../sizes.js';
 import * as project from './project.js';
 
 const AGING_CHANGES = 20_000;
@@ -66,7 +67,7 @@ export function stepsFor(open: (step: string) => Promise<System>): Runner {
     /** Saves files anywhere in the project, one at a time. Every third change removes one, which the next brings back. */
     async age() {
       const system = await open('age');
-      const picks = project.randomNumbers(sized(AGING_CHANGES), 4);
+      const picks = randomNumbers(sized(AGING_CHANGES), 4);
       for (let change = 0; change < picks.length; change++) {
         const file = Math.floor(picks[change]! * files.length);
         if (change % 3 === 0) await system.remove?.(file).then(() => change++);
