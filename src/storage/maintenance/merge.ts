@@ -39,6 +39,9 @@ export async function mergeLoosePacks(store: Store, journal: Journal, minPacks: 
   const usesByPack = await findUses(journal, loose);
   const inUse = loose.filter(({ id }) => usesByPack.get(id)?.length);
   if (inUse.length < minPacks) return;
+  // Neighbours in the tree are often read together, so they go into the same pack.
+  const rankOf = ({ id }: PackInfo): number => usesByPack.get(id)?.[0]?.rank ?? 0;
+  inUse.sort((a, b) => rankOf(a) - rankOf(b));
   for (let next = 0; next < inUse.length;) {
     let uses: Use[] = [];
     for (let bytes = 0; next < inUse.length && bytes < BYTES_PER_COMMIT && uses.length < USES_PER_COMMIT; next++) {

@@ -3,7 +3,7 @@ import type { Section } from './pack.js';
 /** Reading a slice of a Blob costs about as much as reading this many more bytes. */
 export const SLICE_COST = 256 << 10;
 
-/** Older misses say little about what is read next. */
+/** Older misses say too little about what is read next to push anything out of the cache. */
 const REMEMBERED_MISSES = 256;
 /** A walk goes through files in about the order in which they were stored, and so stays in few packs at a time. */
 const PACKS_IN_A_WALK = 3;
@@ -13,12 +13,14 @@ const READS_THAT_MAKE_A_WALK = 8;
 export class AccessPattern {
   readonly #misses: Section[] = [];
   readonly #missCounts = new Map<Section, number>();
+  readonly #missesEver = new WeakMap<Section, number>();
   /** The packs that were read last, oldest first, with the offsets that were read since each joined. */
   readonly #recent = new Map<number, Set<number>>();
   /** Packs that were read ahead of a walk and that it has not reached. */
   #ahead = new Set<number>();
 
   noteMiss(section: Section): void {
+    this.#missesEver.set(section, (this.#missesEver.get(section) ?? 0) + 1);
     this.#misses.push(section);
     this.#missCounts.set(section, (this.#missCounts.get(section) ?? 0) + 1);
     if (this.#misses.length <= REMEMBERED_MISSES) return;
@@ -28,10 +30,11 @@ export class AccessPattern {
     else this.#missCounts.delete(oldest);
   }
 
-  /** Whether its recent slices have cost as much as all of it would, `reluctance` times over. */
-  isHot(section: Section, reluctance: number): boolean {
+  /** Whether its slices have cost as much as all of it would. To displace others, the recent ones must have cost twice that. */
+  isHot(section: Section, displaces: boolean): boolean {
     const costInSlices = Math.max((section.end - section.start) / SLICE_COST, 2);
-    return (this.#missCounts.get(section) ?? 0) >= costInSlices * reluctance;
+    if (displaces) return (this.#missCounts.get(section) ?? 0) >= 2 * costInSlices;
+    return (this.#missesEver.get(section) ?? 0) >= costInSlices;
   }
 
   /** True, once, when a walk is seen to have entered the pack. */

@@ -112,11 +112,10 @@ export class PackReader {
     return section;
   }
 
-  /** It takes more to displace what is cached than to fill free room. */
   #isWorthLoading(section: Section): boolean {
     const size = section.end - section.start;
     const hasRoom = this.#cache.used + size <= this.#cache.capacity;
-    return this.#fits(size) && this.#pattern.isHot(section, hasRoom ? 1 : 2);
+    return this.#fits(size) && this.#pattern.isHot(section, !hasRoom);
   }
 
   /** What is loaded must be able to stay until it has been used. */
