@@ -63,6 +63,9 @@ export async function mergePacks(store: Store, journal: Journal, kind: PackKind,
     return uses > 0 && uses <= kind.maxUses;
   });
   if (inUse.length < minPacks) return;
+  // Neighbours in the tree are often read together, so they go into the same pack.
+  const rankOf = ({ id }: PackInfo): number => usesByPack.get(id)?.[0]?.rank ?? 0;
+  inUse.sort((a, b) => rankOf(a) - rankOf(b));
   for (let next = 0; next < inUse.length;) {
     let uses: Use[] = [];
     for (let bytes = 0; next < inUse.length && bytes < kind.bytesPerCommit && uses.length < USES_PER_COMMIT; next++) {
