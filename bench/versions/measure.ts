@@ -10,19 +10,17 @@ const TREES: Record<string, Record<string, number>> = {
   'No two stored side by side': { files: 100_000, perFolder: 50, isScattered: 1 },
 };
 /** A mount is so short that a single one is mostly noise. */
-const MOUNTS = 5;
-
-async function timeMount(step: Step): Promise<number> {
-  const runs: Figures[] = [];
-  while (runs.length < MOUNTS) runs.push(await step('mount'));
-  return medians(runs).mount!;
-}
+const MOUNTS = 9;
 
 async function measureHistory(step: Step): Promise<Figures> {
-  const { stored: before } = await step('write');
-  const mountBefore = await timeMount(step);
+  const { stored: before } = await step('writePlain');
+  await step('write');
   const { stored, save } = await step('history');
-  return { added: (stored! - before!) / 1e6, save: save!, mountBefore, mountAfter: await timeMount(step) };
+  const mounts: Figures[] = [];
+  while (mounts.length < MOUNTS) {
+    mounts.push({ mountBefore: (await step('mountPlain')).mount!, mountAfter: (await step('mount')).mount! });
+  }
+  return { added: (stored! - before!) / 1e6, save: save!, ...medians(mounts) };
 }
 
 async function measureFirstSave(step: Step): Promise<Figures> {
@@ -63,5 +61,5 @@ export async function measureVersions(options: Options): Promise<string> {
     row('`open`', 'open'),
     row('`restore`, with its backup', 'restore'),
   ]);
-  return `${history}\n\n${large}\n\nFiles have 500 bytes. Each figure: ${runCount(options.runs)}.`;
+  return `${history}\n\n${large}\n\nFiles have 500 bytes. Mounts take turns, ${MOUNTS} of each in a run, each in a new browser. Each figure: ${runCount(options.runs)}.`;
 }

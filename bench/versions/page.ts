@@ -44,7 +44,7 @@ async function timedWithStall(work: () => Promise<unknown>): Promise<[time: numb
 }
 
 /** The size of all values in the database. The browser's own count also has records that it has yet to let go of. */
-async function storedBytes(): Promise<number> {
+async function storedBytes(name: string): Promise<number> {
   const answerOf = <T>(request: IDBRequest<T>): Promise<T> =>
     new Promise((resolve, reject) => {
       request.onsuccess = () => resolve(request.result);
@@ -55,7 +55,7 @@ async function storedBytes(): Promise<number> {
     if (ArrayBuffer.isView(value)) return value.byteLength;
     return typeof value === 'object' && value ? Object.values(value).reduce((sum, each) => sum + sizeOf(each), 0) : 8;
   };
-  const database = await answerOf(indexedDB.open('bench'));
+  const database = await answerOf(indexedDB.open(name));
   let bytes = 0;
   for (const store of database.objectStoreNames) {
     bytes += sizeOf(await answerOf(database.transaction(store).objectStore(store).getAll()));
@@ -64,30 +64,35 @@ async function storedBytes(): Promise<number> {
   return bytes;
 }
 
-async function mounted(work: (fs: FileSystem) => Promise<Figures>): Promise<Figures> {
-  const fs = await mount('bench');
+async function mounted(work: (fs: FileSystem) => Promise<Figures>, name = 'bench'): Promise<Figures> {
+  const fs = await mount(name);
   const figures = await work(fs);
   await fs.close();
-  return { ...figures, stored: await storedBytes() };
+  return { ...figures, stored: await storedBytes(name) };
+}
+
+/** With `isScattered`, a file of another folder lies between each two, so that no two files make one extent. */
+async function writeProject(fs: FileSystem): Promise<Figures> {
+  await inBatches(range(count), 1000, async (file) => {
+    const written = fs.writeFile(pathOf(file), contentsOf(file, 0), { parents: true });
+    if (setting('isScattered')) await fs.writeFile(`/other/${file}`, 'between', { parents: true });
+    await written;
+  });
+  return {};
+}
+
+async function timeMount(name: string): Promise<Figures> {
+  const [time, entries] = await timed(async () => (await mount(name)).list('/project'));
+  expectEqual(entries.length, Math.ceil(count / perFolder / 20), 'number of packages');
+  return { mount: time };
 }
 
 export const run = runnerOf({
-  /** With `isScattered`, a file of another folder lies between each two, so that no two files make one extent. */
-  write: () =>
-    mounted(async (fs) => {
-      await inBatches(range(count), 1000, async (file) => {
-        const written = fs.writeFile(pathOf(file), contentsOf(file, 0), { parents: true });
-        if (setting('isScattered')) await fs.writeFile(`/other/${file}`, 'between', { parents: true });
-        await written;
-      });
-      return {};
-    }),
-
-  async mount() {
-    const [time, entries] = await timed(async () => (await mount('bench')).list('/project'));
-    expectEqual(entries.length, Math.ceil(count / perFolder / 20), 'number of packages');
-    return { mount: time };
-  },
+  write: () => mounted(writeProject),
+  mount: () => timeMount('bench'),
+  /** The same project in a database that gets no edits and no versions. */
+  writePlain: () => mounted(writeProject, 'plain'),
+  mountPlain: () => timeMount('plain'),
 
   first: () =>
     mounted(async (fs) => {
