@@ -1,17 +1,23 @@
-import { allocate, type Bytes } from '../../../common/bytes.js';
-import { PACK_SIZE } from '../../../core/contents/chunk.js';
-import { inPack } from '../../../core/contents/extent.js';
-import { isBranch, lengthOf, type Rope } from '../../../core/contents/rope.js';
-import type { Change } from '../../../core/tree/change-set.js';
-import type { Editor } from '../../../core/tree/editor.js';
-import type { Contents } from '../../../core/workspace.js';
-import type { Preview } from '../../../storage/journal/journal.js';
-import type { Update } from '../protocol/messages.js';
+import { allocate, type Bytes } from '../../../../common/bytes.js';
+import { inBackground } from '../../../../common/pacing.js';
+import { PACK_SIZE } from '../../../../core/contents/chunk.js';
+import { inPack } from '../../../../core/contents/extent.js';
+import { isBranch, lengthOf, type Rope } from '../../../../core/contents/rope.js';
+import type { Change } from '../../../../core/tree/change-set.js';
+import type { Editor } from '../../../../core/tree/editor.js';
+import type { Contents } from '../../../../core/workspace.js';
+import type { Preview } from '../../../../storage/journal/journal.js';
+import type { Update } from '../../protocol/messages.js';
 import { Copies, type MissingRange } from './copies.js';
-import { Fetcher } from './fetcher.js';
-import type { Link } from './link.js';
+import { Fetcher, ownBytes } from './fetcher.js';
+import type { Link } from '../link.js';
 import { Preloads } from './preloads.js';
+import { Runs } from './runs.js';
+import { MAX_SMALL_FILE, SmallFiles } from './small-files.js';
 import type { Version, Versions } from './versions.js';
+
+/** Finding the copies that no preload wants costs all preloads, so releases in a row share one search. */
+const DROP_DELAY_MS = 200;
 
 /** Finds the bytes of the guest's ropes: in its own memory, or at the host. */
 export class RemoteContents implements Contents {
@@ -19,20 +25,32 @@ export class RemoteContents implements Contents {
   readonly copies: Copies;
   readonly #versions: Versions;
   readonly #fetcher: Fetcher;
+  readonly #smallFiles: SmallFiles;
+  readonly #runs: Runs;
   readonly #preloads: Preloads;
   readonly #flush: () => Promise<void>;
   readonly #beingRead = new Set<{ readonly rope: Rope }>();
   /** The versions that were copied for a preload, or are being copied. */
   readonly #loads = new Map<Version, Promise<void>>();
+  /** What the latest update brings under a preload. It may not be in the tree yet. */
+  #awaited = new Set<Version>();
+  #dropping: ReturnType<typeof setTimeout> | undefined;
 
   constructor(link: Link, editor: Editor, versions: Versions, flush: () => Promise<void>) {
     this.#versions = versions;
     this.#fetcher = new Fetcher(link);
+    this.#smallFiles = new SmallFiles(this.#fetcher);
+    this.#runs = new Runs(this.#fetcher);
     this.#preloads = new Preloads(editor, versions);
     this.#flush = flush;
     this.copies = new Copies(link, this.#fetcher, versions);
     versions.pin(() => [...this.#beingRead].map(({ rope }) => rope));
-    versions.onReleased = (version): void => void this.#loads.delete(version);
+    versions.onAdded = (version): void => this.#smallFiles.add(version);
+    versions.onReleased = (version): void => {
+      this.#loads.delete(version);
+      this.#smallFiles.delete(version);
+      this.#runs.forget(version);
+    };
   }
 
   get hasPreloads(): boolean {
@@ -46,9 +64,15 @@ export class RemoteContents implements Contents {
     this.#beingRead.add(reading);
     try {
       const only = rope && !isBranch(rope) && rope.length <= PACK_SIZE ? inPack(rope) : undefined;
-      if (!only || this.#versions.get(only.source)?.copy) return await this.#assemble(rope);
-      const bytes = await this.#fetcher.fetch(only.source, only.offset, only.length);
-      return bytes.length === bytes.buffer.byteLength ? bytes : bytes.slice();
+      const version = only && this.#versions.get(only.source);
+      if (!version || version.copy) return await this.#assemble(rope);
+      const [start, end] = [only.offset, only.offset + only.length];
+      const isSmall = version.size <= MAX_SMALL_FILE;
+      const early = isSmall
+        ? (await this.#smallFiles.read(version))?.slice(start, end)
+        : await this.#runs.read(version, start, end);
+      // If fetching ahead has failed, this names the cause.
+      return early ?? ownBytes(await this.#fetcher.fetch(version.handle, start, only.length));
     } finally {
       this.#beingRead.delete(reading);
       this.#versions.collectSoon();
@@ -73,7 +97,8 @@ export class RemoteContents implements Contents {
     const release = (): void => {
       if (!preloads.holds.all.has(hold)) return;
       remove();
-      this.#dropUnwanted();
+      if (!preloads.isInUse) this.#dropUnwanted();
+      else this.#dropping ??= inBackground(setTimeout(() => this.#dropUnwanted(), DROP_DELAY_MS));
     };
     // An update that was under way did not see the hold.
     const loaded = Promise.all([load(), this.#flush()]).then(async () => void (await load()));
@@ -96,7 +121,7 @@ export class RemoteContents implements Contents {
 
   /** Copies what an update brings under a preload, before it shows. `foreseen` has what the guest wrote itself. */
   provideFor(preview: Preview, patches: Update['patches'], foreseen: ReadonlyMap<Version, Rope>): Promise<unknown> {
-    const wanted = this.#preloads.broughtBy(preview);
+    const wanted = (this.#awaited = this.#preloads.broughtBy(preview));
     const patchOf = new Map(patches.map((patch) => [patch[0], patch]));
     for (const version of wanted) {
       const own = this.copies.localized(foreseen.get(version));
@@ -123,9 +148,12 @@ export class RemoteContents implements Contents {
   }
 
   #dropUnwanted(): void {
+    clearTimeout(this.#dropping);
+    this.#dropping = undefined;
+    if (!this.hasPreloads) this.#awaited = new Set();
     const wanted = this.#preloads.wanted();
     for (const version of this.#loads.keys()) {
-      if (wanted.has(version)) continue;
+      if (wanted.has(version) || this.#awaited.has(version)) continue;
       version.copy = undefined;
       this.#loads.delete(version);
     }
