@@ -41,7 +41,7 @@ export interface PruneOptions {
 }
 
 export interface VersionsUsage {
-  /** The bytes that only the versions hold, their lists of files included. Removing them all frees this much. */
+  /** The bytes that they hold and no live file does, their lists of files included. */
   used: number;
   /** The bytes that they share with live files, which cost nothing until those change. */
   shared: number;
