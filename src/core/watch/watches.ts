@@ -18,8 +18,13 @@ export interface Watch {
   known: Pick<Entry, 'id' | 'type'> | undefined;
 }
 
+/** Is called for each commit, while the tree is just as that leaves it. The result is called once it is stored. */
+export type CommitObserver = (madeBy: 'this tab' | 'another tab') => () => void;
+
 /** The watches on one file system. */
 export class Watches {
+  /** For watchers that are behind a port. */
+  readonly observers = new Set<CommitObserver>();
   readonly #editor: Editor;
   readonly #index = new PathIndex<Watch>();
   /** Watches that began while changes waited for a commit, with the moment. What was done before is no news to them. */
@@ -45,7 +50,9 @@ export class Watches {
 
   /** Works out the events while the tree is just as the changes left it. The result delivers them. */
   prepare(changes: readonly Change[], madeBy: 'this tab' | 'another tab'): () => void {
-    if (!this.#index.all.size) return () => undefined;
+    const stored = [...this.observers].map((observe) => observe(madeBy));
+    const tellObservers = (): void => stored.forEach((tell) => tell());
+    if (!this.#index.all.size) return tellObservers;
     const latecomers = new Map(madeBy === 'this tab' ? this.#latecomers : []);
     const deliveries = [...this.#sortByWatch(changes, latecomers)].map(([watch, seen]) => {
       const found = findByNames(this.#editor, watch.names)?.entry;
@@ -55,6 +62,7 @@ export class Watches {
       for (const watch of latecomers.keys()) this.#latecomers.delete(watch);
       if (!this.#latecomers.size) this.#history.clear();
       for (const deliver of deliveries) deliver();
+      tellObservers();
     };
   }
 
