@@ -19,6 +19,7 @@ import { measureVersions } from './versions/measure.js';
 const PAGE = join(projectRoot, 'docs/performance.md');
 const README = join(projectRoot, 'README.md');
 const CHART = join(projectRoot, 'docs/performance.svg');
+const OWN_PAGES: Record<string, string> = { versions: 'docs/versions.md', port: 'docs/sandbox.md' };
 /** The workloads that measure qvfs alone, each with a section of its own in the page. */
 const SOLO = {
   sizes: measureSizes,
@@ -63,7 +64,7 @@ async function writeSection(page: string, section: string, text: string): Promis
 async function publish(section: string, results: string): Promise<void> {
   const text = `${results}\n${setting}`;
   console.log(`\n${await tidy(text)}`);
-  await writeSection(section === 'versions' ? join(projectRoot, 'docs/versions.md') : PAGE, section, text);
+  await writeSection(section in OWN_PAGES ? join(projectRoot, OWN_PAGES[section]!) : PAGE, section, text);
 }
 
 if (options.workloads.includes('project')) {

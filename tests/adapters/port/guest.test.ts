@@ -4,6 +4,7 @@ import { connectFileSystem, shareFileSystem } from 'qvfs/port';
 import { allVersionsOf, versionsOf } from 'qvfs/versions';
 import { exportZip, importZip } from 'qvfs/zip';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { nextTask } from '../../../src/common/pacing.js';
 import { names, record, text } from '../../core/helpers.js';
 import { dump, noise, outcome, seededRandom } from '../../storage/helpers.js';
 import { open, packBytes } from '../../storage/stores.js';
@@ -72,6 +73,18 @@ test("the host's changes arrive unasked, and so do another tab's once the host h
   await host.refresh();
   await vi.waitFor(() => expect(guest.exists('/e/f')).toBe(true));
   expect(await events()).toEqual(['created /d', 'created /d/f', 'renamed /d /e']);
+});
+
+test("each of the host's commits is reported, and one that failed is not", async () => {
+  const { guest, jail, storage } = await newPair();
+  const events = record(guest, '/');
+  await jail.writeFile('/f', '1');
+  await jail.writeFile('/f', '2');
+  storage.before = (method) => method === 'append' && Promise.reject(new Error('no'));
+  expect(await outcome(jail.writeFile('/failed', ''))).toBe('EIO');
+  storage.before = () => undefined;
+  await jail.atomic(() => jail.remove('/f'));
+  expect(await events()).toEqual(['created /f', 'changed /f', 'removed /f']);
 });
 
 test('the share belongs to its path', async () => {
@@ -249,6 +262,17 @@ describe('when the host got in first', () => {
     expect(await jail.readText('/f')).toBe('host one two');
   });
 
+  test('a transaction gets through while the host saves without a pause', async () => {
+    const { guest, jail } = await newPair();
+    let isDone = false;
+    const saving = (async () => {
+      while (!isDone) await jail.writeFile('/busy', '').then(nextTask);
+    })();
+    await guest.transaction((tx) => tx.mkdir('/d'), { attempts: 1 }).finally(() => (isDone = true));
+    await saving;
+    expect(names(jail, '/')).toEqual(['busy', 'd']);
+  });
+
   test('no increment is lost among two guests, the host and another tab', async () => {
     const { guest, jail, store } = await newPair({}, (jail) => jail.writeFileSync('/n', '0'));
     const all = [guest, jail, (await connect(jail)).guest, (await open(store)).sandbox(JAIL)];
@@ -276,13 +300,15 @@ describe('contents', () => {
     await guest.refresh();
     wire.toGuest.length = 0;
     jail.rename('/moved', '/d/moved');
-    jail.open('/d/big', 'r+').write('host', MIB);
+    jail.open('/d/big', 'r+').write('ho', MIB);
+    await jail.flush();
+    jail.open('/d/big', 'r+').write('st', MIB + 2);
     await guest.refresh();
     guest.open('/d/big', 'r+').write('guest', 2 * MIB);
     await guest.flush();
     expected.set(Buffer.from('host'), MIB);
     expected.set(Buffer.from('guest'), 2 * MIB);
-    expect([same(guest.readFileSync('/d/big'), expected), seen]).toEqual([true, ['at hand', 'at hand']]);
+    expect([same(guest.readFileSync('/d/big'), expected), seen]).toEqual([true, ['at hand', 'at hand', 'at hand']]);
     expect(bytesIn(wire.toGuest)).toBeLessThan(2000);
   });
 

@@ -1,17 +1,10 @@
 // Puts a guest in the place of every file system that a suite opens. The project `port` runs suites with it.
 
 import { connectFileSystem, shareFileSystem } from 'qvfs/port';
-import { beforeEach, vi } from 'vitest';
+import { vi } from 'vitest';
 import { FileSystem } from '../../../src/core/file-system.js';
 import { MemoryStore } from '../../../src/storage/memory-store.js';
 import { openVolume } from '../../../src/storage/volume.js';
-
-beforeEach(({ task, skip }) => {
-  skip(
-    task.name === 'each kind of change is reported from another tab',
-    'a guest that catches up is told the net change',
-  );
-});
 
 /** Closing the guest closes the host too. */
 async function guestOf(host: FileSystem) {

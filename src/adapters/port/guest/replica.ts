@@ -153,7 +153,7 @@ export class Replica {
   }
 
   /** Others have had a part in the rows, so the guest takes them in as it would another tab's changes. */
-  #rebase(finished: readonly Group[], rows: readonly Row[], { redirected }: Outcome): void {
+  #rebase(finished: readonly Group[], rows: readonly Row[], { commitEnds, redirected }: Outcome): void {
     const { editor, queue } = this;
     // Undoing must not take a handle's last writes from a file that it has removed since.
     for (const { steps } of finished) {
@@ -161,7 +161,11 @@ export class Replica {
     }
     queue.take(finished);
     queue.rebase(() => {
-      this.watches.prepare(setRows(editor, rows), 'another tab')();
+      let start = 0;
+      for (const end of [...commitEnds, rows.length]) {
+        this.watches.prepare(setRows(editor, rows.slice(start, end)), 'another tab')();
+        start = end;
+      }
       for (const [id, dir, name] of redirected) {
         const entry = editor.get(dir, name);
         if (entry) editor.files.follow(id, { dir, name }, entry);

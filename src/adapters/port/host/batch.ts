@@ -70,15 +70,16 @@ export class Batch {
 
   async run(groups: readonly SentGroup[]): Promise<Answer<Outcome>> {
     const view = this.#view;
+    const publisher = this.#publisher;
     const allowance = this.#allowance;
     const commits: Promise<unknown>[] = [];
     let taken = 0;
     allowance.beginBatch();
+    if (groups.length) publisher.keepsCommitsApart = false;
     try {
       for (const group of groups) {
         if (allowance.mustWait) await allowance.wait();
-        // What a later transaction read is known only while all goes as the guest foresaw.
-        if (view.closed || (group.reads && taken && !this.#isAsForeseen)) break;
+        if (view.closed || (group.reads && !this.#knowsWhatGuestRead(taken))) break;
         const commit = allowance.spend(() => this.#apply(group, taken++));
         if (commit) commits.push(commit);
         if (this.#mishaps.at(-1)?.kind === 'outdated') break;
@@ -86,7 +87,9 @@ export class Batch {
       const [error] = await Promise.all([view.workspace.flush().catch(toSentError), ...commits]);
       view.call('sync');
       const isAsForeseen = taken === groups.length && this.#isAsForeseen;
-      const { update, bytes } = this.#publisher.publish();
+      const { update, bytes } = publisher.takeUpdate();
+      // A transaction that was sent back must find the host as the guest then has it.
+      publisher.keepsCommitsApart = taken === groups.length;
       const fields = { taken, isAsForeseen, mishaps: this.#mishaps, redirected: this.#files.redirected() };
       return { value: { ...update, ...fields, error: error ?? undefined }, bytes };
     } finally {
@@ -96,6 +99,11 @@ export class Batch {
 
   get #isAsForeseen(): boolean {
     return !this.#hasStrayed && !this.#mishaps.length && this.#publisher.isUndisturbed;
+  }
+
+  /** The first group read the published rows. A later one read the live rows, if all has gone as the guest foresaw. */
+  #knowsWhatGuestRead(index: number): boolean {
+    return index ? this.#isAsForeseen : !this.#publisher.hasUnsentRows;
   }
 
   #apply(sent: SentGroup, index: number): Promise<void> | undefined {

@@ -5,15 +5,20 @@ import type { Editor, RowObserver } from '../../../core/tree/editor.js';
 import { type Entry, sameVersion } from '../../../core/tree/entry.js';
 import { BACKLINK, inherited, ROOT, ROOT_NAME, type Row, TOP } from '../../../core/tree/tree.js';
 import type { View } from '../../../core/views/view.js';
+import type { CommitObserver } from '../../../core/watch/watches.js';
 import type { Difference, Update } from '../protocol/messages.js';
 import { RowWriter } from '../protocol/rows.js';
 import { Table } from '../protocol/table.js';
 import { Aliases } from './aliases.js';
 import type { Handles } from './handles.js';
 
+/** Past this many rows that the guest has not fetched, further commits reach it as their net effect. */
+const MAX_UNSENT_ROWS = 10_000;
+
 /** An update in the making. */
 interface Edition {
   readonly rows: RowWriter;
+  readonly commitEnds: number[];
   readonly retired: number[];
   readonly patches: Update['patches'][number][];
   /** The entries that have left a row, by id. They may turn up in another. */
@@ -22,11 +27,13 @@ interface Edition {
 
 /** Knows just what the guest has of the shared folder, and tells it the difference to what the host has. */
 export class Publisher {
-  /** The guest's rows, under the host's ids. */
+  /** The rows that the guest has once it has taken the next update, under the host's ids. */
   readonly published = new Table();
   readonly aliases = new Aliases();
   /** Set while a step of the guest's runs. */
   isGuestsTurn = false;
+  /** Whether each commit is published as it comes, or the next update brings only their net effect. */
+  keepsCommitsApart = true;
   /** Counts every row that is set, inside the share or not. */
   rowsSet = 0;
   readonly #view: View;
@@ -40,6 +47,9 @@ export class Publisher {
   readonly #unpin: () => void;
   #top: Entry | undefined;
   #othersHaveChanged = false;
+  #edition = newEdition();
+  /** What is published may hold changes that are not stored, which the host undoes to take in another tab's. */
+  #isAheadOfStore = false;
 
   /** `onChange` is called in the middle of changes that may concern the guest. */
   constructor(view: View, handles: Handles, onChange: () => void) {
@@ -48,16 +58,22 @@ export class Publisher {
     this.#handles = handles;
     this.#onChange = onChange;
     this.#editor.observers.add(this.#observe);
+    view.backend.watches.observers.add(this.#observeCommit);
     this.#unpin = view.backend.contents.pin(() => [...handles.retiredContents(), ...this.#displacedContents()]);
   }
 
   get hasNews(): boolean {
-    return this.#dirty.size > 0 || this.#liveTop() !== this.#top;
+    return this.hasUnsentRows || this.#dirty.size > 0 || this.#liveTop() !== this.#top;
+  }
+
+  /** Whether `published` is ahead of what the guest has. */
+  get hasUnsentRows(): boolean {
+    return this.#edition.rows.count > 0;
   }
 
   /** Whether all that has changed since the last update is the guest's own doing. */
   get isUndisturbed(): boolean {
-    return !this.#othersHaveChanged && this.hasSameTop;
+    return !this.#othersHaveChanged && !this.hasUnsentRows && this.hasSameTop;
   }
 
   /** Whether the shared path still leads to the folder that the guest has. */
@@ -75,30 +91,36 @@ export class Publisher {
     return id === this.#top?.id ? ROOT : this.aliases.toGuest(id);
   }
 
-  publish(): { update: Update; bytes: Bytes } {
-    const edition: Edition = { rows: new RowWriter(), retired: [], patches: [], departed: new Set() };
-    const top = this.#liveTop();
-    const isNewTop = top?.id !== this.#top?.id;
-    if (isNewTop && this.#top) this.#withdraw(edition, this.#top.id);
-    const changed = isNewTop || !top ? [] : this.#changedRows(edition, top.id);
-    if (!top && this.#top) edition.rows.remove(TOP, ROOT_NAME);
-    else if (top && top !== this.#top) edition.rows.set(TOP, ROOT_NAME, top, ROOT, this.#innerDepth(top), 0);
-    this.#top = top;
-    if (isNewTop && top) this.#editor.each(top.id, (entry, name) => changed.push({ dir: top.id, name, entry }));
-    this.#setRows(edition, changed);
-    for (const id of edition.departed) this.#forget(edition, id);
-    this.aliases.prune((id) => this.#handleOf.has(id));
-    this.#handles.trim();
-    this.#dirty.clear();
+  takeUpdate(): { update: Update; bytes: Bytes } {
+    this.#publish();
+    const { rows, commitEnds, retired, patches } = this.#edition;
+    this.#edition = newEdition();
     this.#othersHaveChanged = false;
-    const { rows, retired, patches } = edition;
-    return { update: { texts: rows.texts, retired, patches }, bytes: rows.bytes() };
+    this.#isAheadOfStore = this.#view.backend.hasUnstoredChanges;
+    return { update: { texts: rows.texts, commitEnds, retired, patches }, bytes: rows.bytes() };
   }
 
   close(): void {
     this.#editor.observers.delete(this.#observe);
+    this.#view.backend.watches.observers.delete(this.#observeCommit);
     this.#unpin();
   }
+
+  readonly #observeCommit: CommitObserver = (madeBy) => {
+    const edition = this.#edition;
+    const isOwn = madeBy === 'this tab';
+    const isKept = this.keepsCommitsApart && edition.rows.count < MAX_UNSENT_ROWS && (isOwn || !this.#isAheadOfStore);
+    if (!isKept) return () => undefined;
+    this.#publish();
+    this.#isAheadOfStore = isOwn;
+    const end = edition.rows.count;
+    // A commit that fails has no end, and so cancels out with its undoing.
+    return () => {
+      if (edition !== this.#edition) return;
+      this.#isAheadOfStore = false;
+      if (end > (edition.commitEnds.at(-1) ?? 0)) edition.commitEnds.push(end);
+    };
+  };
 
   readonly #observe: RowObserver = (dir, name, before, entry) => {
     this.rowsSet++;
@@ -124,6 +146,25 @@ export class Publisher {
     else this.#dirty.delete(dir);
     this.#onChange();
   };
+
+  /** Adds the difference between the live tree and the published one to the next update. */
+  #publish(): void {
+    const edition = this.#edition;
+    const top = this.#liveTop();
+    const isNewTop = top?.id !== this.#top?.id;
+    if (isNewTop && this.#top) this.#withdraw(edition, this.#top.id);
+    const changed = isNewTop || !top ? [] : this.#changedRows(edition, top.id);
+    if (!top && this.#top) edition.rows.remove(TOP, ROOT_NAME);
+    else if (top && top !== this.#top) edition.rows.set(TOP, ROOT_NAME, top, ROOT, this.#innerDepth(top), 0);
+    this.#top = top;
+    if (isNewTop && top) this.#editor.each(top.id, (entry, name) => changed.push({ dir: top.id, name, entry }));
+    this.#setRows(edition, changed);
+    for (const id of edition.departed) this.#forget(edition, id);
+    edition.departed.clear();
+    this.aliases.prune((id) => this.#handleOf.has(id));
+    this.#handles.trim();
+    this.#dirty.clear();
+  }
 
   #concernsGuest(dir: number): boolean {
     return dir === this.#top?.id || this.published.has(dir) || this.aliases.has(dir);
@@ -237,6 +278,10 @@ export class Publisher {
       [...names].map((name) => this.published.get(dir, name)?.contents),
     );
   }
+}
+
+function newEdition(): Edition {
+  return { rows: new RowWriter(), commitEnds: [], retired: [], patches: [], departed: new Set() };
 }
 
 /** Whether housekeeping has only moved a file's bytes. */

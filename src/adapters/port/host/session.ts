@@ -129,7 +129,7 @@ export class Session {
   #welcome(): Answer<Welcome> {
     const view = this.#view;
     this.#publisher = new Publisher(view, this.#handles, () => this.#tellSoon());
-    const { update, bytes } = this.#publisher.publish();
+    const { update, bytes } = this.#publisher.takeUpdate();
     // Those of the folders around it count what the guest cannot see.
     const own = view.quotas.filter(({ root }) => root.depth === view.root.depth);
     const limit = (measure: keyof Amount): number => Math.min(...own.map((quota) => quota.limit[measure]));

@@ -90,6 +90,8 @@ export type Difference = [position: number, length: number, isHole: boolean];
 /** How the shared folder has changed since the last update. The numbers of its rows are the message's bytes. */
 export interface Update {
   readonly texts: readonly string[];
+  /** After how many rows each of the host's commits ends, as far as it has kept them apart. */
+  readonly commitEnds: readonly number[];
   /** The versions that no row has any more. The host keeps them until they are released. */
   readonly retired: readonly number[];
   readonly patches: readonly [handle: number, base: number, differences: Difference[]][];

@@ -14,9 +14,11 @@ const REMOVED = -1;
 export class RowWriter {
   /** Each row's name, and after that a link's target. */
   readonly texts: string[] = [];
+  count = 0;
   readonly #numbers: number[] = [];
 
   remove(dir: number, name: string): void {
+    this.count++;
     this.texts.push(name);
     this.#numbers.push(REMOVED, dir);
   }
@@ -24,6 +26,7 @@ export class RowWriter {
   /** `id` and `modeDepth` are as the guest sees them. */
   set(dir: number, name: string, entry: Entry, id: number, modeDepth: number, handle: number): void {
     const { type, mode, revision, atime, mtime, ctime, birthtime, size, observed } = entry;
+    this.count++;
     this.texts.push(name);
     if (type === 'symlink') this.texts.push(entry.target);
     this.#numbers.push(TYPES.indexOf(type), dir, handle, id, mode, modeDepth, revision);

@@ -34,19 +34,27 @@ export class Copies {
     await this.patch(version, undefined, differences);
   }
 
-  /** Fetches only what differs from `base`. */
+  /** Fetches only what differs from `base`. Later differences lie over earlier ones. */
   async patch(version: Version, base: Rope, differences: readonly Difference[]): Promise<void> {
-    let copy = resizeRope(base, version.size);
-    const fetches: Promise<void>[] = [];
+    const { handle, size } = version;
+    const unfetched = (offset: number, length: number): Rope => ({ source: handle, offset, length });
+    let plan = base;
     for (const [start, length, isHole] of differences) {
-      if (isHole) copy = overwriteRope(copy, start, { source: HOLE, offset: 0, length });
-      for (let position = start; !isHole && position < start + length; position += PACK_SIZE) {
-        const fetched = this.fetcher.fetch(version.handle, position, Math.min(start + length - position, PACK_SIZE));
+      if (length)
+        plan = overwriteRope(plan, start, isHole ? { source: HOLE, offset: 0, length } : unfetched(start, length));
+    }
+    let copy = resizeRope(plan, size);
+    const fetches: Promise<void>[] = [];
+    // What the plan shares with the base is skipped, so this costs the differences.
+    compareRopes(base, copy, (start, _was, extent) => {
+      const end = extent?.source === handle ? start + extent.length : start;
+      for (let position = start; position < end; position += PACK_SIZE) {
+        const fetched = this.fetcher.fetch(handle, position, Math.min(end - position, PACK_SIZE));
         fetches.push(
           fetched.then((bytes) => void (copy = overwriteRope(copy, position, extentOf(Chunk.of(ownBytes(bytes)))))),
         );
       }
-    }
+    });
     await Promise.all(fetches);
     version.copy = copy;
   }

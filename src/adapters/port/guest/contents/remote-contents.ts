@@ -7,7 +7,7 @@ import type { Change } from '../../../../core/tree/change-set.js';
 import type { Editor } from '../../../../core/tree/editor.js';
 import type { Contents } from '../../../../core/workspace.js';
 import type { Preview } from '../../../../storage/journal/journal.js';
-import type { Update } from '../../protocol/messages.js';
+import type { Difference, Update } from '../../protocol/messages.js';
 import { Copies, type MissingRange } from './copies.js';
 import { Fetcher, ownBytes } from './fetcher.js';
 import type { Link } from '../link.js';
@@ -125,12 +125,21 @@ export class RemoteContents implements Contents {
     const patchOf = new Map(patches.map((patch) => [patch[0], patch]));
     for (const version of wanted) {
       const own = this.copies.localized(foreseen.get(version));
-      const [, base = 0, differences = []] = patchOf.get(version.handle) ?? [];
-      const baseCopy = this.#versions.get(base)?.copy;
       if (own) this.keep(version, own);
-      else if (baseCopy) void this.#track(version, this.copies.patch(version, baseCopy, differences));
+      else this.#patchIfPossible(version, patchOf);
     }
     return this.#load(wanted);
+  }
+
+  /** The file may have changed several times since the version that the guest has a copy of. */
+  #patchIfPossible(version: Version, patchOf: ReadonlyMap<number, Update['patches'][number]>): void {
+    const steps: Difference[][] = [];
+    for (let patch = patchOf.get(version.handle); patch; patch = patchOf.get(patch[1])) {
+      const [, base, differences] = patch;
+      const copy = this.#versions.get(base)?.copy;
+      steps.push(differences);
+      if (copy) return void this.#track(version, this.copies.patch(version, copy, steps.reverse().flat()));
+    }
   }
 
   /** One unreadable file does not hold up the rest: it fails when it is read. */
