@@ -28,8 +28,6 @@ export function deletePack(transaction: IDBTransaction, id: number): void {
 export function putPack(transaction: IDBTransaction, pack: NewPack, takesBlobs: boolean): void {
   const { id, size, born, ranges, sums, front, parts, blob } = pack;
   const asBlob = !parts.length || (size > MAX_LOOSE && takesBlobs);
-  const record: PackRecord = asBlob
-    ? { ranges, sums, front, data: blob ?? newBlob(parts) }
-    : toRecord(pack);
+  const record: PackRecord = asBlob ? { ranges, sums, front, data: blob ?? newBlob(parts) } : toRecord(pack);
   transaction.objectStore(PACKS).put(record, [id, size, born] satisfies PackKey);
 }
