@@ -34,6 +34,8 @@ export function copyTree(call: Call, from: string, to: string, overwrite: boolea
     call.need(source.entry, READ);
     const names: string[] = [];
     call.editor.each(id, (_, name) => names.push(name));
+    // Trees list in different orders, and each that runs this step must hand the same new id to the same name.
+    names.sort();
     if (!place.entry) makeDirectory(call, 0o777, to);
     for (const name of names) copyTree(call, `${from}/${name}`, `${to}/${name}`, overwrite);
     if (!place.entry) setAttributes(call, { mode }, 'never', to);

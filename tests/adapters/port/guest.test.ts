@@ -215,6 +215,36 @@ describe('limits', () => {
   });
 });
 
+test('a copy gives each file the same id on both sides, though they list its folder in different orders', async () => {
+  const { guest, jail } = await newPair({}, (jail) => jail.mkdir('/d'));
+  for (const name of ['c', 'a', 'b']) jail.writeFileSync(`/d/${name}`, name);
+  await jail.flush();
+  await guest.refresh();
+  await guest.writeFile('/d/c', 'last for the guest only');
+  jail.remove('/d/a');
+  jail.writeFileSync('/d/a', 'last for the host only');
+  await jail.flush();
+  await guest.refresh();
+  guest.copy('/d', '/e', { recursive: true });
+  const ids = () => ['a', 'b', 'c'].map((name) => guest.stat(`/e/${name}`).id);
+  const before = ids();
+  await guest.flush();
+  expect(ids()).toEqual(before);
+});
+
+test("a folder has the host's times, also if only the guest advanced them because it had been looked at", async () => {
+  vi.useFakeTimers({ toFake: ['Date'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const { guest, jail } = await newPair({}, (jail) => jail.mkdir('/d'));
+  vi.setSystemTime(Date.now() + 10);
+  guest.writeFileSync('/d/a', '');
+  await Promise.resolve();
+  guest.writeFileSync('/d/b', '');
+  guest.stat('/d');
+  await guest.flush();
+  expect(guest.stat('/d').mtimeMs).toBe(jail.stat('/d').mtimeMs);
+});
+
 describe('when the host got in first', () => {
   test('a call that waits gets the usual error', async () => {
     const { guest, jail } = await newPair();
@@ -249,6 +279,22 @@ describe('when the host got in first', () => {
     handle.write('two');
     await handle.flush();
     expect([await host.readText('/left/g'), await jail.readText('/lost+found/f')]).toEqual(['one', 'two']);
+  });
+
+  test('a rescued file stays apart from the one that it came from, when that one comes back', async () => {
+    const { guest, jail, host } = await newPair({}, (jail) => jail.writeFile('/f', 'one'));
+    const handle = guest.open('/f', 'a');
+    await handle.flush();
+    host.rename(`${JAIL}/f`, '/left');
+    handle.write('two');
+    await handle.flush();
+    host.rename('/left', `${JAIL}/back`);
+    await host.flush();
+    await guest.refresh();
+    expect(guest.stat('/back').id).not.toBe(guest.stat('/lost+found/f').id);
+    handle.write('three');
+    await handle.flush();
+    expect(await dump(guest)).toEqual(await dump(jail));
   });
 
   test('a handle moves over to the file that the host made under the same name', async () => {

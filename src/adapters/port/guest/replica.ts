@@ -146,7 +146,10 @@ export class Replica {
   }
 
   /** The rows are the guest's own changes, with the host's handles for their contents. */
-  #confirm({ tellWatchers }: Flight, rows: readonly Row[]): void {
+  #confirm({ changes, tellWatchers }: Flight, update: readonly Row[]): void {
+    // The host sends no row for a folder whose times it saw no need to advance.
+    const folders = changes.filter(({ before, entry }) => before?.type === 'directory' && before.id === entry?.id);
+    const rows = [...folders.map(({ dir, name, before }) => ({ dir, name, entry: before })), ...update];
     this.queue.confirm();
     if (rows.length) this.queue.rebase(() => setRows(this.editor, rows));
     tellWatchers();

@@ -46,9 +46,8 @@ export class BatchFiles {
     const { files } = this.#editor;
     const row = isBeingOpened ? undefined : this.#search(sent);
     if (row?.entry?.type === 'file') files.bind(file, row, row.entry);
-    // A rescue makes a file with this id, so it must not be one that the guest chose.
-    else
-      files.bind(file, file, { ...file.entry, id: isBeingOpened ? uniqueId() : this.#publisher.aliases.add(guestId) });
+    // A rescue makes a file with this id. It is not the guest's, as the file that has that one may come back.
+    else files.bind(file, file, { ...file.entry, id: uniqueId() });
   }
 
   /** Call it after the update is made. */
