@@ -47,12 +47,23 @@ function passesThroughLink(path) {
   return (orUndefined(() => fs.realpathSync.native(folder)) ?? folder) !== folder;
 }
 
+/** A file renamed onto a folder above it, with a slash after either path, is wrong in two ways. */
+function isSlashedMoveOntoAncestor([source = '', target = '']) {
+  if (!source.endsWith('/') && !target.endsWith('/')) return false;
+  return orUndefined(() => {
+    const isFolder = fs.lstatSync(source.replace(/\/+$/, '')).isDirectory();
+    return !isFolder && `${fs.realpathSync.native(dirname(source))}/`.startsWith(`${fs.realpathSync.native(target)}/`);
+  });
+}
+
 function isFair({ call, args }) {
   const paths = args.filter((argument) => argument?.path !== undefined).map((argument) => expand(argument, root));
   // Asked to copy a folder, libuv deletes the destination before it fails. That is nothing to imitate.
   if (call === 'copyFile' && orUndefined(() => fs.statSync(paths[0]).isDirectory())) return false;
   // Node's `rm` looks its path up again for each entry, so it loses its way if it removes a link that the path uses.
   if (call === 'rm' && args[1].recursive && passesThroughLink(paths[0])) return false;
+  // Linux versions disagree on which fault to name: older ones say ENOTDIR, as qvfs does, and newer ones ENOTEMPTY.
+  if (call === 'rename' && isSlashedMoveOntoAncestor(paths)) return false;
   return paths.every(staysInside);
 }
 
