@@ -1,3 +1,4 @@
+import { runInNewContext } from 'node:vm';
 import { afterEach, expect, test, vi } from 'vitest';
 import { FileSystem } from '../../src/index.js';
 import { viewOfVolume } from '../../src/mount.js';
@@ -54,6 +55,22 @@ test('every kind of change that a leaving page made is there on the next visit, 
   expect(await dump(next)).toEqual(expected);
   expect(next.stat('/promised')).toMatchObject({ id: stat.id, mtimeMs: stat.mtimeMs });
   expect([Object.keys(storage), await next.check()]).toEqual([[], []]);
+});
+
+test.each(['before', 'after'])('a listener that is stopped %s writing a will leaves no hole', async (when) => {
+  const { visit, storage } = origin();
+  const { fs, leave } = await visit();
+  const setItem = storage.setItem.bind(storage);
+  vi.spyOn(FakeStorage.prototype, 'setItem').mockImplementationOnce((key, value) => {
+    if (when === 'after') setItem(key, value);
+    for (;;);
+  });
+  leave();
+  // Like a browser's, this way of stopping a script runs no `catch` or `finally`.
+  const listener = () => fs.writeFileSync('/log', 'first, ', { append: true });
+  expect(() => runInNewContext('listener()', { listener }, { timeout: 300 })).toThrow('timed out');
+  fs.writeFileSync('/log', 'second', { append: true });
+  expect(await (await visit()).fs.readText('/log')).toBe('first, second');
 });
 
 test('a commit that was in flight is not made twice, also by two pages at once', async () => {

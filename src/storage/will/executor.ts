@@ -62,6 +62,8 @@ export class Executor {
     queue.noteProgress(tail?.records.flatMap(({ progress }) => progress) ?? []);
     const files = new Map<number, OpenFile>();
     const stored: Promise<void>[] = [];
+    // A page that was stopped just after writing a will repeats its groups in the next.
+    let lastTaken = 0;
     for (const will of wills) {
       const { author, gap } = will;
       // After a gap they would not be a prefix, and without the tail they might be stored twice. Only their bytes are kept.
@@ -69,7 +71,8 @@ export class Executor {
       const toStep = this.#stepReader(will, files, applies);
       for (const [number, kind, written] of will.groups) {
         const steps = written.map(toStep);
-        if (queue.isStored({ author, number })) continue;
+        if (number <= lastTaken || queue.isStored({ author, number })) continue;
+        lastTaken = number;
         // Keeping their bytes does not store the groups, which their page may yet do. So it is logged as another author's.
         const as = applies
           ? { kind: kind === 'awaited' ? 'answered' : kind, author }

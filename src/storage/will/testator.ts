@@ -11,6 +11,9 @@ const PROMPT_WILLS = 16;
 /**
  * A page that is leaving gets no more answers from IndexedDB, and so cannot begin another commit. This writes what it
  * has not stored to `localStorage`, which is synchronous, for the next page to store.
+ *
+ * Firefox may stop a closing tab's listener at any point, and then run the next. So a group counts as seen only after
+ * it is written down or has become the gap.
  */
 export class Testator {
   readonly #volume: Volume;
@@ -60,19 +63,20 @@ export class Testator {
     const own = queue.groups.filter((group) => group.author === author && isUsers(group));
     if (!own.length) return this.#revoke();
     let run: Group[] = [];
+    let dataBytes = this.#dataBytes;
     for (const group of own.filter(({ number }) => number > this.#lastSeen)) {
       const bytes = group.steps.reduce((sum, step) => sum + (step.bytes ?? 0), 0);
-      this.#lastSeen = group.number;
-      if (this.#dataBytes + bytes <= MAX_DATA_BYTES && canBeWrittenDown(group)) {
-        this.#dataBytes += bytes;
+      if (dataBytes + bytes <= MAX_DATA_BYTES && canBeWrittenDown(group)) {
+        dataBytes += bytes;
         run.push(group);
       } else {
         this.#write(run);
         run = [];
-        this.#gap = group.number;
+        this.#passOver(group);
       }
     }
     this.#write(run);
+    this.#dataBytes = dataBytes;
   }
 
   /** If there is no room for all the groups, it writes as many of the first as it can. */
@@ -93,9 +97,15 @@ export class Testator {
         continue;
       }
       this.#wills.push({ key, last, gap });
+      this.#lastSeen = last;
       return this.#write(groups.slice(count));
     }
-    this.#gap = groups.at(-1)?.number ?? this.#gap;
+    for (const group of groups) this.#passOver(group);
+  }
+
+  #passOver({ number }: Group): void {
+    this.#gap = number;
+    this.#lastSeen = number;
   }
 
   #numberOf(file: OpenFile): number {

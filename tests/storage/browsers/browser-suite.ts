@@ -35,7 +35,10 @@ export function serveStoragePage(): Promise<Site> {
 const POLL = { timeout: 30_000 };
 
 /** What every browser must do. */
-export function describeStorage(start: () => Promise<Driver>, { largeFile = LONG_RUN ? 300 : 40 } = {}) {
+export function describeStorage(
+  start: () => Promise<Driver>,
+  { largeFile = LONG_RUN ? 300 : 40, stopsListeners = false } = {},
+) {
   let site: Site;
   let driver: Driver;
   let tabs: DrivenTab[] = [];
@@ -112,7 +115,7 @@ export function describeStorage(start: () => Promise<Driver>, { largeFile = LONG
     addRoute: (path, body) => site.routes.set(path, body),
   };
   describeFormats(shared);
-  describeLeaving(shared);
+  describeLeaving(shared, stopsListeners);
 
   describe.each([
     ['in touch', false],

@@ -7,8 +7,14 @@ export function saveOnLeaving(round: number, sizes: number[]) {
     addEventListener('pagehide', () => {
       mounted().writeFileSync(`/tmp/${round}-${index}`, noise(size, index));
       mounted().writeFileSync('/saves', `${round}-${index} `, { append: true });
+      localStorage.setItem(`${mounted().name} ${round}-${index}`, 'finished');
     });
   }
+}
+
+/** Which of those listeners the browser has let finish. */
+export function finishedListeners(round: number, sizes: number[]) {
+  return sizes.map((_, index) => localStorage.getItem(`${mounted().name} ${round}-${index}`) !== null);
 }
 
 /** Keeps a commit in flight, and more changes waiting behind it. */
