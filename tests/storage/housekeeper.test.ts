@@ -99,3 +99,27 @@ test('files that were saved singly into small Blobs are merged once there are ma
     expect(hash(fs.readFileSync(`/tmp/${index}`))).toBe(hash(noise(100_000, index)));
   await fs.close();
 });
+
+test('tidying up gives way to a tab that is reading, but not for ever', async () => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  const store = new MemoryStore();
+  const fs = await open(store, { cacheBytes: 0 });
+  await fs.writeFile('/kept', 'kept');
+  await fs.writeFile('/dead', noise(2 << 20, 1));
+  // Pinned until the rounds that follow the commit have passed.
+  const handle = fs.open('/dead');
+  fs.remove('/dead');
+  await fs.flush();
+  await fs.compact();
+  handle.close();
+  const readFor = async (seconds: number) => {
+    for (let tick = 0; tick < seconds * 10; tick++) {
+      await fs.readText('/kept');
+      await vi.advanceTimersByTimeAsync(100);
+    }
+  };
+  await readFor(5);
+  expect(packBytes(store)).toBeGreaterThan(2 << 20);
+  await readFor(15);
+  expect(packBytes(store)).toBe(4);
+});

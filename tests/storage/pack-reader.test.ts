@@ -52,7 +52,7 @@ test('one small read takes only its own blocks', async () => {
 
 test('files read in order take few reads and each byte once, although they do not fit the cache', async () => {
   const { reads, bytes } = await costOfReading(ALL, TOTAL / 2);
-  expect(reads).toBeLessThan(PACKS * 4);
+  expect(reads).toBeLessThan(PACKS * 2);
   expect(bytes).toBeLessThan(TOTAL * 1.1);
 });
 
@@ -60,6 +60,11 @@ test('scattered reads keep the small files in the cache, and do not load packs a
   const { reads, bytes } = await costOfReading(shuffled(ALL), TOTAL / 3);
   expect(reads).toBeLessThan(ALL.length / 5);
   expect(bytes).toBeLessThan(TOTAL * 1.5);
+});
+
+test('once reads keep coming back to packs, the small files of the next are loaded at the first miss', async () => {
+  const twoOfEach = Array.from({ length: PACKS }, (_, pack) => [1, 55].map((file) => pack * FILES_PER_PACK + file));
+  expect((await costOfReading(twoOfEach.flat(), 64 << 20)).reads).toBeLessThanOrEqual(PACKS + 4);
 });
 
 test('with no cache, every read is one slice', async () => {

@@ -12,6 +12,8 @@ import { sweep, type SweepParts } from './sweep.js';
 const IDLE_MS = 500;
 /** The tab that made the changes tidies up after them, unless it has gone. */
 const IDLE_AFTER_ANOTHER_TAB_MS = 15_000;
+/** A tab that is reading is given twice as long each time, up to this. */
+const MAX_WAIT_FOR_READS_MS = 8000;
 /** What could not be freed is tried again after twice as long each time, up to this. */
 const MAX_RETRY_MS = 10 * 60_000;
 /** The browser's count of used space lags a deletion a little. */
@@ -72,14 +74,16 @@ export class Housekeeper {
     this.whenIdle(IDLE_AFTER_ANOTHER_TAB_MS);
   }
 
-  /** Tidies up once there has been no commit for a while. */
+  /** Tidies up once there has been no commit for a while, and if possible no read. */
   whenIdle(delay = IDLE_MS): void {
     const canWait = this.#timer && delay >= this.#timerDelay;
     this.#nextDelay = canWait ? Math.min(delay, this.#nextDelay ?? delay) : undefined;
     if (canWait || this.#isStopped) return;
     clearTimeout(this.#timer);
     this.#timerDelay = delay;
-    this.#timer = inBackground(setTimeout(() => void this.#onTimer(delay), delay));
+    const { reader } = this.#parts.contents;
+    const { slowReads } = reader;
+    this.#timer = inBackground(setTimeout(() => void this.#onTimer(delay, reader.slowReads > slowReads), delay));
   }
 
   async compact(): Promise<void> {
@@ -106,9 +110,10 @@ export class Housekeeper {
     if (tidies) await this.#tidy();
   }
 
-  async #onTimer(delay: number): Promise<void> {
+  async #onTimer(delay: number, isReading: boolean): Promise<void> {
     this.#timer = undefined;
     if (this.#nextDelay) return this.whenIdle(this.#nextDelay);
+    if (isReading && delay < MAX_WAIT_FOR_READS_MS) return this.whenIdle(2 * delay);
     await this.#tidy();
     if (this.#isDue('thorough') && !this.#timer) this.whenIdle(Math.min(2 * delay, MAX_RETRY_MS));
   }

@@ -134,7 +134,7 @@ async function shrink(
     const pack = new Pack(record);
     for (const span of spans) {
       const section = pack.sectionOf(span);
-      if (section && spans.length > 1) pack.load(section);
+      if (section && spans.length > 1) pack.load([section]);
     }
     const pieces = await Promise.all(spans.map((span) => pack.read(span)));
     return newPack(pieces, {

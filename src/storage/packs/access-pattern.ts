@@ -8,6 +8,8 @@ const REMEMBERED_MISSES = 256;
 /** A walk goes through files in about the order in which they were stored, and so stays in few packs at a time. */
 const PACKS_IN_A_WALK = 3;
 const READS_THAT_MAKE_A_WALK = 8;
+/** Once reads have come back to sections this often, each miss is taken to foretell another. */
+const RETURNS_THAT_MAKE_A_HABIT = 4;
 
 /** Tells from the recent reads what is worth loading whole. */
 export class AccessPattern {
@@ -18,8 +20,10 @@ export class AccessPattern {
   readonly #recent = new Map<number, Set<number>>();
   /** Packs that were read ahead of a walk and that it has not reached. */
   #ahead = new Set<number>();
+  #returns = 0;
 
   noteMiss(section: Section): void {
+    if (this.#missesEver.has(section)) this.#returns++;
     this.#missesEver.set(section, (this.#missesEver.get(section) ?? 0) + 1);
     this.#misses.push(section);
     this.#missCounts.set(section, (this.#missCounts.get(section) ?? 0) + 1);
@@ -34,7 +38,8 @@ export class AccessPattern {
   isHot(section: Section, displaces: boolean): boolean {
     const costInSlices = Math.max((section.end - section.start) / SLICE_COST, 2);
     if (displaces) return (this.#missCounts.get(section) ?? 0) >= 2 * costInSlices;
-    return (this.#missesEver.get(section) ?? 0) >= costInSlices;
+    const foretold = this.#returns >= RETURNS_THAT_MAKE_A_HABIT ? 1 : 0;
+    return (this.#missesEver.get(section) ?? 0) + foretold >= costInSlices;
   }
 
   /** True, once, when a walk is seen to have entered the pack. */
@@ -57,5 +62,6 @@ export class AccessPattern {
   clear(): void {
     this.#misses.length = 0;
     this.#missCounts.clear();
+    this.#returns = 0;
   }
 }

@@ -16,6 +16,8 @@ const READ_AHEAD_PACKS = 16;
 
 /** Reads extents through a bounded cache. It returns views, to be copied at once. */
 export class PackReader {
+  /** How many reads have had to wait for storage. */
+  slowReads = 0;
   readonly #source: PackSource;
   readonly #shelf: Shelf | undefined;
   readonly #cache: PackCache;
@@ -57,6 +59,7 @@ export class PackReader {
   /** A Blob can die when its pack is rewritten, so a failure is tried once more from the store. */
   async read(extent: StoredExtent): Promise<Uint8Array> {
     const id = extent.source;
+    this.slowReads++;
     try {
       return await this.#readFrom(this.#find(id) ?? (await this.#fetch(id)), extent);
     } catch (error) {
@@ -124,7 +127,7 @@ export class PackReader {
   }
 
   #load(id: number, pack: Pack, sections = pack.sections): void {
-    for (const section of sections) pack.load(section);
+    pack.load(sections);
     if (pack.blob) this.#cache.keep(id, pack);
   }
 

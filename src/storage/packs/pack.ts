@@ -10,7 +10,7 @@ export interface Section {
   readonly start: number;
   readonly end: number;
   bytes: Uint8Array | undefined;
-  loading: Promise<Uint8Array> | undefined;
+  loading: Promise<void> | undefined;
 }
 
 export function damaged(cause?: unknown): FsError {
@@ -95,17 +95,20 @@ export class Pack {
     return this.view(span) ?? this.#cut(span, readSliceSync(this.#blocksOf(span)));
   }
 
-  /** Starts to bring a section into memory. A failure shows in the next `read`. */
-  load(section: Section): void {
-    if (section.bytes ?? section.loading) return;
-    const loading = this.#blobOf(section)
+  /** Starts to bring sections into memory, with one read. A failure shows in the next `read`. */
+  load(sections: readonly Section[]): void {
+    const missing = sections.filter(({ bytes, loading }) => !(bytes ?? loading));
+    const [first] = missing;
+    if (!first) return;
+    const loading = this.#blobOf({ start: first.start, end: (missing.at(-1) as Section).end })
       .arrayBuffer()
       .then((buffer) => {
-        const bytes = new Uint8Array(buffer);
-        if (section.loading === loading) this.#fill(section, bytes);
-        return bytes;
+        for (const section of missing) {
+          const bytes = new Uint8Array(buffer).subarray(section.start - first.start, section.end - first.start);
+          if (section.loading === loading) this.#fill(section, bytes);
+        }
       });
-    section.loading = loading;
+    for (const section of missing) section.loading = loading;
     loading.catch(() => undefined);
   }
 
@@ -148,7 +151,9 @@ export class Pack {
   }
 
   #blobOf({ start, end }: Pick<Section, 'start' | 'end'>): Blob {
-    return (this.blob as Blob).slice(start, end);
+    const blob = this.blob as Blob;
+    // Making a slice is a synchronous call to another process.
+    return start > 0 || end < this.size ? blob.slice(start, end) : blob;
   }
 
   #blocksOf(span: Span): Blob {
