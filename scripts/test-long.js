@@ -2,6 +2,13 @@
 import { spawnSync } from 'node:child_process';
 
 const env = { ...process.env, QVFS_LONG: '1' };
-const args = ['run', '--testTimeout=3600000', 'tests/storage', 'tests/core', 'tests/adapters/node-fs'];
+const args = [
+  'run',
+  '--testTimeout=3600000',
+  'tests/storage',
+  'tests/core',
+  'tests/adapters/node-fs',
+  'tests/adapters/port',
+];
 process.exitCode =
   spawnSync(process.execPath, ['node_modules/vitest/vitest.mjs', ...args], { env, stdio: 'inherit' }).status ?? 1;
