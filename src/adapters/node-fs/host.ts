@@ -38,7 +38,11 @@ export function inLaterTask(action: () => void): void {
   void comingTask.then(() => queueMicrotask(action));
 }
 
+/** Reading the clock at every call would add a tenth to a `stat`. */
+const CALLS_PER_LOOK = 16;
+
 const pacer = new Pacer();
+let calls = 0;
 let pause: Promise<void> | undefined;
 
 /**
@@ -46,6 +50,7 @@ let pause: Promise<void> | undefined;
  * A task for every call, as in Node, would cost far more than most calls do.
  */
 export function pauseIfDue(): Promise<void> | undefined {
-  if (pacer.isDue) pause ??= pacer.pauseIfDue().then(() => (pause = undefined));
+  calls = (calls + 1) % CALLS_PER_LOOK;
+  if (calls === 0 && pacer.isDue) pause ??= pacer.pauseIfDue().then(() => (pause = undefined));
   return pause;
 }
