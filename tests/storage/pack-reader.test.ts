@@ -9,18 +9,24 @@ const sizeOf = (file: number) => (file % 10 ? 3000 : 100_000);
 const ALL = Array.from({ length: PACKS * FILES_PER_PACK }, (_, file) => file);
 const TOTAL = ALL.reduce((sum, file) => sum + sizeOf(file), 0);
 
-const store = new MemoryStore();
-const writer = await open(store);
-for (let pack = 0; pack < PACKS; pack++) {
-  const files = ALL.slice(pack * FILES_PER_PACK, (pack + 1) * FILES_PER_PACK);
-  await Promise.all(files.map((file) => writer.writeFile(`/${file}`, noise(sizeOf(file), file))));
+/** Each list of files becomes a pack. */
+async function storeOf(packs: number[][]) {
+  const store = new MemoryStore();
+  const writer = await open(store);
+  for (const files of packs) {
+    await Promise.all(files.map((file) => writer.writeFile(`/${file}`, noise(sizeOf(file), file))));
+  }
+  await writer.close();
+  return store;
 }
-await writer.close();
+
+const filesOfPack = (pack: number, count: number) => Array.from({ length: count }, (_, index) => pack * count + index);
+const project = await storeOf(Array.from({ length: PACKS }, (_, pack) => filesOfPack(pack, FILES_PER_PACK)));
 
 afterEach(() => void vi.restoreAllMocks());
 
 /** Mounts afresh with packs as Blobs, reads the files one by one, and counts the reads of Blobs. */
-async function costOfReading(files: number[], cacheBytes: number) {
+async function costOfReading(files: number[], cacheBytes: number, store = project) {
   const cost = { reads: 0, bytes: 0 };
   const { arrayBuffer } = Blob.prototype;
   vi.spyOn(Blob.prototype, 'arrayBuffer').mockImplementation(function (this: Blob) {
@@ -65,6 +71,14 @@ test('scattered reads keep the small files in the cache, and do not load packs a
 test('once reads keep coming back to packs, the small files of the next are loaded at the first miss', async () => {
   const twoOfEach = Array.from({ length: PACKS }, (_, pack) => [1, 55].map((file) => pack * FILES_PER_PACK + file));
   expect((await costOfReading(twoOfEach.flat(), 64 << 20)).reads).toBeLessThanOrEqual(PACKS + 4);
+});
+
+test('that holds for packs full of small files too, but only while the cache has room', async () => {
+  const packs = Array.from({ length: 8 }, (_, pack) => filesOfPack(pack, 800).filter((file) => file % 10));
+  const store = await storeOf(packs);
+  const scattered = [0, 100, 200, 300, 400, 500].flatMap((index) => packs.map((files) => files[index]!));
+  expect((await costOfReading(scattered, 64 << 20, store)).reads).toBeLessThanOrEqual(2 * packs.length + 4);
+  expect((await costOfReading(scattered, 5 << 20, store)).bytes).toBeLessThan(6 << 20);
 });
 
 test('with no cache, every read is one slice', async () => {

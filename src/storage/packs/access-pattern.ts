@@ -8,7 +8,7 @@ const REMEMBERED_MISSES = 256;
 /** A walk goes through files in about the order in which they were stored, and so stays in few packs at a time. */
 const PACKS_IN_A_WALK = 3;
 const READS_THAT_MAKE_A_WALK = 8;
-/** Once reads have come back to sections this often, each miss is taken to foretell another. */
+/** Once reads have come back to sections this often, a miss among small files is taken to foretell more. */
 const RETURNS_THAT_MAKE_A_HABIT = 4;
 
 /** Tells from the recent reads what is worth loading whole. */
@@ -35,11 +35,11 @@ export class AccessPattern {
   }
 
   /** Whether its slices have cost as much as all of it would. To displace others, the recent ones must have cost twice that. */
-  isHot(section: Section, displaces: boolean): boolean {
+  isHot(section: Section, isSmallRead: boolean, displaces: boolean): boolean {
     const costInSlices = Math.max((section.end - section.start) / SLICE_COST, 2);
     if (displaces) return (this.#missCounts.get(section) ?? 0) >= 2 * costInSlices;
-    const foretold = this.#returns >= RETURNS_THAT_MAKE_A_HABIT ? 1 : 0;
-    return (this.#missesEver.get(section) ?? 0) + foretold >= costInSlices;
+    if (isSmallRead && this.#returns >= RETURNS_THAT_MAKE_A_HABIT) return true;
+    return (this.#missesEver.get(section) ?? 0) >= costInSlices;
   }
 
   /** True, once, when a walk is seen to have entered the pack. */

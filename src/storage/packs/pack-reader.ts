@@ -79,7 +79,7 @@ export class PackReader {
     try {
       const section = pack.view(extent) ? undefined : this.#noteMiss(pack, extent);
       const isWalk = extent.length < LARGE_READ && this.#pattern.noteRead(id, extent.offset) && this.#fits(pack.size);
-      const wanted = isWalk ? pack.sections : section && this.#isWorthLoading(section) ? [section] : [];
+      const wanted = isWalk ? pack.sections : section && this.#isWorthLoading(section, extent) ? [section] : [];
       for (const each of wanted) pack.loadSync(each);
       if (wanted.length) this.#cache.keep(id, pack);
       return pack.readSync(extent);
@@ -102,7 +102,7 @@ export class PackReader {
     this.#followWalk(extent);
     // Reads that were made together are all counted before any of them is decided.
     await Promise.resolve();
-    if (section && this.#isWorthLoading(section)) this.#load(extent.source, pack, [section]);
+    if (section && this.#isWorthLoading(section, extent)) this.#load(extent.source, pack, [section]);
     return pack.read(extent);
   }
 
@@ -115,10 +115,10 @@ export class PackReader {
     return section;
   }
 
-  #isWorthLoading(section: Section): boolean {
+  #isWorthLoading(section: Section, { length }: StoredExtent): boolean {
     const size = section.end - section.start;
     const hasRoom = this.#cache.used + size <= this.#cache.capacity;
-    return this.#fits(size) && this.#pattern.isHot(section, !hasRoom);
+    return this.#fits(size) && this.#pattern.isHot(section, length < SMALL_CHUNK, !hasRoom);
   }
 
   /** What is loaded must be able to stay until it has been used. */
