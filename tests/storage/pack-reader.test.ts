@@ -1,5 +1,7 @@
 import { afterEach, expect, test, vi } from 'vitest';
+import { newPack, toRecord } from '../../src/storage/format/pack-format.js';
 import { MemoryStore } from '../../src/storage/memory-store.js';
+import { Pack } from '../../src/storage/packs/pack.js';
 import type { PackRecord } from '../../src/storage/store.js';
 import { hash, noise, seededRandom } from './helpers.js';
 import { gated, open } from './stores.js';
@@ -23,7 +25,10 @@ async function storeOf(packs: number[][]) {
 const filesOfPack = (pack: number, count: number) => Array.from({ length: count }, (_, index) => pack * count + index);
 const project = await storeOf(Array.from({ length: PACKS }, (_, pack) => filesOfPack(pack, FILES_PER_PACK)));
 
-afterEach(() => void vi.restoreAllMocks());
+afterEach(() => {
+  vi.restoreAllMocks();
+  vi.unstubAllGlobals();
+});
 
 /** Mounts afresh with packs as Blobs, reads the files one by one, and counts the reads of Blobs. */
 async function costOfReading(files: number[], cacheBytes: number, store = project) {
@@ -83,4 +88,19 @@ test('that holds for packs full of small files too, but only while the cache has
 
 test('with no cache, every read is one slice', async () => {
   expect((await costOfReading(ALL.slice(0, 50), 0)).reads).toBe(50);
+});
+
+test('a synchronous read of a whole pack leaves no ballast on its Blob, which lives as long as the mount', () => {
+  const bytes = noise(100_000, 1);
+  vi.stubGlobal(
+    'FileReaderSync',
+    class {
+      readAsArrayBuffer = () => bytes.slice().buffer;
+    },
+  );
+  const data = new Blob([bytes.slice()]);
+  const pack = new Pack({ ...toRecord(newPack([bytes], { id: 1, born: 1, front: 0 })), data });
+  expect(hash(pack.readSync({ offset: 0, length: bytes.length }))).toBe(hash(bytes));
+  pack.loadSync(pack.sections[0]!);
+  expect(data).not.toHaveProperty('ballast');
 });

@@ -2,13 +2,11 @@ import { FsError } from '../../common/fs-error.js';
 import { checksum } from '../format/checksum.js';
 import { BLOCK } from '../format/pack-format.js';
 import type { PackRecord } from '../store.js';
-import { readSliceSync } from './read-slice-sync.js';
+import { type DataRange, readSliceSync } from './read-slice-sync.js';
 import { indexAt, type Span } from './spans.js';
 
 /** A part of a pack's data that is brought into memory as one. It begins at a block. */
-export interface Section {
-  readonly start: number;
-  readonly end: number;
+export interface Section extends DataRange {
   bytes: Uint8Array | undefined;
   loading: Promise<void> | undefined;
 }
@@ -88,11 +86,11 @@ export class Pack {
   async read(span: Span): Promise<Uint8Array> {
     const loading = this.sectionOf(span)?.loading;
     if (loading) await loading;
-    return this.view(span) ?? this.#cut(span, await this.#blocksOf(span).arrayBuffer());
+    return this.view(span) ?? this.#cut(span, await this.#blobOf(this.#blocksOf(span)).arrayBuffer());
   }
 
   readSync(span: Span): Uint8Array {
-    return this.view(span) ?? this.#cut(span, readSliceSync(this.#blocksOf(span)));
+    return this.view(span) ?? this.#cut(span, readSliceSync(this.blob as Blob, this.#blocksOf(span)));
   }
 
   /** Starts to bring sections into memory, with one read. A failure shows in the next `read`. */
@@ -113,7 +111,7 @@ export class Pack {
   }
 
   loadSync(section: Section): void {
-    if (!section.bytes) this.#fill(section, new Uint8Array(readSliceSync(this.#blobOf(section))));
+    if (!section.bytes) this.#fill(section, new Uint8Array(readSliceSync(this.blob as Blob, section)));
   }
 
   /** Lets go of what it can read again from its Blob. */
@@ -150,15 +148,15 @@ export class Pack {
     return this.sections.find((section) => start >= section.start && start + length <= section.end);
   }
 
-  #blobOf({ start, end }: Pick<Section, 'start' | 'end'>): Blob {
+  #blobOf({ start, end }: DataRange): Blob {
     const blob = this.blob as Blob;
     // Making a slice is a synchronous call to another process.
     return start > 0 || end < this.size ? blob.slice(start, end) : blob;
   }
 
-  #blocksOf(span: Span): Blob {
+  #blocksOf(span: Span): DataRange {
     const start = this.#locate(span);
-    return this.#blobOf({ start: floorToBlock(start), end: ceilToBlock(start + span.length) });
+    return { start: floorToBlock(start), end: ceilToBlock(start + span.length) };
   }
 
   /** Verifies the blocks of a span, and cuts the span out of them. */
