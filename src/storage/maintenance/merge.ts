@@ -73,6 +73,7 @@ export async function mergePacks(store: Store, journal: Journal, kind: PackKind,
       uses = uses.concat(usesByPack.get(id) ?? []);
       bytes += size;
     }
+    await decodeRowsOf(uses, journal);
     const { moves, bytes } = await copyOut(
       store,
       uses.sort((a, b) => a.rank - b.rank),
@@ -98,6 +99,15 @@ async function findUses({ rows }: Journal, packs: readonly PackInfo[]): Promise<
     if (pacer.isDue) await pacer.pauseIfDue();
   }
   return usesByPack;
+}
+
+/** Scattered rows each cost a block to decode, which would add up to a long task inside the edit. */
+async function decodeRowsOf(uses: readonly Use[], { rows }: Journal): Promise<void> {
+  const pacer = new Pacer();
+  for (const { dir, name } of uses) {
+    rows.get(dir, name);
+    if (pacer.isDue) await pacer.pauseIfDue();
+  }
 }
 
 /**
