@@ -1,5 +1,6 @@
 import { runInNewContext } from 'node:vm';
 import { afterEach, expect, test, vi } from 'vitest';
+import { PACK_SIZE } from '../../src/core/contents/chunk.js';
 import { FileSystem } from '../../src/index.js';
 import { viewOfVolume } from '../../src/mount.js';
 import { MemoryStore } from '../../src/storage/memory-store.js';
@@ -99,7 +100,7 @@ test('a file that was saved since is not replaced, and the bytes go to lost+foun
 });
 
 test.each([
-  ['too large', Infinity, 3 << 20],
+  ['too large', Infinity, 6 << 20],
   ['more than localStorage takes', 50_000, 200_000],
 ])('what follows a change that is %s is only rescued, so the rest is a prefix', async (_, capacity, size) => {
   const { visit } = origin(capacity);
@@ -111,6 +112,17 @@ test.each([
   const next = (await visit()).fs;
   expect(hash(await next.readFile('/1'))).toBe(hash(noise(20_000, 1)));
   expect([next.exists('/2'), next.exists('/3'), await next.readText('/lost+found/3')]).toEqual([false, false, 'third']);
+});
+
+test('a save behind a write of nearly a pack, which was not stored either, is kept in its place', async () => {
+  const { visit } = origin();
+  const { fs, leave } = await visit();
+  leave();
+  fs.writeFileSync('/large', noise(PACK_SIZE - 1, 1));
+  fs.writeFileSync('/note', noise(1_000_000, 2));
+  const next = (await visit()).fs;
+  expect(hash(await next.readFile('/large'))).toBe(hash(noise(PACK_SIZE - 1, 1)));
+  expect(hash(await next.readFile('/note'))).toBe(hash(noise(1_000_000, 2)));
 });
 
 test('a will that is cut short is dropped', async () => {

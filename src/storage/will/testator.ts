@@ -1,10 +1,11 @@
+import { PACK_SIZE } from '../../core/contents/chunk.js';
 import type { OpenFile } from '../../core/tree/open-file.js';
 import { type Group, isUsers } from '../journal/group.js';
 import type { Volume } from '../volume.js';
 import { canBeWrittenDown, encodeWill, willPrefix } from './will-format.js';
 
-/** Twice what is promised. `localStorage` takes about five times as much, and the app may use some. */
-const MAX_DATA_BYTES = 2 << 20;
+/** The promised 1 MiB, behind a whole pack whose commit may not get through. Chromium has room for nearly twice that. */
+const MAX_DATA_BYTES = PACK_SIZE + (1 << 20);
 /** After so many wills, changes share one until the listener that makes them has returned. */
 const PROMPT_WILLS = 16;
 
