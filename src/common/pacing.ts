@@ -21,10 +21,16 @@ export function nextTask(): Promise<void> {
 /** Cuts long work into slices, so that the page can paint and take input in between. */
 export class Pacer {
   #sliceEnd = performance.now() + SLICE_MS;
+  #steps = 0;
 
   /** Whether the slice is used up. Asking first spares a tight loop its `await`. */
   get isDue(): boolean {
     return performance.now() >= this.#sliceEnd;
+  }
+
+  /** `isDue` for steps so short that reading the clock would show. It counts a step, and looks only now and then. */
+  isDueAfterStep(stepsPerLook: number): boolean {
+    return ++this.#steps % stepsPerLook === 0 && this.isDue;
   }
 
   async pauseIfDue(): Promise<void> {

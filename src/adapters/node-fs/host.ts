@@ -42,7 +42,6 @@ export function inLaterTask(action: () => void): void {
 const CALLS_PER_LOOK = 16;
 
 const pacer = new Pacer();
-let calls = 0;
 let pause: Promise<void> | undefined;
 
 /**
@@ -50,7 +49,6 @@ let pause: Promise<void> | undefined;
  * A task for every call, as in Node, would cost far more than most calls do.
  */
 export function pauseIfDue(): Promise<void> | undefined {
-  calls = (calls + 1) % CALLS_PER_LOOK;
-  if (calls === 0 && pacer.isDue) pause ??= pacer.pauseIfDue().then(() => (pause = undefined));
+  if (pacer.isDueAfterStep(CALLS_PER_LOOK)) pause ??= pacer.pauseIfDue().then(() => (pause = undefined));
   return pause;
 }

@@ -8,10 +8,10 @@ const PAUSES_PER_LOOK = 8;
 
 export async function inSlices<Result>(work: Work<Result>): Promise<Result> {
   const pacer = new Pacer();
-  for (let count = 1; ; count++) {
+  for (;;) {
     const next = work.next();
     if (next.done) return next.value;
-    if (count % PAUSES_PER_LOOK === 0 && pacer.isDue) await pacer.pauseIfDue();
+    if (pacer.isDueAfterStep(PAUSES_PER_LOOK)) await pacer.pauseIfDue();
   }
 }
 
