@@ -47,7 +47,8 @@ export class BrowserPeers implements Peers {
   onAsked?: (position: number) => void;
   readonly #prefix: string;
   readonly #cleanups: (() => void)[] = [];
-  #state: 'present' | 'away' | 'closed' = 'present';
+  /** Aborted when the page is left or the mount closes, which withdraws any request for a lock that still waits. */
+  #presence = new AbortController();
   #channel: BroadcastChannel | undefined;
   /** A message costs a good part of a small commit, so none are sent until another tab has been heard from. */
   #hasCompany = false;
@@ -63,8 +64,8 @@ export class BrowserPeers implements Peers {
     const poll = inBackground(setInterval(() => this.#look(), POLL_MS));
     this.#cleanups.push(
       () => clearInterval(poll),
-      // A held lock, or a message on an open channel, would throw the page out of the back/forward cache.
-      listenToPage('pagehide', () => this.#leave('away')),
+      // A lock, held or on its way, or a message on an open channel would throw the page out of the back/forward cache.
+      listenToPage('pagehide', () => this.#leave()),
       listenToPage('pageshow', () => this.#comeBack()),
       ...WAKE_EVENTS.map((type) => listenToPage(type, () => this.#look())),
     );
@@ -83,7 +84,8 @@ export class BrowserPeers implements Peers {
   async post(note: string): Promise<boolean> {
     this.#note = note;
     const locks = scope.navigator?.locks;
-    if (!locks || this.#state !== 'present') return false;
+    const { signal } = this.#presence;
+    if (!locks || signal.aborted) return false;
     const releaseOld = this.#releaseNote;
     const released = new Promise<void>((resolve) => (this.#releaseNote = resolve));
     const isHeld = await new Promise<boolean>((resolve, reject) => {
@@ -91,7 +93,7 @@ export class BrowserPeers implements Peers {
         resolve(true);
         return released;
       };
-      locks.request(this.#prefix + note, { mode: 'shared' }, hold).catch(reject);
+      locks.request(this.#prefix + note, { mode: 'shared', signal }, hold).catch(reject);
     }).catch(() => false);
     // The old note stays up until the new one is, so that the tab never seems dead.
     releaseOld?.();
@@ -105,7 +107,7 @@ export class BrowserPeers implements Peers {
 
   close(): void {
     for (const cleanup of this.#cleanups) cleanup();
-    this.#leave('closed');
+    this.#leave();
   }
 
   #look(): void {
@@ -131,16 +133,16 @@ export class BrowserPeers implements Peers {
     this.#send('hello');
   }
 
-  #leave(state: 'away' | 'closed'): void {
-    this.#state = state;
+  #leave(): void {
+    this.#presence.abort();
     this.#channel?.close();
     this.#channel = undefined;
     this.#releaseNote?.();
   }
 
   #comeBack(): void {
-    if (this.#state !== 'away') return;
-    this.#state = 'present';
+    if (!this.#presence.signal.aborted) return;
+    this.#presence = new AbortController();
     this.#connect();
     if (this.#note) void this.post(this.#note);
   }

@@ -60,3 +60,31 @@ export const restore = async (zip: Uint8Array) => void (await importZip(mounted(
 let restored = false;
 addEventListener('pageshow', ({ persisted }) => (restored = persisted));
 export const cameFromCache = () => restored;
+
+/** A lock that one tab holds, so that another's requests wait for as long as a test needs. */
+const GATE = 'gate';
+let releaseGate: () => void;
+
+export const closeGate = () =>
+  new Promise<void>((held) => {
+    void navigator.locks.request(GATE, () => {
+      held();
+      return new Promise<void>((resolve) => (releaseGate = resolve));
+    });
+  });
+export const openGate = () => releaseGate();
+export const isAnyoneAtGate = async () => (await navigator.locks.query()).pending!.some(({ name }) => name === GATE);
+
+/** Until the page is left. */
+export function askForLocksAtGate() {
+  const { locks } = navigator;
+  const request = (_: string, options: LockOptions, hold: () => unknown) =>
+    LockManager.prototype.request.call(locks, GATE, options, hold);
+  Object.assign(locks, { request });
+  addEventListener('pagehide', () => Reflect.deleteProperty(locks, 'request'));
+}
+
+export async function countTabsWithLocks(fileSystem: string) {
+  const { held = [] } = await navigator.locks.query();
+  return new Set(held.filter(({ name }) => name!.includes(`"${fileSystem}"`)).map(({ clientId }) => clientId)).size;
+}

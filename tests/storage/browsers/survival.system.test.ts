@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { type Browser, launch, serve, type Site } from '../../support/browser.js';
+import { type Browser, launch, serve, type Site, type Tab } from '../../support/browser.js';
 import { LONG_RUN, seededRandom } from '../helpers.js';
 import { expectWhole, readFixture } from './suites/formats.js';
 import type * as Page from './survival.page.js';
@@ -142,18 +142,43 @@ test('a tab frozen as it starts a write holds nobody up, and catches up when it 
   await expect.poll(() => frozen.call.exists('/second'), POLL).toBe(true);
 });
 
-test('a page comes back from the back/forward cache up to date', async () => {
-  const [cached, other] = [await openTab('cached'), await openTab('cached')];
-  await cached.page.goto(`${site.url}/away.html`);
-  await other.call.write('/meanwhile', 'x');
-  const session = await browser.context.newCDPSession(cached.page);
+/** Goes back, and expects the page as it was left, with another tab's `/meanwhile` taken in. */
+async function expectBackFromCache({ page }: Tab<typeof Page>) {
+  const session = await browser.context.newCDPSession(page);
+  const reasons: string[] = [];
+  session.on('Page.backForwardCacheNotUsed', ({ notRestoredExplanations }) =>
+    reasons.push(...notRestoredExplanations.map(({ reason }) => reason)),
+  );
+  await session.send('Page.enable');
   await session.send('Runtime.evaluate', { expression: 'history.back()' });
+  // Playwright loses track of a restored page, so it is asked directly.
   const state = async () => {
     const expression = `pageModule.then((page) => [page.cameFromCache(), page.exists('/meanwhile')])`;
     const answer = await session
       .send('Runtime.evaluate', { expression, awaitPromise: true, returnByValue: true })
       .catch(() => {});
-    return answer?.result.value;
+    return reasons.length ? `not restored: ${reasons.join()}` : answer?.result.value;
   };
   await expect.poll(state, POLL).toEqual([true, true]);
+}
+
+test('a page comes back from the back/forward cache up to date', async () => {
+  const [cached, other] = [await openTab('cached'), await openTab('cached')];
+  await cached.page.goto(`${site.url}/away.html`);
+  await other.call.write('/meanwhile', 'x');
+  await expectBackFromCache(cached);
+});
+
+test('a page that is left while it waits for a lock stays in the back/forward cache, and holds none', async () => {
+  const [cached, other] = [await openTab('waiting'), await openTab('waiting')];
+  await other.call.closeGate();
+  await cached.call.askForLocksAtGate();
+  await cached.call.write('/before', 'x');
+  await expect.poll(() => other.call.isAnyoneAtGate(), POLL).toBe(true);
+  await cached.page.goto(`${site.url}/away.html`);
+  await expect.poll(() => other.call.countTabsWithLocks('waiting'), POLL).toBe(1);
+  await other.call.openGate();
+  await other.call.write('/meanwhile', 'x');
+  await expectBackFromCache(cached);
+  await expect.poll(() => other.call.countTabsWithLocks('waiting'), POLL).toBe(2);
 });
