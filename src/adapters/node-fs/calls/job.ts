@@ -43,8 +43,9 @@ async function notBefore<T>(pause: Promise<void>, outcome: Promise<T>): Promise<
 export type Site = [syscall: string, path?: Path, destination?: Path];
 
 /** A job that needs only names and metadata, and changes nothing. */
-export function query<T>([syscall, path, destination]: Site, ask: () => T): Job<T> {
-  const run = (): T => attempt(ask, syscall, path?.given, destination?.given);
+export function query<T>(site: Site, ask: () => T): Job<T> {
+  // Destructuring makes an iterator, which shows in a `stat` until the engine has warmed up.
+  const run = (): T => attempt(ask, site[0], site[1]?.given, site[2]?.given);
   return { now: run, later: run };
 }
 

@@ -53,24 +53,6 @@ export abstract class TypedEntry {
   }
 }
 
-/** The arguments of Node's `Stats` constructor. */
-export type StatsFields<T> = [
-  dev: T,
-  mode: T,
-  nlink: T,
-  uid: T,
-  gid: T,
-  rdev: T,
-  blksize: T,
-  ino: T,
-  size: T,
-  blocks: T,
-  atimeMs: T,
-  mtimeMs: T,
-  ctimeMs: T,
-  birthtimeMs: T,
-];
-
 /** Node's `fs.Stats`. Every field is its own and can be assigned to, the dates too. */
 export class Stats<T extends number | bigint = number> extends TypedEntry {
   /** Always 1. */
@@ -106,26 +88,42 @@ export class Stats<T extends number | bigint = number> extends TypedEntry {
   declare ctime: Date;
   declare birthtime: Date;
 
-  constructor(...fields: StatsFields<T>) {
+  /** Node's arguments. They are named one by one, as passing an array slows every `stat`. */
+  constructor(
+    dev: T,
+    mode: T,
+    nlink: T,
+    uid: T,
+    gid: T,
+    rdev: T,
+    blksize: T,
+    ino: T,
+    size: T,
+    blocks: T,
+    atimeMs: T,
+    mtimeMs: T,
+    ctimeMs: T,
+    birthtimeMs: T,
+  ) {
     super();
-    this.dev = fields[0];
-    this.mode = fields[1];
-    this.nlink = fields[2];
-    this.uid = fields[3];
-    this.gid = fields[4];
-    this.rdev = fields[5];
-    this.blksize = fields[6];
-    this.ino = fields[7];
-    this.size = fields[8];
-    this.blocks = fields[9];
-    this.atimeMs = fields[10];
-    this.mtimeMs = fields[11];
-    this.ctimeMs = fields[12];
-    this.birthtimeMs = fields[13];
-    this.atime = toDate(this.atimeMs);
-    this.mtime = toDate(this.mtimeMs);
-    this.ctime = toDate(this.ctimeMs);
-    this.birthtime = toDate(this.birthtimeMs);
+    this.dev = dev;
+    this.mode = mode;
+    this.nlink = nlink;
+    this.uid = uid;
+    this.gid = gid;
+    this.rdev = rdev;
+    this.blksize = blksize;
+    this.ino = ino;
+    this.size = size;
+    this.blocks = blocks;
+    this.atimeMs = atimeMs;
+    this.mtimeMs = mtimeMs;
+    this.ctimeMs = ctimeMs;
+    this.birthtimeMs = birthtimeMs;
+    this.atime = toDate(atimeMs);
+    this.mtime = toDate(mtimeMs);
+    this.ctime = toDate(ctimeMs);
+    this.birthtime = toDate(birthtimeMs);
   }
 
   protected hasType(bits: number): boolean {
@@ -155,14 +153,16 @@ function inodeNumber({ type, id, revision }: Stat): number {
   return high * 2 ** 32 + ((id + Math.imul(revision, 0x9e3779b1)) >>> 0);
 }
 
-function fromFields(fields: StatsFields<number>, bigint: boolean | undefined): AnyStats {
-  if (bigint !== true) return new Stats(...fields);
-  const stats = new Stats(...(fields.map((field) => BigInt(Math.floor(field))) as StatsFields<bigint>));
-  return Object.assign(stats, {
-    atimeNs: stats.atimeMs * 1_000_000n,
-    mtimeNs: stats.mtimeMs * 1_000_000n,
-    ctimeNs: stats.ctimeMs * 1_000_000n,
-    birthtimeNs: stats.birthtimeMs * 1_000_000n,
+function toBigIntStats(stats: Stats): BigIntStats {
+  // The numbers are its first fields, in the order of the constructor's arguments.
+  const numbers = Object.values(stats).slice(0, Stats.length) as number[];
+  const fields = numbers.map((field) => BigInt(Math.floor(field))) as ConstructorParameters<typeof Stats<bigint>>;
+  const big = new Stats(...fields);
+  return Object.assign(big, {
+    atimeNs: big.atimeMs * 1_000_000n,
+    mtimeNs: big.mtimeMs * 1_000_000n,
+    ctimeNs: big.ctimeMs * 1_000_000n,
+    birthtimeNs: big.birthtimeMs * 1_000_000n,
   });
 }
 
@@ -171,15 +171,29 @@ export function toStats(stat: Stat, bigint?: boolean): AnyStats {
   const mode = TYPE_BITS[stat.type] | stat.mode;
   const ino = inodeNumber(stat);
   const blocks = Math.ceil(size / SECTOR_SIZE);
-  return fromFields(
-    [DEVICE, mode, 1, OWNER, OWNER, 0, BLOCK_SIZE, ino, size, blocks, atimeMs, mtimeMs, ctimeMs, birthtimeMs],
-    bigint,
+  const stats = new Stats<number>(
+    DEVICE,
+    mode,
+    1,
+    OWNER,
+    OWNER,
+    0,
+    BLOCK_SIZE,
+    ino,
+    size,
+    blocks,
+    atimeMs,
+    mtimeMs,
+    ctimeMs,
+    birthtimeMs,
   );
+  return bigint === true ? toBigIntStats(stats) : stats;
 }
 
 /** What `watchFile` reports of a file that is not there. */
 export function zeroStats(bigint?: boolean): AnyStats {
-  return fromFields([0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0], bigint);
+  const stats = new Stats<number>(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0);
+  return bigint === true ? toBigIntStats(stats) : stats;
 }
 
 /** What `statfs` gives. Where no limit is known, the free space is 8 PiB. */
