@@ -1,16 +1,18 @@
 import { FsError } from './fs-error.js';
 
-/** Also reads the Blobs of jsdom, which users' tests pass, and which may have no method to read them with. */
-export async function readBlob(blob: Blob): Promise<ArrayBuffer> {
+/** What lies behind the one symbol of a jsdom Blob. Version 28 renamed the field. */
+type JsdomBlob = Partial<Record<'_buffer' | '_bytes', Uint8Array>>;
+
+/**
+ * Also reads the Blobs of jsdom, which users' tests pass. Before version 28.1 they have no method to read them with, and
+ * a set-up that copies `Blob` and `File` from a window often leaves out its `FileReader`. The result may be the Blob's
+ * own memory.
+ */
+export async function readBlob(blob: Blob): Promise<ArrayBuffer | Uint8Array> {
   if (typeof blob.arrayBuffer === 'function') return blob.arrayBuffer();
-  if (typeof FileReader !== 'function') {
-    const reason = "only a FileReader can read this Blob; copy jsdom's to the global object";
-    throw new FsError('ENOTSUP', 'read', '', { reason });
-  }
-  return new Promise((resolve, reject) => {
-    const reader = new FileReader();
-    reader.onload = (): void => resolve(reader.result as ArrayBuffer);
-    reader.onerror = (): void => reject(reader.error ?? new Error('the Blob is unreadable'));
-    reader.readAsArrayBuffer(blob);
-  });
+  const [key = ''] = Object.getOwnPropertySymbols(blob);
+  const inner = Reflect.get(blob, key) as JsdomBlob | undefined;
+  const bytes = inner?._bytes ?? inner?._buffer;
+  if (!bytes) throw new FsError('ENOTSUP', 'read', '', { reason: 'this Blob has no arrayBuffer method' });
+  return bytes;
 }

@@ -51,7 +51,7 @@ test('readText honours a byte order mark, an encoding and strict, and otherwise 
 test("what a test runner's environment lacks is named", async () => {
   const fs = await newFs();
   const likeJsdoms = { [Symbol.toStringTag]: 'File', size: 2 };
-  await expect(fs.writeFile('/a', likeJsdoms as never)).rejects.toThrow(/ENOTSUP.*FileReader/);
+  await expect(fs.writeFile('/a', likeJsdoms as never)).rejects.toThrow(/ENOTSUP.*arrayBuffer/);
   await fs.writeFile('/a', { ...likeJsdoms, arrayBuffer: async () => Uint8Array.of(104, 105).buffer } as never);
   expect(await fs.readText('/a')).toBe('hi');
 

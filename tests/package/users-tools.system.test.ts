@@ -15,11 +15,19 @@ const project = mkdtempSync(join(tmpdir(), 'qvfs-tools-'));
 const testing = readFileSync(join(projectRoot, 'docs/testing.md'), 'utf8');
 const RUNNERS = [...testing.matchAll(/^npm install --save-dev (.*)/gm)].flatMap(([, names]) => names!.split(' '));
 const REACT = ['react@19', 'react-dom@19', '@types/react@19'];
+/** The last version to keep a Blob's bytes in each of two ways, with no method to read them. */
+const OLD_JSDOMS = { 'jsdom-27': 'jsdom-27@npm:jsdom@27', 'jsdom-28': 'jsdom-28@npm:jsdom@28.0.0' };
 const COMPILERS = { oldest: 'ts-oldest@npm:typescript@5.2', current: 'ts-current@npm:typescript@5.9' };
 
 beforeAll(async () => {
   writeFiles(project, { 'package.json': '{ "private": true, "type": "module" }' });
-  const packages = [inject('tarball'), ...RUNNERS, ...REACT, ...Object.values(COMPILERS), '@types/node@20'];
+  const packages = [
+    inject('tarball'),
+    ...RUNNERS,
+    ...REACT,
+    ...Object.values({ ...COMPILERS, ...OLD_JSDOMS }),
+    '@types/node@20',
+  ];
   await run(project, 'npm', 'install', '--prefer-offline', '--no-audit', '--ignore-scripts', ...new Set(packages));
 }, 300_000);
 afterAll(() => rmSync(project, { recursive: true, force: true }));
@@ -96,6 +104,24 @@ describe("the manual's test and set-up, under jsdom", () => {
   ])('pass in %s', async (...command) => {
     expect(await resultOf(...command)).toMatchObject({ numPassedTests: 3, numFailedTests: 0 });
   });
+});
+
+test.each(Object.keys(OLD_JSDOMS))('a set-up that takes only Blob and File from %s will do', async (jsdom) => {
+  const script = `
+    import { JSDOM } from '${jsdom}';
+    import { mount } from 'qvfs';
+    import { importFolder } from 'qvfs/web';
+    import { exportZip, importZip } from 'qvfs/zip';
+    const { Blob, File } = new JSDOM().window;
+    Object.assign(globalThis, { Blob, File });
+    const fs = await mount('by-hand', { storage: 'memory' });
+    await importFolder(fs, [new File(['imported'], 'a.txt')], '/a');
+    await fs.writeFile('/a/b.txt', new Blob(['not written']).slice(4));
+    await fs.writeFile('/a.zip', exportZip(fs, '/a'));
+    await importZip(fs, new File([await fs.readFile('/a.zip')], 'a.zip'), '/b');
+    console.log(await fs.readText('/b/a.txt'), await fs.readText('/b/b.txt'));`;
+  writeFiles(project, { 'by-hand.js': script });
+  expect((await run(project, 'node', 'by-hand.js')).trim()).toBe('imported written');
 });
 
 test("the manual's React hook type-checks, and follows another tab without rendering for ever", async () => {
