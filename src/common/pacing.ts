@@ -21,22 +21,32 @@ export function nextTask(): Promise<void> {
 /** Cuts long work into slices, so that the page can paint and take input in between. */
 export class Pacer {
   #sliceEnd = performance.now() + SLICE_MS;
-  #steps = 0;
 
   /** Whether the slice is used up. Asking first spares a tight loop its `await`. */
   get isDue(): boolean {
     return performance.now() >= this.#sliceEnd;
   }
 
-  /** `isDue` for steps so short that reading the clock would show. It counts a step, and looks only now and then. */
-  isDueAfterStep(stepsPerLook: number): boolean {
-    return ++this.#steps % stepsPerLook === 0 && this.isDue;
-  }
-
   async pauseIfDue(): Promise<void> {
     if (!this.isDue) return;
     await nextTask();
     this.#sliceEnd = performance.now() + SLICE_MS;
+  }
+}
+
+/** For steps so short that reading the clock after each would show. */
+export class StepPacer extends Pacer {
+  readonly #stepsPerLook: number;
+  #steps = 0;
+
+  constructor(stepsPerLook: number) {
+    super();
+    this.#stepsPerLook = stepsPerLook;
+  }
+
+  /** Counts a step, and looks at the clock only now and then. */
+  isDueAfterStep(): boolean {
+    return ++this.#steps % this.#stepsPerLook === 0 && this.isDue;
   }
 }
 

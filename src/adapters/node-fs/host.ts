@@ -1,4 +1,4 @@
-import { nextTask, Pacer } from '../../common/pacing.js';
+import { nextTask, StepPacer } from '../../common/pacing.js';
 
 interface NodeProcess {
   getBuiltinModule?(name: string): unknown;
@@ -41,7 +41,7 @@ export function inLaterTask(action: () => void): void {
 /** Reading the clock at every call would add a tenth to a `stat`. */
 const CALLS_PER_LOOK = 16;
 
-const pacer = new Pacer();
+const pacer = new StepPacer(CALLS_PER_LOOK);
 let pause: Promise<void> | undefined;
 
 /**
@@ -49,6 +49,6 @@ let pause: Promise<void> | undefined;
  * A task for every call, as in Node, would cost far more than most calls do.
  */
 export function pauseIfDue(): Promise<void> | undefined {
-  if (pacer.isDueAfterStep(CALLS_PER_LOOK)) pause ??= pacer.pauseIfDue().then(() => (pause = undefined));
+  if (pacer.isDueAfterStep()) pause ??= pacer.pauseIfDue().then(() => (pause = undefined));
   return pause;
 }

@@ -1,4 +1,4 @@
-import { Pacer } from '../../common/pacing.js';
+import { StepPacer } from '../../common/pacing.js';
 
 /** Work that yields wherever it can pause. It runs in slices ahead of a commit, and at once inside one. */
 export type Work<Result = void> = Generator<undefined, Result>;
@@ -7,11 +7,11 @@ export type Work<Result = void> = Generator<undefined, Result>;
 const PAUSES_PER_LOOK = 8;
 
 export async function inSlices<Result>(work: Work<Result>): Promise<Result> {
-  const pacer = new Pacer();
+  const pacer = new StepPacer(PAUSES_PER_LOOK);
   for (;;) {
     const next = work.next();
     if (next.done) return next.value;
-    if (pacer.isDueAfterStep(PAUSES_PER_LOOK)) await pacer.pauseIfDue();
+    if (pacer.isDueAfterStep()) await pacer.pauseIfDue();
   }
 }
 
