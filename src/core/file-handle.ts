@@ -2,7 +2,7 @@ import type { Bytes } from '../common/bytes.js';
 import { DISPOSE } from '../common/dispose.js';
 import { checkMode, checkOffset, checkRange, checkSize, checkTimes, toBytes } from './arguments.js';
 import { Arena } from './contents/arena.js';
-import { readNow, readNowInto, readRange } from './contents/reading.js';
+import { readNow, readRange } from './contents/reading.js';
 import { lengthOf, sliceRope, unstoredLengthOf } from './contents/rope.js';
 import { execute } from './operations/command.js';
 import { edited, type FileEdit, LEFT_THE_SANDBOX } from './operations/handles.js';
@@ -85,7 +85,7 @@ export class FileHandle {
   readIntoSync(target: Uint8Array, position = 0): number {
     const call = this.#call('read', this.#options.read);
     const part = sliceRope(this.#entry.contents, checkOffset(call, position), position + target.length);
-    readNowInto(this.#view, call, this.#linkedFile, part, target);
+    readNow(this.#view, call, this.#linkedFile, part, target);
     return lengthOf(part);
   }
 

@@ -1,5 +1,4 @@
 import { allocate, type Bytes } from '../../common/bytes.js';
-import type { FsError } from '../../common/fs-error.js';
 import type { Entry } from '../tree/entry.js';
 import type { Place } from '../tree/tree.js';
 import type { Call } from '../views/call.js';
@@ -9,7 +8,7 @@ import { lengthOf, type Rope, sameRope, sliceRope } from './rope.js';
 const STREAM_PIECE = 1 << 20;
 const ATTEMPTS = 8;
 
-const MISSING = 'the stored contents are missing or damaged';
+export const MISSING = 'the stored contents are missing or damaged';
 /** Only catching up could tell which it is, and a synchronous read cannot. */
 const MISSING_OR_BEHIND =
   'another tab has compacted these contents, or they are missing; await fs.refresh() and read again';
@@ -51,41 +50,23 @@ export async function readRange(
   }
 }
 
-/** `place` is undefined for a file that has been removed. */
-export function readNow(view: View, call: Call, place: Place | undefined, rope: Rope): Bytes {
+/** Reads into `target`, or else into a new buffer. `place` is undefined for a file that has been removed. */
+export function readNow(view: View, call: Call, place: Place | undefined, rope: Rope, target?: Uint8Array): Bytes {
   checkAtHand(view, call, place);
   try {
-    const bytes = allocate(lengthOf(rope));
-    if (view.backend.contents.readInto(rope, bytes)) return bytes;
+    target ??= allocate(lengthOf(rope));
+    if (view.backend.contents.readInto(rope, target)) return target as Bytes;
   } catch (cause) {
-    throw explainFailedRead(view, call, cause);
+    const error = call.explain(cause);
+    throw error.code === 'ESTALE' && view.isLive ? call.error('ESTALE', MISSING_OR_BEHIND, cause) : error;
   }
-  throw notLoaded(call);
-}
-
-export function readNowInto(view: View, call: Call, place: Place | undefined, rope: Rope, target: Uint8Array): void {
-  checkAtHand(view, call, place);
-  try {
-    if (view.backend.contents.readInto(rope, target)) return;
-  } catch (cause) {
-    throw explainFailedRead(view, call, cause);
-  }
-  throw notLoaded(call);
+  throw call.error('EAGAIN', 'these contents are not in memory yet; await fs.preload() of the file, or use readFile');
 }
 
 /** Bytes that only happen to be cached do not count, or a program would work on some days and not on others. */
 function checkAtHand({ backend: { contents } }: View, call: Call, place: Place | undefined): void {
   if (contents.isAlwaysAtHand || !place || contents.isPreloaded(call.realPathOf(place) ?? '/')) return;
   throw call.error('EAGAIN', HOW_TO_READ_SYNCHRONOUSLY);
-}
-
-function explainFailedRead(view: View, call: Call, cause: unknown): FsError {
-  const error = call.explain(cause);
-  return error.code === 'ESTALE' && view.isLive ? call.error('ESTALE', MISSING_OR_BEHIND, cause) : error;
-}
-
-function notLoaded(call: Call): FsError {
-  return call.error('EAGAIN', 'these contents are not in memory yet; await fs.preload() of the file, or use readFile');
 }
 
 /** Streams one version of a file, whatever happens to the file meanwhile. Closing the view ends it with an error. */

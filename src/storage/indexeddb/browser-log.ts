@@ -1,4 +1,4 @@
-import { isAnyMounted, listenToPage } from '../tabs/browser-peers.js';
+import { isAnyMounted, listenToPage, withPageStorage } from '../tabs/browser-peers.js';
 import { answerOf } from './database.js';
 import { logIsReused } from './engine-quirks.js';
 
@@ -33,18 +33,11 @@ export async function retireBrowserLog(): Promise<void> {
 export async function claimRetirement(): Promise<boolean> {
   if (isGuarded || !logIsReused()) return false;
   isGuarded = true;
-  listenToPage('pagehide', () => withSessionStorage((storage) => storage.setItem(LEFT_AT, String(Date.now()))));
+  listenToPage('pagehide', () =>
+    withPageStorage('sessionStorage', (storage) => storage.setItem(LEFT_AT, String(Date.now()))),
+  );
   // A page is left after the navigation to the next has begun, so a restored session does not pass for this run.
-  const leftAt = Number(withSessionStorage((storage) => storage.getItem(LEFT_AT)));
+  const leftAt = Number(withPageStorage('sessionStorage', (storage) => storage.getItem(LEFT_AT)));
   const followsGuardedPage = leftAt >= Math.floor(performance.timeOrigin) && leftAt <= Date.now();
   return !followsGuardedPage && !(await isAnyMounted());
-}
-
-/** Undefined outside a page, and where the browser refuses. */
-function withSessionStorage<T>(use: (storage: Storage) => T): T | undefined {
-  try {
-    return 'document' in globalThis ? use(sessionStorage) : undefined;
-  } catch {
-    return undefined;
-  }
 }

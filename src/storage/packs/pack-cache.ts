@@ -29,10 +29,6 @@ export class PackCache {
     return this.#open.get(id);
   }
 
-  has(id: number): boolean {
-    return this.#open.has(id);
-  }
-
   /** Call it again whenever more of the pack is brought into memory. */
   keep(id: number, pack: Pack): void {
     if (this.#open.get(id) !== pack) {

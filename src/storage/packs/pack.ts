@@ -1,4 +1,5 @@
 import { FsError } from '../../common/fs-error.js';
+import { MISSING } from '../../core/contents/reading.js';
 import { checksum } from '../format/checksum.js';
 import { BLOCK } from '../format/pack-format.js';
 import type { PackRecord } from '../store.js';
@@ -12,7 +13,7 @@ export interface Section extends DataRange {
 }
 
 export function damaged(cause?: unknown): FsError {
-  return new FsError('EIO', 'read', '', { reason: 'the stored contents are missing or damaged', cause });
+  return new FsError('EIO', 'read', '', { reason: MISSING, cause });
 }
 
 export function gone(): FsError {

@@ -41,6 +41,18 @@ export function listenToPage(type: string, listener: (event: Event) => void): ()
   return () => scope.removeEventListener?.(type, listener, capture);
 }
 
+/** Uses a page's `localStorage` or `sessionStorage`. Undefined outside a page, and where the browser refuses. */
+export function withPageStorage<T>(
+  kind: 'localStorage' | 'sessionStorage',
+  use: (storage: Storage) => T,
+): T | undefined {
+  try {
+    return scope.document && use(globalThis[kind]);
+  } catch {
+    return undefined;
+  }
+}
+
 /** Hints go over a BroadcastChannel, and a note is the name of a Web Lock. Either may be missing. */
 export class BrowserPeers implements Peers {
   onHint?: (position: number) => void;

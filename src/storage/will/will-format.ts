@@ -43,19 +43,9 @@ export interface Will {
 /** Each character of the data holds this many bits, above `FIRST_CHARACTER`: no control and no surrogate is among them. */
 const CHARACTER_BITS = 15;
 const FIRST_CHARACTER = 0x4000;
-const CHARACTERS_PER_CALL = 8192;
 
 export function willPrefix(name: string): string {
   return `qvfs:will:${JSON.stringify(name)}:`;
-}
-
-/** Only a page has it, and even there the browser may refuse. */
-export function pageStorage(): Storage | undefined {
-  try {
-    return 'document' in globalThis ? localStorage : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 export function willKeys(storage: Storage, name: string): string[] {
@@ -140,13 +130,7 @@ function templateOf(
 function toCharacters(bytes: Uint8Array): string {
   const codes = new Uint16Array(Math.ceil((bytes.length * 8) / CHARACTER_BITS));
   regroupBits(bytes, 8, codes, CHARACTER_BITS);
-  let text = '';
-  for (let start = 0; start < codes.length; start += CHARACTERS_PER_CALL) {
-    text += String.fromCharCode(
-      ...codes.subarray(start, start + CHARACTERS_PER_CALL).map((code) => code + FIRST_CHARACTER),
-    );
-  }
-  return text;
+  return new TextDecoder('utf-16le').decode(codes.map((code) => code + FIRST_CHARACTER));
 }
 
 function fromCharacters(text: string, length: number): Uint8Array {

@@ -1,13 +1,13 @@
 import type { View } from '../../core/views/view.js';
-import { listenToPage } from '../tabs/browser-peers.js';
+import { listenToPage, withPageStorage } from '../tabs/browser-peers.js';
 import type { Volume } from '../volume.js';
 import { Executor } from './executor.js';
 import { Testator } from './testator.js';
-import { pageStorage, willKeys, willPrefix } from './will-format.js';
+import { willKeys, willPrefix } from './will-format.js';
 
 /** In a page: stores the wills that earlier pages have left, and from then on writes and executes them as needed. */
 export async function attendToWills(volume: Volume, view: View): Promise<void> {
-  const storage = pageStorage();
+  const storage = withPageStorage('localStorage', (storage) => storage);
   if (!storage) return;
   const testator = new Testator(volume, storage);
   const executor = new Executor(volume, storage, view);
@@ -25,6 +25,5 @@ export async function attendToWills(volume: Volume, view: View): Promise<void> {
 }
 
 export function removeWills(name: string): void {
-  const storage = pageStorage();
-  if (storage) for (const key of willKeys(storage, name)) storage.removeItem(key);
+  withPageStorage('localStorage', (storage) => willKeys(storage, name).forEach((key) => storage.removeItem(key)));
 }
