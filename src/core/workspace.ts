@@ -5,6 +5,7 @@ import type { Rope } from './contents/rope.js';
 import type { Change } from './tree/change-set.js';
 import type { Editor } from './tree/editor.js';
 import type { StepList } from './tree/step.js';
+import type { Place } from './tree/tree.js';
 import type { Problem } from './types.js';
 import type { TransactionScheduler } from './views/transaction-scheduler.js';
 import type { Watches } from './watch/watches.js';
@@ -67,7 +68,8 @@ export interface Contents {
   /** Whether every file can be read synchronously, without a preload. */
   readonly isAlwaysAtHand: boolean;
   readonly prepare: PrepareChunk;
-  read(rope: Rope): Promise<Bytes>;
+  /** The file's `place` is a hint at what will be read next. */
+  read(rope: Rope, place?: Place): Promise<Bytes>;
   /** Copies the bytes to the start of `target`. False if they cannot all be had synchronously. */
   readInto(rope: Rope, target: Uint8Array): boolean;
   /** Keeps contents that the live tree may not hold from being compacted away, by any tab. Returns the way to stop. */

@@ -1,9 +1,10 @@
-import { afterEach, expect, test, vi } from 'vitest';
+import { afterEach, describe, expect, test, vi } from 'vitest';
 import { newPack, toRecord } from '../../src/storage/format/pack-format.js';
 import { MemoryStore } from '../../src/storage/memory-store.js';
 import { Pack } from '../../src/storage/packs/pack.js';
 import type { PackRecord } from '../../src/storage/store.js';
-import { hash, noise, seededRandom } from './helpers.js';
+import { TUNING } from '../../src/storage/tuning.js';
+import { hash, noise, outcome, seededRandom } from './helpers.js';
 import { gated, open } from './stores.js';
 
 const [PACKS, FILES_PER_PACK] = [12, 100];
@@ -30,9 +31,9 @@ afterEach(() => {
   vi.unstubAllGlobals();
 });
 
-/** Mounts afresh with packs as Blobs, reads the files one by one, and counts the reads of Blobs. */
+/** Mounts afresh with packs as Blobs, reads the files one by one, and counts the reads of Blobs and requests for packs. */
 async function costOfReading(files: number[], cacheBytes: number, store = project) {
-  const cost = { reads: 0, bytes: 0 };
+  const cost = { reads: 0, bytes: 0, requests: 0, packs: 0 };
   const { arrayBuffer } = Blob.prototype;
   vi.spyOn(Blob.prototype, 'arrayBuffer').mockImplementation(function (this: Blob) {
     cost.reads++;
@@ -41,7 +42,12 @@ async function costOfReading(files: number[], cacheBytes: number, store = projec
   });
   const asBlobs = (records: unknown) =>
     (records as PackRecord<Uint8Array<ArrayBuffer>>[]).map((record) => ({ ...record, data: new Blob([record.data]) }));
-  const blobs = gated(store, (method, perform) => (method === 'readPacks' ? perform().then(asBlobs) : perform()));
+  const blobs = gated(store, (method, perform, [ids]) => {
+    if (method !== 'readPacks') return perform();
+    cost.requests++;
+    cost.packs += (ids as number[]).length;
+    return perform().then(asBlobs);
+  });
   const fs = await open(blobs, { readOnly: true, cacheBytes });
   for (const file of files) expect(hash(await fs.readFile(`/${file}`))).toBe(hash(noise(sizeOf(file), file)));
   vi.restoreAllMocks();
@@ -88,6 +94,41 @@ test('that holds for packs full of small files too, but only while the cache has
 
 test('with no cache, every read is one slice', async () => {
   expect((await costOfReading(ALL.slice(0, 50), 0)).reads).toBe(50);
+});
+
+describe('files that were saved singly, in no order', async () => {
+  // Their names are of one length, so that they sort as their numbers do.
+  const files = ALL.slice(100, 500);
+  const store = new MemoryStore();
+  const writer = await open(store, { tuning: { ...TUNING, minLoosePacks: Infinity } });
+  for (const file of shuffled(files)) await writer.writeFile(`/${file}`, noise(sizeOf(file), file));
+  await writer.close();
+
+  test('are fetched many to a request, and each once, when they are read in the order of their names', async () => {
+    const { requests, packs, reads } = await costOfReading(files, 64 << 20, store);
+    expect(requests).toBeLessThan(files.length / 20);
+    expect([packs, reads]).toEqual([files.length, files.length]);
+  });
+
+  test('are fetched only a little way ahead, also with a cache of no limit', async () => {
+    expect((await costOfReading(files.slice(0, 10), Infinity, store)).packs).toBeLessThan(files.length / 4);
+  });
+
+  test('are not fetched ahead of reads in another order, or without room in the cache', async () => {
+    const some = files.slice(0, 50);
+    expect((await costOfReading([...some].reverse(), 64 << 20, store)).packs).toBe(some.length);
+    expect((await costOfReading(some, 0, store)).packs).toBe(some.length);
+  });
+
+  test('are read although the pack of a later one is lost', async () => {
+    const damaged = Object.assign(new MemoryStore(), store, { packs: new Map(store.packs) });
+    const lost = hash(noise(sizeOf(111), 111));
+    for (const [id, { data }] of store.packs) if (hash(data) === lost) damaged.packs.delete(id);
+    const fs = await open(damaged, { readOnly: true });
+    const outcomes = [];
+    for (const file of files.slice(0, 20)) outcomes.push(await outcome(() => fs.readFile(`/${file}`)));
+    expect(outcomes).toEqual(files.slice(0, 20).map((file) => (file === 111 ? 'EIO' : 'ok')));
+  });
 });
 
 test('a synchronous read of a whole pack leaves no ballast on its Blob, which lives as long as the mount', () => {

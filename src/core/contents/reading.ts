@@ -35,7 +35,7 @@ export async function readRange(
   const { backend } = view;
   for (let attempt = 1; ; attempt++) {
     try {
-      return await backend.contents.read(sliceRope(entry.contents, start, end));
+      return await backend.contents.read(sliceRope(entry.contents, start, end), { dir, name });
     } catch (cause) {
       const error = call.explain(cause);
       if (error.code !== 'ESTALE' || backend.closedBy) throw error;

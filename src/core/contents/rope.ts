@@ -1,4 +1,13 @@
-import { beginAtSamePlace, type Extent, HOLE, joinExtents, sliceExtent, unstoredChunkOf } from './extent.js';
+import {
+  beginAtSamePlace,
+  type Extent,
+  HOLE,
+  inPack,
+  joinExtents,
+  sliceExtent,
+  type StoredExtent,
+  unstoredChunkOf,
+} from './extent.js';
 
 /**
  * A file's extents in order, as a balanced (AVL) tree that never changes. An edit makes a new rope that shares all but
@@ -154,4 +163,9 @@ function branch(left: Node, right: Node): Branch {
 
 function heightOf(node: Node): number {
   return isBranch(node) ? node.height : 0;
+}
+
+/** Where contents lie, if that is one run of bytes in a pack, as it is for most files. */
+export function onlyExtentOf(rope: Rope): StoredExtent | undefined {
+  return rope && !isBranch(rope) ? inPack(rope) : undefined;
 }

@@ -12,6 +12,8 @@ export const BLOCK = 16 << 10;
  * a value to a file of its own anyway, and a Blob can at least be read in part.
  */
 export const MAX_LOOSE = 60 << 10;
+/** A larger pack up to this size is a small Blob. Those are merged too, once there are many. */
+export const MAX_SMALL_BLOB = PACK_SIZE / 8;
 /** Chunks below this size go to the front of their pack. Most files are this small, and together they are few bytes. */
 export const SMALL_CHUNK = 32 << 10;
 /** A larger pack stays in pieces, which a Blob takes as they are: joining them first would copy it twice. */

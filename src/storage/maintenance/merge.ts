@@ -6,14 +6,13 @@ import { eachExtent, overwriteRope, sameRope, sliceRope } from '../../core/conte
 import type { Editor } from '../../core/tree/editor.js';
 import { relocated } from '../../core/tree/entry.js';
 import { type Place, STAGING } from '../../core/tree/tree.js';
-import { MAX_LOOSE } from '../format/pack-format.js';
+import { MAX_LOOSE, MAX_SMALL_BLOB } from '../format/pack-format.js';
 import type { Journal } from '../journal/journal.js';
 import { Pack } from '../packs/pack.js';
 import { indexAt, SpanSet } from '../packs/spans.js';
 import type { PackInfo, Store } from '../store.js';
 
 const USES_PER_COMMIT = 1024;
-const MAX_SMALL_BLOB = PACK_SIZE / 8;
 
 /** Packs that are merged with each other. */
 export interface PackKind {

@@ -61,7 +61,7 @@ export class PackReader {
     const id = extent.source;
     this.slowReads++;
     try {
-      return await this.#readFrom(this.#find(id) ?? (await this.#fetch(id)), extent);
+      return await this.#readFrom(await this.open(id), extent);
     } catch (error) {
       this.#cache.forget(id);
       if (error instanceof FsError) throw error;
@@ -90,6 +90,19 @@ export class PackReader {
 
   async open(id: number): Promise<Pack> {
     return this.#find(id) ?? this.#fetch(id);
+  }
+
+  /** Whether a pack is open, or on its way. */
+  has(id: number): boolean {
+    return !!this.#find(id) || this.#opening.has(id);
+  }
+
+  /** Opens a pack that is about to be read, and loads it if it has no more than `maxSize`. A failure shows in the read. */
+  openAhead(id: number, maxSize: number): void {
+    this.open(id).then(
+      (pack) => pack.size <= maxSize && this.#load(id, pack),
+      () => undefined,
+    );
   }
 
   #find(id: number): Pack | undefined {
@@ -145,7 +158,7 @@ export class PackReader {
     const next = await this.#source.listPacks({ after, count: READ_AHEAD_PACKS });
     const ids = next.filter(({ size }) => (room -= size) >= 0).map(({ id }) => id);
     this.#pattern.expect(ids);
-    await Promise.all(ids.map(async (id) => this.#load(id, await this.open(id))));
+    for (const id of ids) this.openAhead(id, Infinity);
   }
 
   #fetch(id: number): Promise<Pack> {

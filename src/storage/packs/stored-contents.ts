@@ -1,16 +1,17 @@
 import { allocate, type Bytes } from '../../common/bytes.js';
 import type { Chunk } from '../../core/contents/chunk.js';
 import { type Extent, HOLE, inPack, type StoredExtent, unstoredChunkOf } from '../../core/contents/extent.js';
-import { compareRopes, eachExtent, isBranch, lengthOf, type Rope } from '../../core/contents/rope.js';
+import { compareRopes, eachExtent, lengthOf, onlyExtentOf, type Rope } from '../../core/contents/rope.js';
 import type { Change } from '../../core/tree/change-set.js';
 import type { Editor } from '../../core/tree/editor.js';
-import { STAGING } from '../../core/tree/tree.js';
+import { type Place, STAGING } from '../../core/tree/tree.js';
 import type { Contents } from '../../core/workspace.js';
 import { copyToBlob, type PreparedPack } from '../format/pack-format.js';
 import type { Batch } from '../journal/batch.js';
 import type { Journal, Preview, Provisioner } from '../journal/journal.js';
 import type { PackSource, Store } from '../store.js';
 import type { Lease } from '../tabs/lease.js';
+import { FolderWalk } from './folder-walk.js';
 import { inLanes } from './lanes.js';
 import { isLarge, readAsOneBlob } from './large-read.js';
 import { Pack } from './pack.js';
@@ -40,6 +41,7 @@ export class StoredContents implements Contents, Provisioner {
   readonly #parts: ContentsParts;
   readonly #journal: Journal;
   readonly #preloads: Preloads;
+  readonly #walk: FolderWalk;
   readonly #beingRead = new Set<{ readonly rope: Rope }>();
 
   constructor(journal: Journal, parts: ContentsParts) {
@@ -47,6 +49,7 @@ export class StoredContents implements Contents, Provisioner {
     this.isAlwaysAtHand = !!parts.shelf;
     this.#parts = parts;
     this.#journal = journal;
+    this.#walk = new FolderWalk(journal.rows, this.reader, parts.cacheBytes);
     this.#preloads = new Preloads(journal.editor, this.reader, () => this.#heldOutsideTree());
     parts.lease.pin(() => [...this.#beingRead].map(({ rope }) => rope));
   }
@@ -55,9 +58,10 @@ export class StoredContents implements Contents, Provisioner {
   readonly prepare = (bytes: Uint8Array): Chunk | undefined =>
     this.#parts.store.takesBlobs && !this.isAlwaysAtHand && !this.#preloads.isInUse ? copyToBlob(bytes) : undefined;
 
-  async read(rope: Rope): Promise<Bytes> {
+  async read(rope: Rope, place?: Place): Promise<Bytes> {
     // Most files are one extent, and need no assembling.
-    const only = rope && !isBranch(rope) && !this.#preloads.isInUse ? inPack(rope) : undefined;
+    const only = this.#preloads.isInUse ? undefined : onlyExtentOf(rope);
+    if (only && place) this.#walk.noteRead(place, only.source);
     const cached = only && this.reader.view(only);
     if (cached) return cached.slice();
     const reading = { rope };
@@ -65,7 +69,10 @@ export class StoredContents implements Contents, Provisioner {
     try {
       if (only) return (await this.reader.read(only)).slice();
       // A failure is left to the ordinary read, which names its cause, and tries again where that can help.
-      const large = isLarge(rope) && !this.#preloads.isInUse && (await this.#readLarge(rope).catch(() => undefined));
+      const large =
+        isLarge(rope) &&
+        !this.#preloads.isInUse &&
+        (await readAsOneBlob(rope, this.reader, (extent) => this.#assemble(extent)).catch(() => undefined));
       return large || (await this.#assemble(rope));
     } finally {
       this.#beingRead.delete(reading);
@@ -133,10 +140,6 @@ export class StoredContents implements Contents, Provisioner {
   close(): void {
     this.reader.keepOnly([]);
     this.#parts.shelf?.clear();
-  }
-
-  #readLarge(rope: Rope): Promise<Bytes | undefined> {
-    return readAsOneBlob(rope, this.reader, (extent) => this.#assemble(extent));
   }
 
   async #assemble(rope: Rope): Promise<Bytes> {

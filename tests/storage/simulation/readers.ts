@@ -143,3 +143,26 @@ export const pages: NewActor = ({ random: { below } }, reached) => {
     },
   };
 };
+
+const CHAPTERS = Array.from({ length: 8 }, (_, index) => `/home/chapter-${index}`);
+
+/** Files that were saved singly are read in the order of their names, so packs are opened ahead while others compact. */
+export const walkers: NewActor = ({ random: { below, pick } }, reached) => {
+  const written = new Map(CHAPTERS.map((path) => [path, new Set<string>()]));
+  const save = (fs: FileSystem, path: string) => {
+    const text = path.padEnd(20 + below(60), String(below(10)));
+    written.get(path)!.add(text);
+    return fs.writeFile(path, text);
+  };
+  return {
+    actions: (_tab, fs) => [
+      () => save(fs, CHAPTERS.find((path) => !fs.exists(path)) ?? pick(CHAPTERS)),
+      () => fs.compact(),
+      async () => {
+        const present = CHAPTERS.filter((path) => fs.exists(path));
+        for (const path of present) expect(written.get(path)).toContain(await fs.readText(path));
+        if (present.length > CHAPTERS.length / 2) reached('walk through a folder');
+      },
+    ],
+  };
+};
