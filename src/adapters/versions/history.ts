@@ -1,5 +1,5 @@
 import type { Editor } from '../../core/tree/editor.js';
-import { newEntry } from '../../core/tree/entry.js';
+import { type Entry, newEntry } from '../../core/tree/entry.js';
 import {
   historiesIn,
   type HistoryKey,
@@ -7,8 +7,8 @@ import {
   keepersIn,
   nameOfHistory,
   type Range,
+  toVersion,
   type VersionRow,
-  versionsIn,
 } from '../../core/tree/histories.js';
 import { FIRST_ID, HISTORIES } from '../../core/tree/tree.js';
 import { appendToKeepers, punchKeepers } from './keepers.js';
@@ -21,14 +21,16 @@ const UNCLAIMED = 0;
 
 /** The rows of a history at one moment. After a change, read them again. */
 export class History {
-  /** Oldest first. */
-  readonly versions: readonly VersionRow[];
+  readonly latest: VersionRow | undefined;
   readonly keepers: readonly Keeper[];
   /** Names the unfinished save whose bytes are kept past the latest version's end, if there is one. */
   readonly claim: number;
   readonly #editor: Editor;
   readonly #name: string;
   readonly #dir: number | undefined;
+  /** A save needs only the latest, so the others are parsed on demand. */
+  readonly #versionRows: [entry: Entry, name: string][] = [];
+  #versions: VersionRow[] | undefined;
 
   constructor(editor: Editor, key: HistoryKey) {
     this.#editor = editor;
@@ -36,12 +38,15 @@ export class History {
     const row = editor.get(HISTORIES, this.#name);
     this.#dir = row?.id;
     this.claim = row?.revision ?? UNCLAIMED;
-    this.versions = this.#dir ? versionsIn(editor, this.#dir) : [];
+    if (row) editor.each(row.id, (entry, name) => entry.type === 'symlink' && this.#versionRows.push([entry, name]));
+    const last = this.#versionRows.sort((a, b) => +a[1] - +b[1]).at(-1);
+    this.latest = last && toVersion(...last);
     this.keepers = this.#dir ? keepersIn(editor, this.#dir) : [];
   }
 
-  get latest(): VersionRow | undefined {
-    return this.versions.at(-1);
+  /** Oldest first. */
+  get versions(): readonly VersionRow[] {
+    return (this.#versions ??= this.#versionRows.map((row) => toVersion(...row)));
   }
 
   /** Keeps bytes ahead of the version that will use them. */

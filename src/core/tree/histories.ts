@@ -53,16 +53,22 @@ export function historiesIn(tree: Pick<Tree, 'each'>): (HistoryKey & { readonly 
   return histories;
 }
 
-/** Oldest first. A version is a link, whose target has five numbers and then the label. */
+/** A version is a link, whose target has five numbers and then the label. */
+export function labelOf({ target }: Entry): string {
+  return target.slice(target.indexOf(' ') + 1);
+}
+
+export function toVersion(entry: Entry, name: string): VersionRow {
+  const [files = 0, bytes = 0, address = 0, length = 0, end = 0] = entry.target.split(/[, ]/, 5).map(Number);
+  const { id, birthtime: time } = entry;
+  const label = labelOf(entry);
+  return { number: +name, id: id.toString(36), label, time, files, bytes, root: { address, length }, end };
+}
+
+/** Oldest first. */
 export function versionsIn(tree: Pick<Tree, 'each'>, dir: number): VersionRow[] {
   const versions: VersionRow[] = [];
-  tree.each(dir, ({ type, id, birthtime: time, target }, name) => {
-    if (type !== 'symlink') return;
-    const labelAt = target.indexOf(' ') + 1;
-    const [files = 0, bytes = 0, address = 0, length = 0, end = 0] = target.slice(0, labelAt).split(',').map(Number);
-    const label = target.slice(labelAt);
-    versions.push({ number: +name, id: id.toString(36), label, time, files, bytes, root: { address, length }, end });
-  });
+  tree.each(dir, (entry, name) => entry.type === 'symlink' && versions.push(toVersion(entry, name)));
   return versions.sort((a, b) => a.number - b.number);
 }
 

@@ -3,7 +3,7 @@ import type { Chunk } from '../contents/chunk.js';
 import { type Extent, HOLE, inPack } from '../contents/extent.js';
 import { eachExtent } from '../contents/rope.js';
 import type { Editor } from '../tree/editor.js';
-import { historiesIn, keepersIn, versionsIn } from '../tree/histories.js';
+import { historiesIn, labelOf } from '../tree/histories.js';
 import type { Amount } from '../tree/tallies.js';
 
 type Run = [start: number, end: number];
@@ -21,10 +21,12 @@ export class Holding implements Amount {
 
   private constructor(editor: Editor, owner: string) {
     for (const history of historiesIn(editor).filter((each) => isWithin(each.owner, owner))) {
-      const versions = versionsIn(editor, history.dir);
-      this.entries += versions.length;
-      this.bytes += versions.reduce((sum, { label }) => sum + label.length, history.path.length);
-      for (const { entry } of keepersIn(editor, history.dir)) eachExtent(entry.contents, (extent) => this.#add(extent));
+      this.bytes += history.path.length;
+      editor.each(history.dir, (entry) => {
+        if (entry.type === 'file') return eachExtent(entry.contents, (extent) => this.#add(extent));
+        this.entries++;
+        this.bytes += labelOf(entry).length;
+      });
     }
     for (const [source, runs] of this.#runs) this.#runs.set(source, this.#joinAndCount(runs));
     this.#unstored = [...this.#runs.keys()].filter((source) => typeof source === 'object');

@@ -1,5 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { versionsOf } from '../../../src/adapters/versions/index.js';
+import { isHidden } from '../../../src/core/tree/tree.js';
 import { FsError } from '../../../src/index.js';
 import { MemoryStore } from '../../../src/storage/memory-store.js';
 import type { Commit } from '../../../src/storage/store.js';
@@ -126,7 +127,30 @@ test('a save that follows another looks only at what has changed', async () => {
   await writeAll(fs, { '/p/src/3/150.ts': 'edited', '/p/new/file': 'new' });
   const listed = vi.spyOn(PagedTree.prototype, 'eachInParts');
   const { id } = await versionsOf(fs, '/p').save();
-  expect(listed.mock.calls.map(([dir]) => dir)).toEqual([fs.stat('/p/new').id]);
+  expect(listed.mock.calls.map(([dir]) => dir).filter((dir) => !isHidden(dir))).toEqual([fs.stat('/p/new').id]);
   listed.mockRestore();
   expect(await versions.diff(id)).toEqual([]);
 });
+
+test.each([{}, { quota: 1e9 }])(
+  'a save parses no more rows after many versions, in a sandbox with %j',
+  async (limits) => {
+    const sandbox = (await open(new MemoryStore())).sandbox('/tmp', limits);
+    const versions = versionsOf(sandbox, '/');
+    const editAndSave = async () => {
+      await sandbox.writeFile('/file', 'edited');
+      await versions.save();
+    };
+    const parsedAfter = async (saves: number) => {
+      for (let count = 0; count < saves; count++) await editAndSave();
+      const split = vi.spyOn(String.prototype, 'split');
+      await editAndSave();
+      const parsed = split.mock.contexts.filter((text) => /^(\d+,){4}\d+/.test(String(text))).length;
+      split.mockRestore();
+      return parsed;
+    };
+    const early = await parsedAfter(5);
+    expect(early).toBeGreaterThan(0);
+    expect(await parsedAfter(50)).toBe(early);
+  },
+);
