@@ -4,6 +4,7 @@ import { codeOf, type NewActor } from './actor.js';
 import type { Tab } from './simulation.js';
 
 const SCRATCH = ['/tmp/x', '/tmp/y', '/tmp/z', '/home/x'];
+const WHOLE_VERSION = /^(\d)\1{19,}$/;
 
 const decode = (bytes: Uint8Array) => new TextDecoder().decode(bytes);
 
@@ -23,7 +24,7 @@ export const readers: NewActor = (simulation, reached) => {
 
   function judge({ id, revision, size }: Stat, text: string) {
     const key = `${id} ${revision}`;
-    expect(text).toMatch(/^(\d)\1{19,}$/);
+    expect(text).toMatch(WHOLE_VERSION);
     expect([text.length, text]).toEqual([size, byRevision.get(key) ?? text]);
     byRevision.set(key, text);
   }
@@ -71,7 +72,10 @@ export const readers: NewActor = (simulation, reached) => {
         const path = pick(SCRATCH);
         const stat = fs.stat(path);
         const text = await fs.readText(path);
-        if (simulation.keepsLeases || fs.tryStat(path)?.revision === stat.revision) judge(stat, text);
+        // Without leases, a read whose bytes were compacted away gives the file that has taken their place.
+        const now = fs.tryStat(path);
+        if (simulation.keepsLeases || (now?.id === stat.id && now.revision === stat.revision)) judge(stat, text);
+        else expect(text).toMatch(WHOLE_VERSION);
       },
       () => {
         const snapshot = fs.snapshot('/tmp');
