@@ -23,7 +23,8 @@ export class Holding implements Amount {
     for (const history of historiesIn(editor).filter((each) => isWithin(each.owner, owner))) {
       this.bytes += history.path.length;
       editor.each(history.dir, (entry) => {
-        if (entry.type === 'file') return eachExtent(entry.contents, (extent) => this.#add(extent));
+        eachExtent(entry.contents, (extent) => this.#add(extent));
+        if (entry.type !== 'symlink') return;
         this.entries++;
         this.bytes += labelOf(entry).length;
       });

@@ -29,16 +29,15 @@ export class FolderWalk {
   /** When a walk comes to a pack that is not open, those of the next files are opened in the same request. */
   noteRead(place: Place, pack: number): void {
     const last = this.#last;
-    const reader = this.#reader;
     this.#last = place;
     this.#reads = last?.dir === place.dir && last.name < place.name ? this.#reads + 1 : 1;
-    if (this.#reads < READS_THAT_MAKE_A_WALK || reader.has(pack)) return;
+    if (this.#reads < READS_THAT_MAKE_A_WALK || this.#reader.has(pack)) return;
     let room = this.#filesAhead;
     // Past the folder's end come the folders that were made after it.
     for (const { entry } of this.#rows.rowsFrom(place)) {
       if (--room < 0) return;
       const extent = onlyExtentOf(entry?.contents);
-      if (extent) reader.openAhead(extent.source, MAX_SMALL_BLOB);
+      if (extent) this.#reader.openAhead(extent.source, MAX_SMALL_BLOB);
     }
   }
 }

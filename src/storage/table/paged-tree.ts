@@ -34,8 +34,10 @@ export class PagedTree implements Tree {
   }
 
   each(dir: number, visit: (entry: Entry, name: string) => void): void {
-    // Runs it to its end.
-    Array.from(this.eachInParts(dir, visit));
+    for (let key: Place | undefined = { dir, name: '' }; key?.dir === dir; key = this.#after(key)) {
+      const names = this.#open(dir, key.name).directories?.get(dir);
+      names?.forEach((entry, name) => name !== BACKLINK && visit(entry, name));
+    }
   }
 
   /** Like `each`, a leaf at a time. The tree may change between leaves, and a name may then come twice. */

@@ -1,6 +1,5 @@
 import { expect, test, vi } from 'vitest';
 import { versionsOf } from '../../../src/adapters/versions/index.js';
-import { isHidden } from '../../../src/core/tree/tree.js';
 import { FsError } from '../../../src/index.js';
 import { MemoryStore } from '../../../src/storage/memory-store.js';
 import type { Commit } from '../../../src/storage/store.js';
@@ -127,7 +126,7 @@ test('a save that follows another looks only at what has changed', async () => {
   await writeAll(fs, { '/p/src/3/150.ts': 'edited', '/p/new/file': 'new' });
   const listed = vi.spyOn(PagedTree.prototype, 'eachInParts');
   const { id } = await versionsOf(fs, '/p').save();
-  expect(listed.mock.calls.map(([dir]) => dir).filter((dir) => !isHidden(dir))).toEqual([fs.stat('/p/new').id]);
+  expect(listed.mock.calls.map(([dir]) => dir)).toEqual([fs.stat('/p/new').id]);
   listed.mockRestore();
   expect(await versions.diff(id)).toEqual([]);
 });

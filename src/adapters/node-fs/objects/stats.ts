@@ -153,7 +153,8 @@ function inodeNumber({ type, id, revision }: Stat): number {
   return high * 2 ** 32 + ((id + Math.imul(revision, 0x9e3779b1)) >>> 0);
 }
 
-function toBigIntStats(stats: Stats): BigIntStats {
+function withBigIntsIf(bigint: boolean | undefined, stats: Stats): AnyStats {
+  if (bigint !== true) return stats;
   // The numbers are its first fields, in the order of the constructor's arguments.
   const numbers = Object.values(stats).slice(0, Stats.length) as number[];
   const fields = numbers.map((field) => BigInt(Math.floor(field))) as ConstructorParameters<typeof Stats<bigint>>;
@@ -187,13 +188,12 @@ export function toStats(stat: Stat, bigint?: boolean): AnyStats {
     ctimeMs,
     birthtimeMs,
   );
-  return bigint === true ? toBigIntStats(stats) : stats;
+  return withBigIntsIf(bigint, stats);
 }
 
 /** What `watchFile` reports of a file that is not there. */
 export function zeroStats(bigint?: boolean): AnyStats {
-  const stats = new Stats<number>(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0);
-  return bigint === true ? toBigIntStats(stats) : stats;
+  return withBigIntsIf(bigint, new Stats<number>(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0));
 }
 
 /** What `statfs` gives. Where no limit is known, the free space is 8 PiB. */

@@ -1,8 +1,7 @@
 import { allocate, type Bytes } from '../../../../common/bytes.js';
 import { inBackground } from '../../../../common/pacing.js';
 import { PACK_SIZE } from '../../../../core/contents/chunk.js';
-import { inPack } from '../../../../core/contents/extent.js';
-import { isBranch, lengthOf, type Rope } from '../../../../core/contents/rope.js';
+import { lengthOf, onlyExtentOf, type Rope } from '../../../../core/contents/rope.js';
 import type { Change } from '../../../../core/tree/change-set.js';
 import type { Editor } from '../../../../core/tree/editor.js';
 import type { Contents } from '../../../../core/workspace.js';
@@ -63,7 +62,7 @@ export class RemoteContents implements Contents {
     const reading = { rope };
     this.#beingRead.add(reading);
     try {
-      const only = rope && !isBranch(rope) && rope.length <= PACK_SIZE ? inPack(rope) : undefined;
+      const only = lengthOf(rope) <= PACK_SIZE ? onlyExtentOf(rope) : undefined;
       const version = only && this.#versions.get(only.source);
       if (!version || version.copy) return await this.#assemble(rope);
       const [start, end] = [only.offset, only.offset + only.length];
