@@ -1,4 +1,7 @@
 import { StepPacer } from '../../common/pacing.js';
+import type { Entry } from '../../core/tree/entry.js';
+import type { Place } from '../../core/tree/tree.js';
+import type { PagedTree } from '../../storage/table/paged-tree.js';
 
 /** Work that yields wherever it can pause. It runs in slices ahead of a commit, and at once inside one. */
 export type Work<Result = void> = Generator<undefined, Result>;
@@ -19,5 +22,13 @@ export function atOnce<Result>(work: Work<Result>): Result {
   for (;;) {
     const next = work.next();
     if (next.done) return next.value;
+  }
+}
+
+/** Visits a directory a leaf at a time. The tree may change between leaves, and a name may then come twice. */
+export function* eachInParts(rows: PagedTree, dir: number, visit: (entry: Entry, name: string) => void): Work {
+  for (let key: Place | undefined = { dir, name: '' }; key?.dir === dir;) {
+    key = rows.eachInLeaf(key, visit);
+    yield;
   }
 }

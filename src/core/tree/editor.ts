@@ -1,4 +1,5 @@
 import { assertInvariant } from '../../common/assert.js';
+import { FsError } from '../../common/fs-error.js';
 import { type Change, ChangeSet } from './change-set.js';
 import type { Entry } from './entry.js';
 import { uniqueId } from './ids.js';
@@ -30,18 +31,21 @@ export class Editor implements Tree {
   #depth = 0;
   #step: Step | undefined;
   #idsUsed = 0;
+  /** The size of all files in `rows` now. */
+  readonly #initialBytes: number;
 
   constructor(
     readonly rows: Tree,
-    /** The size of all files in `rows` now. */
-    private readonly initialBytes = 0,
+    initialBytes = 0,
     /** For a transaction's editor, the one whose tree it began from. */
     readonly base?: Editor,
-  ) {}
+  ) {
+    this.#initialBytes = initialBytes;
+  }
 
   /** The size of all files. */
   get totalBytes(): number {
-    return this.initialBytes + this.growth.bytes;
+    return this.#initialBytes + this.growth.bytes;
   }
 
   get(dir: number, name: string): Entry | undefined {
@@ -74,8 +78,17 @@ export class Editor implements Tree {
       this.undo(this.#unfinished.splice(mark));
       throw error;
     } finally {
-      if (!--this.#depth) for (const change of this.#unfinished.splice(0)) this.changes.add(change);
+      if (this.#depth === 1) for (const change of this.#unfinished.splice(0)) this.changes.add(change);
+      this.#depth--;
     }
+  }
+
+  /**
+   * For code that runs between calls. It finds one unfinished only if the browser has stopped a script, which runs no
+   * `finally`. The tree then holds part of a change for good.
+   */
+  checkWhole(): void {
+    if (this.#depth) throw new FsError('ESTALE', 'commit', '', { reason: 'a script was stopped in a change; reload' });
   }
 
   /** Runs a step, or `instead` in its place, with the time and the ids of its first run. */

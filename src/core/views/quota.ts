@@ -14,13 +14,16 @@ export class Quota {
   /** Streamed bytes that are not files yet. They have an allowance of their own, so a full sandbox can replace a file. */
   #inTransit = 0;
   #realPath: string | undefined;
+  /** The tree that the sandbox was made in. */
+  readonly #home: Editor;
 
   constructor(
-    /** The tree that the sandbox was made in. */
-    private readonly home: Editor,
+    home: Editor,
     readonly root: Root,
     readonly limit: Readonly<Amount>,
-  ) {}
+  ) {
+    this.#home = home;
+  }
 
   /** What its files and its saved versions take. */
   used(editor: Editor): Amount {
@@ -50,7 +53,7 @@ export class Quota {
   usedByFiles(editor: Editor): Amount {
     let bytes = 0;
     let entries = 0;
-    for (; editor !== this.home && editor.base; editor = editor.base) {
+    for (; editor !== this.#home && editor.base; editor = editor.base) {
       bytes += editor.growth.bytes;
       entries += editor.growth.entries;
     }

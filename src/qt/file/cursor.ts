@@ -22,17 +22,19 @@ export interface ScanOptions {
 class ReadAhead implements ByteRequest {
   readonly revision: number | undefined;
   bytes: Bytes | undefined;
+  readonly #backend: FileBackend;
   #loading: Promise<Bytes> | undefined;
 
   constructor(
-    private readonly backend: FileBackend,
+    backend: FileBackend,
     readonly start: number,
   ) {
+    this.#backend = backend;
     this.revision = backend.stat().revision;
   }
 
   read(): Promise<Bytes> {
-    return (this.#loading ??= this.backend.read(this.start, READ_AHEAD_SIZE).then(
+    return (this.#loading ??= this.#backend.read(this.start, READ_AHEAD_SIZE).then(
       (bytes) => (this.bytes = bytes),
       (error: unknown) => {
         this.#loading = undefined;
@@ -42,7 +44,7 @@ class ReadAhead implements ByteRequest {
   }
 
   readSync(): Bytes {
-    return (this.bytes = this.backend.readSync(this.start, READ_AHEAD_SIZE));
+    return (this.bytes = this.#backend.readSync(this.start, READ_AHEAD_SIZE));
   }
 }
 

@@ -1,7 +1,7 @@
 // QIODevice's reads of text. They look at decoded characters, since in UTF-16 a byte of 10 or 13 may be half a letter.
 
 import { concatenate } from '../../common/bytes.js';
-import { byteOrderMarkOf, decodeText, type TextOptions } from '../../common/text.js';
+import { byteOrderMarkOf, decodeText, type TextOptions, type TextReader } from '../../common/text.js';
 import { LINE_FEED, type Cursor } from './cursor.js';
 import type { Reading } from './reading.js';
 
@@ -11,14 +11,16 @@ const NEWLINES = [[LINE_FEED], [LINE_FEED, 0], [0, LINE_FEED], [LINE_FEED, 0, 0,
 
 /** Reads text from where a cursor stands. A byte order mark there decides the encoding. */
 export class TextReads {
+  readonly #reader: TextReader;
+  readonly #options: TextOptions;
+  readonly #dropsReturns: boolean;
   #newline: readonly number[] | undefined;
 
-  constructor(
-    private readonly operation: string,
-    private readonly path: string,
-    private readonly options: TextOptions,
-    private readonly dropsReturns: boolean,
-  ) {}
+  constructor(operation: string, path: string, options: TextOptions, dropsReturns: boolean) {
+    this.#reader = { operation, path, keepsUtf8Mark: false };
+    this.#options = options;
+    this.#dropsReturns = dropsReturns;
+  }
 
   *rest(cursor: Cursor): Reading<string> {
     const { position } = cursor;
@@ -46,11 +48,10 @@ export class TextReads {
     return NEWLINES.find((bytes) => this.#decode(cursor, Uint8Array.from(bytes), false) === '\n') ?? [LINE_FEED];
   }
 
-  #decode(cursor: Cursor, bytes: Uint8Array, strict = this.options.strict): string {
-    const { operation, path } = this;
-    const encoding = cursor.markedEncoding ?? this.options.encoding;
-    const text = decodeText(bytes, { encoding, strict }, { operation, path, keepsUtf8Mark: false });
-    return this.dropsReturns ? text.replaceAll('\r', '') : text;
+  #decode(cursor: Cursor, bytes: Uint8Array, strict = this.#options.strict): string {
+    const encoding = cursor.markedEncoding ?? this.#options.encoding;
+    const text = decodeText(bytes, { encoding, strict }, this.#reader);
+    return this.#dropsReturns ? text.replaceAll('\r', '') : text;
   }
 }
 

@@ -34,10 +34,25 @@ export function newReserve(): Uint8Array {
 export function createStores(database: IDBDatabase): void {
   const meta = database.createObjectStore(META);
   meta.add(uniqueId(), IDENTITY);
-  meta.add(newReserve(), RESERVE);
-  // The index allows one checkpoint only, so replacing it fails for a tab that does not know the current one.
-  database.createObjectStore(CHECKPOINT).createIndex('only', 'only', { unique: true });
-  for (const name of [PAGES, LOG, PACKS]) database.createObjectStore(name);
+  requestAllOrAbort(meta.transaction, () => {
+    meta.add(newReserve(), RESERVE);
+    // The index allows one checkpoint only, so replacing it fails for a tab that does not know the current one.
+    database.createObjectStore(CHECKPOINT).createIndex('only', 'only', { unique: true });
+    for (const name of [PAGES, LOG, PACKS]) database.createObjectStore(name);
+  });
+}
+
+/**
+ * Firefox stops the script of a tab that is closed, and commits the requests that were made so far. So the first
+ * request is one that must fail, and only after the last is it kept from aborting the transaction.
+ */
+export function requestAllOrAbort(transaction: IDBTransaction, makeRequests: () => void): void {
+  const failing = transaction.objectStore(META).add(0, IDENTITY);
+  makeRequests();
+  failing.onerror = (event): void => {
+    event.preventDefault();
+    event.stopPropagation();
+  };
 }
 
 /** Waits for an open or delete request, for a limited time. */

@@ -2,7 +2,7 @@ import { promisifyRequest } from 'idb-keyval';
 import { sleep } from '../../common/pacing.js';
 import type { FsError } from '../../common/fs-error.js';
 import { Connection, type Work } from './connection.js';
-import { CHECKPOINT, IDENTITY, LOG, META, newReserve, RESERVE, PACKS, PAGES } from './database.js';
+import { CHECKPOINT, IDENTITY, LOG, META, newReserve, PACKS, PAGES, requestAllOrAbort, RESERVE } from './database.js';
 import { blobsAreSafe, commitIsAtomic } from './engine-quirks.js';
 import { HeldTransaction } from './held-transaction.js';
 import { openForUse, type OpenOptions } from './opening.js';
@@ -74,14 +74,13 @@ class IndexedDbStore implements Store {
   }
 
   async append(commit: Commit): Promise<AppendResult> {
-    const stores = commit.checkpoint || this.#reserveMissing ? ALL_STORES : [CHECKPOINT, LOG, PACKS];
     const work: Work<AppendResult> = (transaction, isRetry) => {
       // At a position that was truncated the `add` succeeds, but below the floor, where nobody reads.
       const overtaken = transaction.objectStore(CHECKPOINT).getKey(after(commit.position - 1));
-      this.#write(transaction, commit, isRetry);
+      this.#handOver(transaction, () => this.#write(transaction, commit, isRetry));
       return () => (overtaken.result === undefined ? 'stored' : 'stranded');
     };
-    return (await this.#connection.run(stores, 'readwrite', work, () => loadParts(commit.packs))) ?? 'lost';
+    return (await this.#connection.run(ALL_STORES, 'readwrite', work, () => loadParts(commit.packs))) ?? 'lost';
   }
 
   async appendLocked(position: number, build: BuildCommit): Promise<AppendResult> {
@@ -90,7 +89,7 @@ class IndexedDbStore implements Store {
       let result: AppendResult = 'lost';
       const write = (commit: Commit | undefined): void => {
         if (!commit) return;
-        this.#write(transaction, commit, isRetry);
+        this.#handOver(transaction, () => this.#write(transaction, commit, isRetry));
         result = 'stored';
       };
       const requests = requestTail(transaction, position);
@@ -130,10 +129,11 @@ class IndexedDbStore implements Store {
   }
 
   async rewritePacks(deleted: readonly number[], shrunk: readonly NewPack[]): Promise<void> {
-    await this.#connection.run([PACKS], 'readwrite', (transaction, isRetry) => {
-      for (const id of [...deleted, ...shrunk.map((pack) => pack.id)]) deletePack(transaction, id);
-      this.#addPacks(transaction, shrunk, isRetry);
-      if (this.#commitsEarly) transaction.commit();
+    await this.#connection.run([META, PACKS], 'readwrite', (transaction, isRetry) => {
+      this.#handOver(transaction, () => {
+        for (const id of [...deleted, ...shrunk.map((pack) => pack.id)]) deletePack(transaction, id);
+        this.#addPacks(transaction, shrunk, isRetry);
+      });
       return () => true;
     });
   }
@@ -191,6 +191,13 @@ class IndexedDbStore implements Store {
     }) as Promise<unknown[]>;
   }
 
+  /** Makes the last requests of a transaction, so that the browser stores all of them or none. */
+  #handOver(transaction: IDBTransaction, makeRequests: () => void): void {
+    if (!this.#commitsEarly) return requestAllOrAbort(transaction, makeRequests);
+    makeRequests();
+    transaction.commit();
+  }
+
   #write(transaction: IDBTransaction, { position, record, packs, checkpoint }: Commit, isRetry: boolean): void {
     const log = transaction.objectStore(LOG);
     log.add(record, position);
@@ -208,7 +215,6 @@ class IndexedDbStore implements Store {
       for (const id of checkpoint.freedPages) pages.delete(id);
       log.delete(IDBKeyRange.upperBound(checkpoint.floor));
     }
-    if (this.#commitsEarly) transaction.commit();
   }
 
   #addPacks(transaction: IDBTransaction, packs: readonly NewPack[], isRetry: boolean): void {

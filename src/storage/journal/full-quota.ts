@@ -16,28 +16,30 @@ export class FullQuota {
   /** The commit must end before this group. */
   end: Group | undefined;
   #room: AsyncIterator<undefined, void> | undefined;
+  readonly #queue: Queue;
+  readonly #maker: RoomMaker;
 
-  constructor(
-    private readonly queue: Queue,
-    private readonly maker: RoomMaker,
-  ) {}
+  constructor(queue: Queue, maker: RoomMaker) {
+    this.#queue = queue;
+    this.#maker = maker;
+  }
 
   /** Resolves to whether the commit is worth another try. The queue is unsealed by then. */
   async remedy(refused: Commit, error: FsError): Promise<boolean> {
-    const { queue } = this;
+    const queue = this.#queue;
     if (queue.giveUp(({ kind }) => kind === 'optional', error).length) return true;
     if (refused.checkpoint) {
-      this.maker.postponeCheckpoint();
+      this.#maker.postponeCheckpoint();
       return true;
     }
     if (refused.packs.length && !this.end && this.#endBeforeContents()) return true;
-    this.#room ??= this.maker.makeRoom(refused.packs.length > 0);
+    this.#room ??= this.#maker.makeRoom(refused.packs.length > 0);
     return !(await this.#room.next()).done;
   }
 
   /** A removal must not fail for the sake of a write that came after it. */
   #endBeforeContents(): boolean {
-    const { groups } = this.queue;
+    const { groups } = this.#queue;
     const first = groups.findIndex(bringsContents);
     if (first > 0 && groups.slice(0, first).some(({ steps }) => steps.length)) this.end = groups[first];
     return !!this.end;

@@ -62,7 +62,7 @@ export function replay(editor: Editor, group: Group): boolean {
   return true;
 }
 
-/** Tells whoever made the steps that they will not be stored. They must be undone already. */
+/** Tells whoever made the steps that they will not be stored. Call it after undoing them, where that can be done. */
 export function abandon(editor: Editor, group: Group, error: unknown): void {
   for (const { file, origin } of group.steps) {
     if (file && !isLinked(editor, file)) file.lost = true;

@@ -16,7 +16,7 @@ import type { Lease } from '../tabs/lease.js';
 import type { Tuning } from '../tuning.js';
 import { type AdvanceCheckpoint, type Batch, buildBatch } from './batch.js';
 import { FullQuota } from './full-quota.js';
-import { asFsError, type Group, type GroupKind, isAnswered, type Waiter } from './group.js';
+import { abandon, asFsError, type Group, type GroupKind, isAnswered, type Waiter } from './group.js';
 import { type Correction, sizeOfPacks, withPacks } from './ledger.js';
 import { Queue, type Sealed } from './queue.js';
 import { type DecodedTail, decodeTail } from './tail.js';
@@ -168,16 +168,23 @@ export class Journal {
   }
 
   async #run(): Promise<void> {
-    while (this.queue.groups.length || (this.#schedule.current.round && this.#checkpointIsDue())) {
-      if (this.#hasWrites()) await this.#commit().catch((error: unknown) => this.#rollBack(asFsError(error)));
-      else await this.#answerWithoutWriting();
-      this.#parts.listener.queueChanged();
+    try {
+      while (this.queue.groups.length || (this.#schedule.current.round && this.#checkpointIsDue())) {
+        if (this.#hasWrites()) await this.#commit().catch((error: unknown) => this.#rollBack(asFsError(error)));
+        else await this.#answerWithoutWriting();
+        this.#parts.listener.queueChanged();
+      }
+    } catch (error) {
+      // The tree is not whole, so nothing can be stored or undone. The groups stay in the queue, for a will.
+      for (const group of this.queue.groups) abandon(this.editor, group, error);
     }
     this.watches.forgetLatecomers();
     this.#running = undefined;
   }
 
+  /** Asked right before every commit is built, and before every answer that needs none. */
   #hasWrites(): boolean {
+    this.editor.checkWhole();
     return !!(this.editor.changes.all.length || this.#corrections.length) || this.#wantsTurn || this.#checkpointIsDue();
   }
 
@@ -292,6 +299,7 @@ export class Journal {
 
   /** Everything in the queue goes, not only the failed commit: what is stored must stay a prefix of what was done. */
   #rollBack(error: FsError): void {
+    this.editor.checkWhole();
     if (this.#checkpointIsDue()) this.#schedule.postpone(this.#head.position);
     this.#flight = undefined;
     this.#corrections = [];

@@ -27,11 +27,13 @@ interface StagedFile {
 /** Staged contents are files in a hidden directory, named `<tab>:<id>`, so a sweep sees them like any other. */
 export class StagingArea {
   readonly #inUse = new Set<string>();
+  readonly #journal: Journal;
+  readonly #lease: Lease;
 
-  constructor(
-    private readonly journal: Journal,
-    private readonly lease: Lease,
-  ) {}
+  constructor(journal: Journal, lease: Lease) {
+    this.#journal = journal;
+    this.#lease = lease;
+  }
 
   begin(): Staging {
     const names: string[] = [];
@@ -40,12 +42,12 @@ export class StagingArea {
       keep: async (contents: Rope): Promise<void> => {
         if (hasEnded) return;
         const id = uniqueId();
-        const name = `${this.lease.tab}:${id}`;
-        const mode = MODE_OF[this.lease.isVisible ? 'by its lease' : 'by its age'];
+        const name = `${this.#lease.tab}:${id}`;
+        const mode = MODE_OF[this.#lease.isVisible ? 'by its lease' : 'by its age'];
         names.push(name);
         this.#inUse.add(name);
         const run = (editor: Editor): unknown => editor.put(STAGING, name, newFile(id, mode, editor.now, contents));
-        await this.journal.edit({ run, bytes: unstoredLengthOf(contents) });
+        await this.#journal.edit({ run, bytes: unstoredLengthOf(contents) });
       },
       claim(editor: Editor): void {
         if (names.every((name) => editor.put(STAGING, name, undefined))) return;
@@ -54,7 +56,7 @@ export class StagingArea {
       end: (): void => {
         hasEnded = true;
         for (const name of names) this.#inUse.delete(name);
-        this.#remove(names.filter((name) => this.journal.editor.get(STAGING, name))).catch(() => undefined);
+        this.#remove(names.filter((name) => this.#journal.editor.get(STAGING, name))).catch(() => undefined);
       },
     };
   }
@@ -63,18 +65,18 @@ export class StagingArea {
   async removeAbandoned(): Promise<void> {
     const files = this.#list().filter(({ name }) => !this.#inUse.has(name));
     if (!files.length) return;
-    const withLease = await this.lease.livingTabs();
+    const withLease = await this.#lease.livingTabs();
     const recent = new Set(files.filter(({ stagedAt }) => stagedAt > Date.now() - PATIENCE_MS).map(({ tab }) => tab));
     const isAbandoned = ({ tab, liveness }: StagedFile): boolean => {
       const living = liveness === 'by its lease' && withLease ? withLease : recent;
-      return tab === this.lease.tab || !living.has(tab);
+      return tab === this.#lease.tab || !living.has(tab);
     };
     await this.#remove(files.filter(isAbandoned).map(({ name }) => name));
   }
 
   #list(): StagedFile[] {
     const files: StagedFile[] = [];
-    this.journal.editor.each(STAGING, ({ mode, ctime }, name) => {
+    this.#journal.editor.each(STAGING, ({ mode, ctime }, name) => {
       const liveness = mode === MODE_OF['by its lease'] ? 'by its lease' : 'by its age';
       files.push({ name, tab: parseInt(name, 10), liveness, stagedAt: ctime });
     });
@@ -83,6 +85,6 @@ export class StagingArea {
 
   async #remove(names: readonly string[]): Promise<void> {
     if (!names.length) return;
-    await this.journal.edit({ run: (editor) => names.forEach((name) => editor.put(STAGING, name, undefined)) });
+    await this.#journal.edit({ run: (editor) => names.forEach((name) => editor.put(STAGING, name, undefined)) });
   }
 }

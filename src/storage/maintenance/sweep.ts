@@ -52,8 +52,7 @@ export async function sweep(parts: SweepParts, urgency: Urgency, catchUp: () => 
   await catchUp();
   const { position } = journal.head;
   const used = await markUsed(journal);
-  const held = new SpanSet();
-  for (const rope of lease.pinned()) held.addRope(rope);
+  const held = new SpanSet(lease.pinned());
   const isNeededElsewhere = await lease.survey(position, urgency !== 'desperate');
 
   const pacer = new Pacer();
@@ -106,6 +105,7 @@ async function markUsed({ editor, rows, queue }: Journal): Promise<SpanSet> {
   } finally {
     editor.observers.delete(markChange);
   }
+  editor.checkWhole();
   return used;
 }
 

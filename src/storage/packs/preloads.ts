@@ -1,7 +1,7 @@
 import type { Chunk } from '../../core/contents/chunk.js';
 import { type Extent, inPack, type StoredExtent, unstoredChunkOf } from '../../core/contents/extent.js';
 import { contentsBelow } from '../../core/contents/preloading.js';
-import { compareRopes, eachExtent, lengthOf, type Rope } from '../../core/contents/rope.js';
+import { compareRopes, eachExtent, extentsOf, lengthOf, type Rope } from '../../core/contents/rope.js';
 import { PathIndex } from '../../core/tree/path-index.js';
 import { findByNames } from '../../core/tree/root.js';
 import { BACKLINK, isHidden, type Tree } from '../../core/tree/tree.js';
@@ -32,13 +32,16 @@ export class Preloads {
   #awaited: readonly Extent[] = [];
   /** How many of the resident bytes may have become unwanted since they were last collected. */
   #churn = 0;
+  readonly #tree: Tree;
+  readonly #reader: PackReader;
+  /** The contents in use that are under no path of the tree. */
+  readonly #heldElsewhere: () => readonly Rope[];
 
-  constructor(
-    private readonly tree: Tree,
-    private readonly reader: PackReader,
-    /** The contents in use that are under no path of the tree. */
-    private readonly heldElsewhere: () => readonly Rope[],
-  ) {}
+  constructor(tree: Tree, reader: PackReader, heldElsewhere: () => readonly Rope[]) {
+    this.#tree = tree;
+    this.#reader = reader;
+    this.#heldElsewhere = heldElsewhere;
+  }
 
   get isInUse(): boolean {
     return this.#holds.all.size > 0;
@@ -52,12 +55,12 @@ export class Preloads {
   hold(hold: Hold, stored: Promise<void>): { loaded: Promise<void>; release: () => void } {
     const remove = this.#holds.add(hold.names, hold);
     const load = (): Promise<void> | undefined => {
-      return this.#holds.all.has(hold) ? this.load(extentsIn(this.#contentsOf(hold, this.tree))) : undefined;
+      return this.#holds.all.has(hold) ? this.load(this.#contentsOf(hold, this.#tree).flatMap(extentsOf)) : undefined;
     };
     const release = (): void => {
       if (!this.#holds.all.has(hold)) return;
       remove();
-      for (const rope of this.isInUse ? this.#contentsOf(hold, this.tree) : []) this.#churn += lengthOf(rope);
+      for (const rope of this.isInUse ? this.#contentsOf(hold, this.#tree) : []) this.#churn += lengthOf(rope);
       this.collectIfDue();
     };
     // A commit that was in flight may have stored chunks that the first pass could only ask for.
@@ -94,12 +97,12 @@ export class Preloads {
   }
 
   /** Loads what another tab's changes need, and keeps it until they are in the tree. */
-  loadAhead(preview: Preview, reader = this.reader): Promise<void> | undefined {
+  loadAhead(preview: Preview, reader = this.#reader): Promise<void> | undefined {
     return this.load((this.#awaited = this.wantedBy(preview)), reader);
   }
 
   /** Undefined if there is nothing to wait for. One unreadable file does not hold up the rest: it fails when it is read. */
-  load(extents: readonly Extent[], reader = this.reader): Promise<void> | undefined {
+  load(extents: readonly Extent[], reader = this.#reader): Promise<void> | undefined {
     const wanted = new SpanSet();
     for (const extent of extents) {
       const chunk = unstoredChunkOf(extent);
@@ -144,8 +147,8 @@ export class Preloads {
     if (!residents.size || (this.isInUse && this.#churn < MIN_CHURN + residents.size / 2)) return;
     const wanted = new SpanSet();
     if (this.isInUse) {
-      for (const hold of this.#holds.all) for (const rope of this.#contentsOf(hold, this.tree)) wanted.addRope(rope);
-      for (const rope of this.heldElsewhere()) wanted.addRope(rope);
+      for (const hold of this.#holds.all) for (const rope of this.#contentsOf(hold, this.#tree)) wanted.addRope(rope);
+      for (const rope of this.#heldElsewhere()) wanted.addRope(rope);
       this.#awaited.forEach(wanted.add);
     }
     residents.keepOnly(wanted);
@@ -155,10 +158,4 @@ export class Preloads {
   #contentsOf({ names, fixed }: Hold, tree: Tree): readonly Rope[] {
     return fixed ?? contentsBelow(tree, findByNames(tree, names)?.entry);
   }
-}
-
-function extentsIn(ropes: readonly Rope[]): Extent[] {
-  const extents: Extent[] = [];
-  for (const rope of ropes) eachExtent(rope, (extent) => extents.push(extent));
-  return extents;
 }

@@ -11,6 +11,10 @@ export interface Span {
 export class SpanSet {
   readonly #byPack = new Map<number, Span[]>();
 
+  constructor(ropes: readonly Rope[] = []) {
+    for (const rope of ropes) this.addRope(rope);
+  }
+
   get packs(): number[] {
     return [...this.#byPack.keys()];
   }

@@ -132,9 +132,7 @@ export class StoredContents implements Contents, Provisioner {
   /** Lets go of packs that have been deleted or shrunk. An open Blob would keep its file on disk. */
   async afterSweep(): Promise<void> {
     const { shelf, store, lease } = this.#parts;
-    const pinned = new SpanSet();
-    if (shelf) for (const rope of lease.pinned()) pinned.addRope(rope);
-    this.reader.keepOnly(await (shelf ? shelf.restock(new Set(pinned.packs)) : store.listPacks()));
+    this.reader.keepOnly(await (shelf ? shelf.restock(new Set(lease.pinnedPacks())) : store.listPacks()));
   }
 
   close(): void {

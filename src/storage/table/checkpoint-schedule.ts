@@ -15,17 +15,20 @@ const RECORDS_BEFORE_RETRY = 64;
 export class CheckpointSchedule {
   #asked = false;
   #notBefore = 0;
+  #logBytes: number;
 
   constructor(
     readonly tuning: Tuning,
     public current: Checkpoint,
-    private logBytes: number,
-  ) {}
+    logBytes: number,
+  ) {
+    this.#logBytes = logBytes;
+  }
 
   /** `rows` are about to be logged. */
   isDue(position: number, rows = 0): boolean {
     const { current } = this;
-    const logBytes = this.logBytes + rows * BYTES_PER_ROW;
+    const logBytes = this.#logBytes + rows * BYTES_PER_ROW;
     if (position < this.#notBefore) return false;
     if (current.round || this.#asked) return true;
     const { pages, bytes } = current.outdated;
@@ -38,7 +41,7 @@ export class CheckpointSchedule {
     const { from, outdated } = this.current;
     const records = Math.max(this.tuning.logRecords / 16, outdated.bytes / PAGE_BYTES_PER_RECORD / 2);
     this.#asked =
-      position - from > records || this.logBytes > Math.max(LOG_BYTES, outdated.bytes * LOG_SHARE_OF_PAGES) / 2;
+      position - from > records || this.#logBytes > Math.max(LOG_BYTES, outdated.bytes * LOG_SHARE_OF_PAGES) / 2;
   }
 
   /** After a failure, so that changes need not fail with it again. */
@@ -48,12 +51,12 @@ export class CheckpointSchedule {
 
   logged(size: number, rows: readonly Place[] = []): void {
     this.current.markChanged(rows);
-    this.logBytes += size;
+    this.#logBytes += size;
   }
 
   adopt(checkpoint: Checkpoint | undefined): void {
     if (!checkpoint) return;
-    if (!this.current.round) this.logBytes = 0;
+    if (!this.current.round) this.#logBytes = 0;
     this.current = checkpoint;
     this.#asked = false;
   }

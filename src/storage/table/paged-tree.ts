@@ -34,20 +34,14 @@ export class PagedTree implements Tree {
   }
 
   each(dir: number, visit: (entry: Entry, name: string) => void): void {
-    for (let key: Place | undefined = { dir, name: '' }; key?.dir === dir; key = this.#after(key)) {
-      const names = this.#open(dir, key.name).directories?.get(dir);
-      names?.forEach((entry, name) => name !== BACKLINK && visit(entry, name));
-    }
+    for (let key: Place | undefined = { dir, name: '' }; key?.dir === dir;) key = this.eachInLeaf(key, visit);
   }
 
-  /** Like `each`, a leaf at a time. The tree may change between leaves, and a name may then come twice. */
-  *eachInParts(dir: number, visit: (entry: Entry, name: string) => void): Generator<undefined, undefined> {
-    for (let key: Place | undefined = { dir, name: '' }; key?.dir === dir;) {
-      const names = this.#open(dir, key.name).directories?.get(dir);
-      names?.forEach((entry, name) => name !== BACKLINK && visit(entry, name));
-      key = this.#after(key);
-      yield;
-    }
+  /** Visits the part of a directory that is in the leaf of `key`. Returns the first key of the next leaf. */
+  eachInLeaf(key: Place, visit: (entry: Entry, name: string) => void): Place | undefined {
+    const names = this.#open(key.dir, key.name).directories?.get(key.dir);
+    names?.forEach((entry, name) => name !== BACKLINK && visit(entry, name));
+    return this.#after(key);
   }
 
   put(dir: number, name: string, entry: Entry | undefined): Entry | undefined {

@@ -1,7 +1,7 @@
 import { inBackground, sleep } from '../../common/pacing.js';
-import { inPack } from '../../core/contents/extent.js';
-import { eachExtent, type Rope } from '../../core/contents/rope.js';
+import type { Rope } from '../../core/contents/rope.js';
 import { uniqueId } from '../../core/tree/ids.js';
+import { SpanSet } from '../packs/spans.js';
 import type { PackInfo, Peers } from '../store.js';
 
 /** A note is brought up to date this long after it has become outdated, unless another tab asks sooner. */
@@ -58,6 +58,10 @@ export class Lease {
     return [...this.#pins].flatMap((ropes) => ropes());
   }
 
+  pinnedPacks(): number[] {
+    return new SpanSet(this.pinned()).packs;
+  }
+
   /** Whether the tree may move to a position without a new note. */
   reaches(position: number): boolean {
     return !this.#isVisible || position <= this.#postedHorizon;
@@ -83,10 +87,7 @@ export class Lease {
   renew(): Promise<void> {
     clearTimeout(this.#timer);
     this.#timer = undefined;
-    const packs = new Set<number>();
-    for (const rope of this.pinned()) eachExtent(rope, (extent) => packs.add(inPack(extent)?.source ?? 0));
-    packs.delete(0);
-    return this.#post({ seen: this.#position, packs: [...packs] });
+    return this.#post({ seen: this.#position, packs: this.pinnedPacks() });
   }
 
   end(): void {

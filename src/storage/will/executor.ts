@@ -11,12 +11,15 @@ import { decodeWill, type Template, type Will, willKeys, type WrittenStep } from
 /** Stores what leaving pages could not. Several tabs may do so at once: the log says which groups it has. */
 export class Executor {
   #running: Promise<void> = Promise.resolve();
+  readonly #volume: Volume;
+  readonly #storage: Storage;
+  readonly #origin: Origin;
 
-  constructor(
-    private readonly volume: Volume,
-    private readonly storage: Storage,
-    private readonly origin: Origin,
-  ) {}
+  constructor(volume: Volume, storage: Storage, origin: Origin) {
+    this.#volume = volume;
+    this.#storage = storage;
+    this.#origin = origin;
+  }
 
   /** It never fails. A will that cannot be stored now stays for the next time. */
   executeAll(): Promise<void> {
@@ -24,7 +27,8 @@ export class Executor {
   }
 
   async #executeAll(): Promise<void> {
-    const { volume, storage } = this;
+    const volume = this.#volume;
+    const storage = this.#storage;
     const { journal, store } = volume;
     const byAuthor = new Map<number, [key: string, will: Will][]>();
     for (const key of willKeys(storage, volume.name)) {
@@ -46,7 +50,7 @@ export class Executor {
 
   /** Reaches at least to the tree's position. What the tree takes in after that tells of its groups by itself. */
   async #tailAfter(position: number): Promise<DecodedTail | undefined> {
-    const { journal, store } = this.volume;
+    const { journal, store } = this.#volume;
     for (;;) {
       await journal.flush();
       const tail = decodeTail(await store.readAfter(position), position);
@@ -56,9 +60,9 @@ export class Executor {
 
   /** The wills of one page, in order. Without the `tail` of the log since they were written, they are only rescued. */
   async #execute(wills: readonly Will[], tail: DecodedTail | undefined): Promise<void> {
-    const { journal } = this.volume;
+    const { journal } = this.#volume;
     const { queue } = journal;
-    if (this.volume.closedBy) throw this.volume.closedBy;
+    if (this.#volume.closedBy) throw this.#volume.closedBy;
     queue.noteProgress(tail?.records.flatMap(({ progress }) => progress) ?? []);
     const files = new Map<number, OpenFile>();
     const stored: Promise<void>[] = [];
@@ -100,7 +104,7 @@ export class Executor {
         file: handle === undefined ? undefined : files.get(handle),
         writtenAt,
       };
-      return Object.assign(new InheritedStep(this.volume.editor, bequest, this.origin), {
+      return Object.assign(new InheritedStep(this.#volume.editor, bequest, this.#origin), {
         now,
         ids: keepsIds ? ids : [],
       });

@@ -3,6 +3,7 @@ import { type Remote, serve, type Site } from '../../support/browser.js';
 import type * as Page from './faults.page.js';
 import { describeFormats } from './suites/formats.js';
 import { describeLeaving } from './suites/leaving.js';
+import { describeStoppedScripts } from './suites/stopped.js';
 import { LONG_RUN } from '../helpers.js';
 
 export interface DrivenTab {
@@ -25,6 +26,8 @@ export interface Tabs {
   closeTab(tab: DrivenTab): Promise<void>;
   keepsBlobs(): boolean;
   addRoute(path: string, body: string): void;
+  /** Resolves when the path has been asked for, and answered. */
+  nextRequestFor(path: string): Promise<void>;
 }
 
 export function serveStoragePage(): Promise<Site> {
@@ -113,9 +116,11 @@ export function describeStorage(
     closeTab,
     keepsBlobs,
     addRoute: (path, body) => site.routes.set(path, body),
+    nextRequestFor: (path) => new Promise((resolve) => site.routes.set(path, (_, response) => response.end(resolve))),
   };
   describeFormats(shared);
   describeLeaving(shared, stopsListeners);
+  describeStoppedScripts(shared);
 
   describe.each([
     ['in touch', false],

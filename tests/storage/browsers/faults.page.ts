@@ -9,6 +9,7 @@ import { mounted, open } from './tabs.page.js';
 export * from './tabs.page.js';
 export * from './suites/formats.page.js';
 export * from './suites/leaving.page.js';
+export * from './suites/stopped.page.js';
 export { storedBytes };
 
 const failure = (work: Promise<unknown>) =>
@@ -305,7 +306,7 @@ export async function durabilityAsked(name: string) {
   const asked: string[] = [];
   const spy = (add: IDBObjectStore['add']) =>
     function (this: IDBObjectStore, value: unknown, key: IDBValidKey) {
-      asked.push(this.transaction.durability);
+      if (this.name === 'log') asked.push(this.transaction.durability);
       return add.call(this, value, key);
     };
   for (const durability of ['strict', undefined] as const) {

@@ -6,7 +6,7 @@ import type { Keeper, Range } from '../../../core/tree/histories.js';
 import { BACKLINK, type Place, ROOT_NAME, TOP } from '../../../core/tree/tree.js';
 import type { Volume } from '../../../storage/volume.js';
 import { endOf, KEPT, pushJoined, rangesOf, resolve } from '../keepers.js';
-import type { Work } from '../slices.js';
+import { eachInParts, type Work } from '../slices.js';
 import { Additions } from './additions.js';
 import type { Manifest } from './manifest.js';
 
@@ -119,7 +119,7 @@ export class Capture {
       if (this.#visited.has(dir)) continue;
       this.#visited.add(dir);
       const seen = new Set<string>();
-      yield* rows.eachInParts(dir, (entry, name) => {
+      yield* eachInParts(rows, dir, (entry, name) => {
         if (!seen.has(name)) compare(dir, name, entry);
         seen.add(name);
       });

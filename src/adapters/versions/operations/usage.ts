@@ -1,7 +1,7 @@
 import { totalLength } from '../../../common/bytes.js';
 import { SpanSet } from '../../../storage/packs/spans.js';
 import type { Job } from '../job.js';
-import { inSlices, type Work } from '../slices.js';
+import { eachInParts, inSlices, type Work } from '../slices.js';
 import type { VersionsUsage } from '../types.js';
 
 /** Only files inside the job's root count as live, so a sandbox learns nothing about copies outside it. */
@@ -16,7 +16,7 @@ function* measure(job: Job): Work<VersionsUsage> {
   const top = root.find(editor)?.entry;
   const folders = new Set(top?.type === 'directory' && kept.packs.length ? [top.id] : []);
   for (const dir of folders) {
-    yield* job.volume.journal.rows.eachInParts(dir, ({ type, id, contents }) => {
+    yield* eachInParts(job.volume.journal.rows, dir, ({ type, id, contents }) => {
       if (type === 'directory') folders.add(id);
       else live.addRope(contents);
     });
