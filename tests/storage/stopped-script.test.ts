@@ -1,5 +1,5 @@
 import { runInNewContext } from 'node:vm';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { FileSystem } from '../../src/index.js';
 import { viewOfVolume } from '../../src/mount.js';
 import { MemoryStore } from '../../src/storage/memory-store.js';
@@ -9,14 +9,34 @@ import { Testator } from '../../src/storage/will/testator.js';
 import { dump, EAGER, outcome } from './helpers.js';
 import { FakeStorage, gated, open } from './stores.js';
 
+function stall(): never {
+  for (;;);
+}
+
 /** Like a browser's, this way of stopping a script runs no `catch` or `finally`. */
-function stopAtRow({ editor }: Volume, rowsSet: number, script: () => unknown) {
-  const stall = () => {
-    if (!rowsSet--) for (;;);
-  };
-  editor.observers.add(stall);
+function stopScript(script: () => unknown) {
   expect(() => runInNewContext('script()', { script }, { timeout: 300 })).toThrow('timed out');
-  editor.observers.delete(stall);
+}
+
+function stopAtSecondRow({ editor }: Volume, script: () => unknown) {
+  let rows = 0;
+  const observer = () => ++rows === 2 && stall();
+  editor.observers.add(observer);
+  stopScript(script);
+  editor.observers.delete(observer);
+}
+
+function withWills(store: MemoryStore, volume: Volume) {
+  const storage = new FakeStorage() as unknown as Storage;
+  const testator = new Testator(volume, storage);
+  volume.onQueueChanged = () => testator.queueChanged();
+  async function visitAgain() {
+    const next = await openVolume({ name: 'test', store });
+    const view = viewOfVolume(next);
+    await new Executor(next, storage, view).executeAll();
+    return dump(FileSystem.over(view));
+  }
+  return { testator, visitAgain };
 }
 
 async function mountFilled(store = new MemoryStore(), connection = gated(store, (_, perform) => perform())) {
@@ -37,7 +57,7 @@ const CHANGES: [string, (fs: FileSystem) => unknown][] = [
 test.each(CHANGES)('half of %s is never stored, also with a checkpoint due', async (_, change) => {
   const { store, volume, fs, before } = await mountFilled();
   for (let index = 0; index < 50; index++) fs.mkdir(`/tmp/${index}`);
-  stopAtRow(volume, 1, () => change(fs));
+  stopAtSecondRow(volume, () => change(fs));
   expect(await outcome(fs.flush())).toBe('ESTALE');
   const next = await open(store);
   expect([await dump(next), await next.check()]).toEqual([before, []]);
@@ -47,7 +67,7 @@ test('a later write is not acknowledged, and the loss of a synchronous one is re
   const { volume, fs } = await mountFilled();
   const reasons: string[] = [];
   fs.addEventListener('error', ({ error }) => reasons.push(error.reason));
-  stopAtRow(volume, 1, () => fs.rename('/home/a', '/tmp/a'));
+  stopAtSecondRow(volume, () => fs.rename('/home/a', '/tmp/a'));
   fs.writeFileSync('/synchronous', 'x');
   expect(await outcome(fs.writeFile('/awaited', 'x'))).toBe('ESTALE');
   expect(reasons).toEqual([expect.stringMatching(/stopped.*reload/)]);
@@ -68,7 +88,7 @@ test('a sweep that is under way keeps the contents that half a change has remove
     onRead = () => {};
     void fs
       .writeFile('/home/b', 'b'.repeat(100))
-      .then(() => stopAtRow(volume, 1, () => fs.rename('/home/a', '/tmp/a')));
+      .then(() => stopAtSecondRow(volume, () => fs.rename('/home/a', '/tmp/a')));
   };
   expect(await outcome(fs.compact())).toBe('ESTALE');
   const next = await open(store);
@@ -77,18 +97,48 @@ test('a sweep that is under way keeps the contents that half a change has remove
 
 test('the whole changes before and after it are there on the next visit', async () => {
   const { store, volume, fs, before } = await mountFilled();
-  const storage = new FakeStorage() as unknown as Storage;
-  const testator = new Testator(volume, storage);
-  volume.onQueueChanged = () => testator.queueChanged();
+  const { testator, visitAgain } = withWills(store, volume);
   fs.writeFileSync('/log', 'before, ', { append: true });
-  stopAtRow(volume, 1, () => fs.rename('/home/a', '/tmp/a'));
+  stopAtSecondRow(volume, () => fs.rename('/home/a', '/tmp/a'));
   await outcome(fs.flush());
   testator.leave();
   fs.writeFileSync('/log', 'after', { append: true });
   await outcome(fs.flush());
+  expect(await visitAgain()).toEqual({ ...before, '/log': 'file 644 before, after' });
+});
 
-  const next = await openVolume({ name: 'test', store });
-  const view = viewOfVolume(next);
-  await new Executor(next, storage, view).executeAll();
-  expect(await dump(FileSystem.over(view))).toEqual({ ...before, '/log': 'file 644 before, after' });
+test('changes that were undone to make way for another tab are there on the next visit', async () => {
+  const store = new MemoryStore();
+  let isStopped = false;
+  const connection = gated(store, (_, perform) => (isStopped ? new Promise(() => {}) : perform()));
+  const { volume, fs, before } = await mountFilled(store, connection);
+  const { testator, visitAgain } = withWills(store, volume);
+  // It is the journal that replays, so that is what is stopped.
+  isStopped = true;
+  fs.writeFileSync('/log', 'first, ', { append: true });
+  fs.writeFileSync('/log', 'second, ', { append: true });
+  stopScript(() => volume.journal.queue.rebase(stall));
+  testator.leave();
+  fs.writeFileSync('/log', 'third', { append: true });
+  expect(await visitAgain()).toEqual({ ...before, '/log': 'file 644 first, second, third' });
+});
+
+test('rows that a read was decoding are not left out of the next checkpoint', async () => {
+  const { store, fs: first } = await mountFilled();
+  for (let index = 0; index < 40; index++) first.writeFileSync(`/tmp/${index}`, String(index));
+  await first.close();
+  const before = await dump(await open(store));
+  const fs = await open(store, { tuning: EAGER });
+  fs.stat('/tmp');
+  const set = vi.spyOn(Map.prototype, 'set');
+  stopScript(() => {
+    set.mockImplementationOnce(stall);
+    fs.stat('/tmp/25');
+  });
+  set.mockRestore();
+  await fs.writeFile('/tmp/25 and a half', 'new');
+  await fs.compact();
+  await fs.close();
+  const next = await open(store);
+  expect([await dump(next), await next.check()]).toEqual([{ ...before, '/tmp/25 and a half': 'file 644 new' }, []]);
 });

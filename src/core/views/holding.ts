@@ -1,12 +1,12 @@
+import { totalLength } from '../../common/bytes.js';
 import { isWithin } from '../../common/paths.js';
 import type { Chunk } from '../contents/chunk.js';
 import { type Extent, HOLE, inPack } from '../contents/extent.js';
 import { eachExtent } from '../contents/rope.js';
+import { indexAt, joinSpans, type Span } from '../contents/span.js';
 import type { Editor } from '../tree/editor.js';
 import { historiesIn, labelOf } from '../tree/histories.js';
 import type { Amount } from '../tree/tallies.js';
-
-type Run = [start: number, end: number];
 
 const known = new WeakMap<Editor, { readonly edits: number; readonly byOwner: Map<string, Holding> }>();
 
@@ -15,8 +15,8 @@ export class Holding implements Amount {
   /** Bytes that several versions or files have count once, as they are stored once. */
   bytes = 0;
   entries = 0;
-  /** For each pack or unstored chunk, runs in order that do not touch. */
-  readonly #runs = new Map<number | Chunk, Run[]>();
+  /** For each pack or unstored chunk, spans in order that do not touch. */
+  readonly #spans = new Map<number | Chunk, Span[]>();
   readonly #unstored: Chunk[];
 
   private constructor(editor: Editor, owner: string) {
@@ -29,8 +29,12 @@ export class Holding implements Amount {
         this.bytes += labelOf(entry).length;
       });
     }
-    for (const [source, runs] of this.#runs) this.#runs.set(source, this.#joinAndCount(runs));
-    this.#unstored = [...this.#runs.keys()].filter((source) => typeof source === 'object');
+    for (const [source, spans] of this.#spans) {
+      const joined = joinSpans(spans);
+      this.#spans.set(source, joined);
+      this.bytes += totalLength(joined);
+    }
+    this.#unstored = [...this.#spans.keys()].filter((source) => typeof source === 'object');
   }
 
   /** The same object until versions change, or bytes of theirs get a place in storage. */
@@ -48,16 +52,11 @@ export class Holding implements Amount {
   /** How many bytes of an extent it has. */
   readonly overlap = (extent: Extent): number => {
     const { source, offset, length } = inPack(extent) ?? extent;
-    const runs = this.#runs.get(source) ?? [];
-    let index = 0;
-    for (let high = runs.length; index < high;) {
-      const middle = (index + high) >> 1;
-      if ((runs[middle] as Run)[1] <= offset) index = middle + 1;
-      else high = middle;
-    }
+    const spans = this.#spans.get(source) ?? [];
+    const end = offset + length;
     let bytes = 0;
-    for (let run; (run = runs[index++]) && run[0] < offset + length;) {
-      bytes += Math.min(run[1], offset + length) - Math.max(run[0], offset);
+    for (let index = Math.max(indexAt(spans, offset), 0), span; (span = spans[index]) && span.offset < end; index++) {
+      bytes += Math.max(Math.min(span.offset + span.length, end) - Math.max(span.offset, offset), 0);
     }
     return bytes;
   };
@@ -65,19 +64,8 @@ export class Holding implements Amount {
   #add(extent: Extent): void {
     const { source, offset, length } = inPack(extent) ?? extent;
     if (source === HOLE) return;
-    const runs = this.#runs.get(source) ?? [];
-    runs.push([offset, offset + length]);
-    this.#runs.set(source, runs);
-  }
-
-  #joinAndCount(runs: Run[]): Run[] {
-    const joined: Run[] = [];
-    for (const run of runs.sort((a, b) => a[0] - b[0])) {
-      const last = joined.at(-1);
-      if (last && run[0] <= last[1]) last[1] = Math.max(last[1], run[1]);
-      else joined.push(run);
-    }
-    for (const [start, end] of joined) this.bytes += end - start;
-    return joined;
+    const spans = this.#spans.get(source) ?? [];
+    spans.push({ offset, length });
+    this.#spans.set(source, spans);
   }
 }

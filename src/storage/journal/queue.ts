@@ -15,6 +15,8 @@ export interface Sealed {
 export class Queue {
   readonly #editor: Editor;
   #groups: Group[] = [];
+  /** The groups as they were before the replay that is under way. */
+  #undone: readonly Group[] = [];
   #sealed: Sealed | undefined;
   /** For each author, the last group that is known to be stored. */
   readonly #progress = new Map<number, number>();
@@ -26,6 +28,11 @@ export class Queue {
 
   get groups(): readonly Group[] {
     return this.#groups;
+  }
+
+  /** With those that are missing from `groups` because the browser stopped a script before it had replayed them. */
+  get allGroups(): Group[] {
+    return [...new Set([...this.#undone, ...this.#groups])];
   }
 
   get sealed(): Sealed | undefined {
@@ -118,7 +125,7 @@ export class Queue {
   /** Empties the queue into `work`. Closed files are tracked again meanwhile, as their steps must find them. */
   #whileUndone<T>(work: (groups: readonly Group[]) => T): T {
     const editor = this.#editor;
-    const groups = this.#groups;
+    const groups = (this.#undone = this.#groups);
     const closed = new Set(groups.flatMap(({ steps }) => steps.flatMap(({ file }) => (file?.closed ? [file] : []))));
     for (const file of closed) editor.files.add(file);
     try {
@@ -129,6 +136,7 @@ export class Queue {
       this.#bytes = 0;
       return work(groups);
     } finally {
+      this.#undone = [];
       for (const file of closed) editor.files.delete(file);
     }
   }

@@ -3,13 +3,14 @@ import { Pacer } from '../../common/pacing.js';
 import { Chunk, PACK_SIZE } from '../../core/contents/chunk.js';
 import { type Extent, inPack, type StoredExtent } from '../../core/contents/extent.js';
 import { eachExtent, overwriteRope, sameRope, sliceRope } from '../../core/contents/rope.js';
+import { indexAt } from '../../core/contents/span.js';
 import type { Editor } from '../../core/tree/editor.js';
 import { relocated } from '../../core/tree/entry.js';
 import { type Place, STAGING } from '../../core/tree/tree.js';
 import { MAX_LOOSE, MAX_SMALL_BLOB } from '../format/pack-format.js';
 import type { Journal } from '../journal/journal.js';
 import { Pack } from '../packs/pack.js';
-import { indexAt, SpanSet } from '../packs/spans.js';
+import { SpanSet } from '../packs/span-set.js';
 import type { PackInfo, Store } from '../store.js';
 
 const USES_PER_COMMIT = 1024;

@@ -9,7 +9,7 @@ import { newPack } from '../format/pack-format.js';
 import type { Journal } from '../journal/journal.js';
 import { withPacks } from '../journal/ledger.js';
 import { Pack } from '../packs/pack.js';
-import { SpanSet } from '../packs/spans.js';
+import { SpanSet } from '../packs/span-set.js';
 import type { NewPack, PackInfo, Store } from '../store.js';
 import type { Lease } from '../tabs/lease.js';
 

@@ -1,10 +1,10 @@
 import { FsError } from '../../common/fs-error.js';
 import { MISSING } from '../../core/contents/reading.js';
+import { indexAt, type Span } from '../../core/contents/span.js';
 import { checksum } from '../format/checksum.js';
 import { BLOCK } from '../format/pack-format.js';
 import type { PackRecord } from '../store.js';
 import { type DataRange, readSliceSync } from './read-slice-sync.js';
-import { indexAt, type Span } from './spans.js';
 
 /** A part of a pack's data that is brought into memory as one. It begins at a block. */
 export interface Section extends DataRange {

@@ -10,7 +10,7 @@ import type { Preview } from '../journal/journal.js';
 import { inLanes } from './lanes.js';
 import type { PackReader } from './pack-reader.js';
 import { Residents } from './residents.js';
-import { SpanSet } from './spans.js';
+import { SpanSet } from './span-set.js';
 
 /** Less than this in bytes that may no longer be wanted is not worth a search for them. */
 const MIN_CHURN = 1 << 20;

@@ -1,5 +1,6 @@
 import type { StoredExtent } from '../../core/contents/extent.js';
-import { indexAt, type SpanSet } from './spans.js';
+import { indexAt } from '../../core/contents/span.js';
+import type { SpanSet } from './span-set.js';
 
 interface Piece {
   readonly offset: number;

@@ -18,7 +18,7 @@ import { Pack } from './pack.js';
 import { PackReader } from './pack-reader.js';
 import { Preloads } from './preloads.js';
 import type { Shelf } from './shelf.js';
-import { SpanSet } from './spans.js';
+import { SpanSet } from './span-set.js';
 
 /** An extent, and where it goes in the result of a read. */
 interface Piece {

@@ -119,17 +119,18 @@ function cutIntoBlocks(leaf: Leaf): Leaf[] {
   return leaves;
 }
 
+/** The leaf changes in one go at the end, so a script that is stopped meanwhile does not leave it short of rows. */
 function decode(leaf: Leaf): Leaf {
   const { stored, logged } = leaf;
-  leaf.stored = leaf.logged = undefined;
-  leaf.directories = new Map();
+  const decoded = newLeaf(leaf);
+  decoded.directories = new Map();
   const rows = typeof stored === 'string' ? decodeBlock(stored) : [];
   while (compareKeys(rows[0] ?? leaf, leaf) < 0) rows.shift();
-  for (const { dir, name, entry } of rows) setRow(leaf, dir, name, entry);
+  for (const { dir, name, entry } of rows) setRow(decoded, dir, name, entry);
   for (const row of logged ?? []) {
-    setRow(leaf, row.dir, row.name, entryAfter(row, leaf.directories.get(row.dir)?.get(row.name)));
+    setRow(decoded, row.dir, row.name, entryAfter(row, decoded.directories.get(row.dir)?.get(row.name)));
   }
-  return leaf;
+  return Object.assign(leaf, decoded);
 }
 
 function setRow(leaf: Leaf, dir: number, name: string, entry: Entry | undefined): Entry | undefined {

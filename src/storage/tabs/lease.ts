@@ -1,7 +1,7 @@
 import { inBackground, sleep } from '../../common/pacing.js';
 import type { Rope } from '../../core/contents/rope.js';
 import { uniqueId } from '../../core/tree/ids.js';
-import { SpanSet } from '../packs/spans.js';
+import { SpanSet } from '../packs/span-set.js';
 import type { PackInfo, Peers } from '../store.js';
 
 /** A note is brought up to date this long after it has become outdated, unless another tab asks sooner. */

@@ -61,7 +61,7 @@ export class Testator {
 
   #update(): void {
     const { queue, author } = this.#volume.journal;
-    const own = queue.groups.filter((group) => group.author === author && isUsers(group));
+    const own = queue.allGroups.filter((group) => group.author === author && isUsers(group));
     if (!own.length) return this.#revoke();
     let run: Group[] = [];
     let dataBytes = this.#dataBytes;

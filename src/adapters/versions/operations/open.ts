@@ -5,7 +5,7 @@ import type { Found } from '../../../core/tree/resolve.js';
 import { Root } from '../../../core/tree/root.js';
 import { ROOT_NAME, TOP } from '../../../core/tree/tree.js';
 import { Draft } from '../../../core/views/draft.js';
-import { SpanSet } from '../../../storage/packs/spans.js';
+import { SpanSet } from '../../../storage/packs/span-set.js';
 import type { Job } from '../job.js';
 import { resolve } from '../keepers.js';
 import type { VersionTree } from '../manifest/version-tree.js';

@@ -1,5 +1,5 @@
 import { totalLength } from '../../../common/bytes.js';
-import { SpanSet } from '../../../storage/packs/spans.js';
+import { SpanSet } from '../../../storage/packs/span-set.js';
 import type { Job } from '../job.js';
 import { eachInParts, inSlices, type Work } from '../slices.js';
 import type { VersionsUsage } from '../types.js';
