@@ -132,8 +132,7 @@ export class FileSystem extends EventTarget {
   /** A folder's names and their types, in no particular order. */
   list(path: string): DirectoryEntry[] {
     const call = this.#view.call('list', path);
-    const { entry } = call.find('always');
-    if (entry.type !== 'directory') throw call.error('ENOTDIR');
+    const { entry } = call.findFolder();
     call.need(entry, READ);
     const entries: DirectoryEntry[] = [];
     call.editor.each(entry.id, ({ type }, name) => entries.push({ name, type }));

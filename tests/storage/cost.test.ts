@@ -5,7 +5,7 @@ import type { FileSystem } from '../../src/index.js';
 import { MemoryStore } from '../../src/storage/memory-store.js';
 import type { Commit, NewPack, PackRecord, Tail } from '../../src/storage/store.js';
 import { PagedTree } from '../../src/storage/table/paged-tree.js';
-import { noise, seededRandom } from './helpers.js';
+import { noise, outcome, seededRandom } from './helpers.js';
 import { gated, open, packBytes } from './stores.js';
 
 const KiB = 1 << 10;
@@ -48,8 +48,8 @@ async function rowsTouchedBy(work: () => Promise<unknown>) {
       rows++;
       return put.apply(this, args);
     },
-    each(this: PagedTree, dir: number, visit: Parameters<typeof each>[1]) {
-      each.call(this, dir, (entry, name) => void (rows++, visit(entry, name)));
+    each(this: PagedTree, ...[dir, visit, hasEnough]: Parameters<typeof each>) {
+      each.call(this, dir, (entry, name) => void (rows++, visit(entry, name)), hasEnough);
     },
     *scan(this: PagedTree) {
       for (const leaf of scan.call(this)) yield ((rows += leaf.length), leaf);
@@ -130,6 +130,43 @@ describe('the same changes cost the same in a tree ten times the size', () => {
     for (const what of ['rows', 'calls', 'stored', 'fetched'] as const) {
       expect(large[what], what).toBeLessThan(small[what] * 1.2);
     }
+  });
+});
+
+describe('a folder ten times the size costs no more', () => {
+  async function rowsTouchedWith(files: number, work: (fs: FileSystem, other: FileSystem) => Promise<unknown>) {
+    const store = new MemoryStore();
+    const fs = await open(store);
+    for (let file = 0; file < files; file++) fs.writeFileSync(`/p/big/${file}`, 'x', { parents: true });
+    await fs.flush();
+    const other = await open(store);
+    for (const tab of [fs, other]) {
+      tab.watch('/', () => {}, { recursive: true });
+      tab.snapshot('/');
+      await tab.preload('/p');
+    }
+    const sandbox = fs.sandbox('/p', { quota: 1e9 });
+    await sandbox.usage();
+    return rowsTouchedBy(() => work(sandbox, other));
+  }
+
+  test.each<[string, (fs: FileSystem, other: FileSystem) => Promise<unknown>]>([
+    [
+      'to move, under a preload, a watcher, a snapshot and a quota',
+      async (fs, other) => {
+        fs.mkdir('/new');
+        fs.rename('/big', '/new/moved');
+        await fs.flush();
+        await other.refresh();
+        expect([fs.readFileSync('/new/moved/7').length, other.readFileSync('/p/new/moved/7').length]).toEqual([1, 1]);
+      },
+    ],
+    ['to find not empty', async (fs) => expect(await outcome(() => fs.rmdir('/big'))).toBe('ENOTEMPTY')],
+  ])('%s', async (_, work) => {
+    vi.useFakeTimers({ toFake: ['setTimeout'] });
+    const [small, large] = [await rowsTouchedWith(2000, work), await rowsTouchedWith(20_000, work)];
+    // A folder is looked into a leaf at a time, and a leaf has up to 1,024 rows.
+    expect(Math.max(small, large)).toBeLessThan(1100);
   });
 });
 

@@ -104,6 +104,15 @@ export function compareRopes(before: Rope, after: Rope, visit: DifferenceVisitor
   }
 }
 
+/** Like `compareRopes`, for two states of a row. */
+export function compareContents(
+  before: { readonly contents: Rope } | undefined,
+  after: { readonly contents: Rope } | undefined,
+  visit: (was: Extent | undefined, now: Extent | undefined) => unknown,
+): void {
+  compareRopes(before?.contents, after?.contents, (_position, was, now) => visit(was, now));
+}
+
 /** Whether every byte lies in the same place. Equal bytes in different places do not count. */
 export function sameRope(a: Rope, b: Rope): boolean {
   let same = lengthOf(a) === lengthOf(b);

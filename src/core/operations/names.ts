@@ -51,7 +51,11 @@ export function isNameless({ ending, parent }: Location): boolean {
 }
 
 export function isEmpty(call: Call, directory: Entry): boolean {
-  let empty = true;
-  call.editor.each(directory.id, () => (empty = false));
-  return empty;
+  let hasName = false;
+  call.editor.each(
+    directory.id,
+    () => (hasName = true),
+    () => hasName,
+  );
+  return !hasName;
 }

@@ -1,5 +1,5 @@
 import type { Entry } from './entry.js';
-import type { Place } from './tree.js';
+import { BACKLINK, type Place, type Tree } from './tree.js';
 
 /** The one form that every change takes: it is stored, replayed, undone and reported as this. */
 export interface Change extends Place {
@@ -31,4 +31,11 @@ export class ChangeSet {
       this.all.push(change);
     }
   }
+}
+
+/** The way up from each directory, as it was before changes that `tree` holds. */
+export function backlinksBefore(tree: Tree, changes: readonly Change[]): Pick<Tree, 'get'> {
+  const old = new Map<number, Entry | undefined>();
+  for (const { dir, name, before } of changes) if (name === BACKLINK) old.set(dir, before);
+  return { get: (dir, name) => (old.has(dir) ? old.get(dir) : tree.get(dir, name)) };
 }

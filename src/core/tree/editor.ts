@@ -52,8 +52,8 @@ export class Editor implements Tree {
     return this.rows.get(dir, name);
   }
 
-  each(dir: number, visit: (entry: Entry, name: string) => void): void {
-    this.rows.each(dir, visit);
+  each(dir: number, visit: (entry: Entry, name: string) => void, hasEnough?: () => boolean): void {
+    this.rows.each(dir, visit, hasEnough);
   }
 
   put(dir: number, name: string, entry: Entry | undefined): Entry | undefined {

@@ -1,5 +1,5 @@
 import { inPack } from '../contents/extent.js';
-import { compareRopes, eachExtent, type Rope, sameRope } from '../contents/rope.js';
+import { compareContents, eachExtent, type Rope, sameRope } from '../contents/rope.js';
 import { ChangeSet } from './change-set.js';
 import type { Entry } from './entry.js';
 import { BACKLINK, type Place, type Tree } from './tree.js';
@@ -52,7 +52,7 @@ export class Overlay implements Tree {
       const now = tree.get(dir, name);
       if (now === before) continue;
       if (!now || !before || !answersAlike(before, now)) return false;
-      compareRopes(before.contents, now.contents, (_, was) => was && vacated.add(inPack(was)?.source));
+      compareContents(before, now, (was) => was && vacated.add(inPack(was)?.source));
     }
     let holds = !this.#writesUse(vacated);
     for (const dir of this.#listed) tree.each(dir, (_, name) => (holds &&= !!this.#rows.get(dir, name)));

@@ -1,5 +1,5 @@
 import type { Extent } from '../contents/extent.js';
-import { compareRopes } from '../contents/rope.js';
+import { compareContents } from '../contents/rope.js';
 import type { Editor, RowObserver } from './editor.js';
 import type { Entry } from './entry.js';
 import { BACKLINK, inherited } from './tree.js';
@@ -28,7 +28,7 @@ interface Gauge {
 }
 
 function addChange(gauge: Gauge, before: Entry | undefined, entry: Entry | undefined): void {
-  compareRopes(before?.contents, entry?.contents, (_position, was, now) => {
+  compareContents(before, entry, (was, now) => {
     gauge.sum += (now ? gauge.measure(now) : 0) - (was ? gauge.measure(was) : 0);
   });
 }

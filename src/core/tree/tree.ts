@@ -3,8 +3,8 @@ import { type Entry, newEntry } from './entry.js';
 /** All metadata as one table, keyed by directory id and name. */
 export interface Tree {
   get(dir: number, name: string): Entry | undefined;
-  /** Visits a directory's names. The visitor must not change the tree. */
-  each(dir: number, visit: (entry: Entry, name: string) => void): void;
+  /** Visits a directory's names. The visitor must not change the tree. It may stop early once `hasEnough` says so. */
+  each(dir: number, visit: (entry: Entry, name: string) => void, hasEnough?: () => boolean): void;
   /** Sets or deletes a row, and returns what it held. */
   put(dir: number, name: string, entry: Entry | undefined): Entry | undefined;
 }

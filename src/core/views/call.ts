@@ -39,6 +39,13 @@ export class Call {
     return this.#unwrap(lookUp(this.editor, this.root, path, follow));
   }
 
+  /** The folder at this call's path. */
+  findFolder(): Found {
+    const found = this.find('always');
+    if (found.entry.type !== 'directory') throw this.error('ENOTDIR');
+    return found;
+  }
+
   /** The path of a row from this call's root, or undefined if it lies outside. */
   pathOf(place: Place): string | undefined {
     const top = this.root.find(this.editor);

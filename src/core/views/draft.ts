@@ -1,6 +1,6 @@
 import { type Chunk, PACK_SIZE } from '../contents/chunk.js';
 import { extentOf, unstoredChunkOf } from '../contents/extent.js';
-import { compareRopes, ropeOf } from '../contents/rope.js';
+import { compareContents, ropeOf } from '../contents/rope.js';
 import { Editor } from '../tree/editor.js';
 import type { Step, StepList } from '../tree/step.js';
 import type { Tree } from '../tree/tree.js';
@@ -36,7 +36,7 @@ export class Draft implements Workspace {
     const changes = this.editor.takeChanges().all;
     this.backend.contents.keepIfPreloaded(this.editor, changes);
     for (const { before, entry } of changes) {
-      compareRopes(before?.contents, entry?.contents, (_position, _was, now) => {
+      compareContents(before, entry, (_was, now) => {
         const chunk = now && unstoredChunkOf(now);
         if (!chunk) return;
         this.#unstaged.add(chunk);

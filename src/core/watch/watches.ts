@@ -1,10 +1,10 @@
-import type { Change } from '../tree/change-set.js';
+import { backlinksBefore, type Change } from '../tree/change-set.js';
 import type { Editor } from '../tree/editor.js';
 import type { Entry } from '../tree/entry.js';
 import { PathIndex, type Spot } from '../tree/path-index.js';
 import { joinNames } from '../tree/resolve.js';
 import { findByNames } from '../tree/root.js';
-import { BACKLINK, type Tree } from '../tree/tree.js';
+import { BACKLINK } from '../tree/tree.js';
 import type { WatchEvent } from '../types.js';
 import { RowHistory } from './row-history.js';
 import { describeChanges, type SeenChange } from './watch-events.js';
@@ -109,11 +109,4 @@ export class Watches {
 
 function audienceOf(spot: Spot<Watch> | undefined): Set<Watch> {
   return new Set(spot && [...spot.here, ...spot.onParent, ...spot.above.filter(({ recursive }) => recursive)]);
-}
-
-/** The way up from each directory, as it was before changes that `tree` holds. */
-function backlinksBefore(tree: Tree, changes: readonly Change[]): Pick<Tree, 'get'> {
-  const old = new Map<number, Entry | undefined>();
-  for (const { dir, name, before } of changes) if (name === BACKLINK) old.set(dir, before);
-  return { get: (dir, name) => (old.has(dir) ? old.get(dir) : tree.get(dir, name)) };
 }

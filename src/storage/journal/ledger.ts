@@ -1,7 +1,7 @@
 import { totalLength } from '../../common/bytes.js';
 import type { Chunk } from '../../core/contents/chunk.js';
 import { HOLE, unstoredChunkOf } from '../../core/contents/extent.js';
-import { compareRopes, type Rope } from '../../core/contents/rope.js';
+import { compareContents, type Rope } from '../../core/contents/rope.js';
 import type { Change } from '../../core/tree/change-set.js';
 import { isHidden, STAGING } from '../../core/tree/tree.js';
 import type { Ledger } from '../format/log-record.js';
@@ -30,7 +30,7 @@ export function turnoverOf(changes: readonly Change[]): Turnover {
   for (const { dir, before, entry } of changes) {
     if (countsAsUsed(dir)) growth += (entry?.size ?? 0) - (before?.size ?? 0);
     const hasMoved = moved.has(before?.contents);
-    compareRopes(before?.contents, entry?.contents, (_position, was, now) => {
+    compareContents(before, entry, (was, now) => {
       if (was && was.source !== HOLE && !hasMoved && !(dir === STAGING && claimed.has(was.source)))
         dropped += was.length;
       const chunk = now && unstoredChunkOf(now);
@@ -87,8 +87,7 @@ function whatStaysInUse(changes: readonly Change[]): { moved: Set<Rope>; claimed
   const unstages = changes.some(({ dir, before }) => dir === STAGING && before);
   for (const { before, entry } of changes.some(({ before }) => before?.contents) ? changes : []) {
     if (entry?.contents !== before?.contents) moved.add(entry?.contents);
-    if (unstages)
-      compareRopes(before?.contents, entry?.contents, (_position, _was, now) => now && claimed.add(now.source));
+    if (unstages) compareContents(before, entry, (_was, now) => now && claimed.add(now.source));
   }
   // A step that runs again finds its staged chunks in the log's rows, as packs.
   for (const source of claimed) if (typeof source === 'object') claimed.add(source.pack);

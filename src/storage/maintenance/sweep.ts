@@ -2,7 +2,7 @@ import { totalLength } from '../../common/bytes.js';
 import { Pacer } from '../../common/pacing.js';
 import { PACK_SIZE } from '../../core/contents/chunk.js';
 import type { StoredExtent } from '../../core/contents/extent.js';
-import { compareRopes } from '../../core/contents/rope.js';
+import { compareContents } from '../../core/contents/rope.js';
 import type { RowObserver } from '../../core/tree/editor.js';
 import { EMPTY_HEAD, type Ledger } from '../format/log-record.js';
 import { newPack } from '../format/pack-format.js';
@@ -91,7 +91,7 @@ export async function sweep(parts: SweepParts, urgency: Urgency, catchUp: () => 
 async function markUsed({ editor, rows, queue }: Journal): Promise<SpanSet> {
   const used = new SpanSet();
   const markChange: RowObserver = (_dir, _name, before, entry) => {
-    compareRopes(before?.contents, entry?.contents, (_position, was, now) => [was, now].forEach(used.add));
+    compareContents(before, entry, (was, now) => [was, now].forEach(used.add));
   };
   // What a change has removed is in use until the change is stored.
   for (const { dir, name, before, entry } of queue.unstoredChanges()) markChange(dir, name, before, entry);

@@ -1,7 +1,8 @@
 import type { Chunk } from '../../core/contents/chunk.js';
 import { type Extent, inPack, type StoredExtent, unstoredChunkOf } from '../../core/contents/extent.js';
 import { contentsBelow } from '../../core/contents/preloading.js';
-import { compareRopes, eachExtent, extentsOf, lengthOf, type Rope } from '../../core/contents/rope.js';
+import { compareContents, eachExtent, extentsOf, lengthOf, type Rope } from '../../core/contents/rope.js';
+import { backlinksBefore } from '../../core/tree/change-set.js';
 import { PathIndex } from '../../core/tree/path-index.js';
 import { findByNames } from '../../core/tree/root.js';
 import { BACKLINK, isHidden, type Tree } from '../../core/tree/tree.js';
@@ -72,7 +73,8 @@ export class Preloads {
     const spotOf = this.#holds.locator(tree);
     const wanted: Extent[] = [];
     const want = (rope: Rope): void => eachExtent(rope, (extent) => wanted.push(extent));
-    const newFolders = new Set<number>();
+    const oldSpotOf = this.#holds.locator(backlinksBefore(tree, changes));
+    const walked = new Set<number>();
     for (const change of changes) {
       const { dir, name, before, entry } = change;
       const spot = name === BACKLINK || isHidden(dir) ? undefined : spotOf(change);
@@ -82,14 +84,17 @@ export class Preloads {
       }
       const isCovered = spot.above.length > 0 || spot.here.length > 0;
       if (isCovered) {
-        compareRopes(before?.contents, entry?.contents, (_position, was, now) => {
+        compareContents(before, entry, (was, now) => {
           this.#churn += was?.length ?? 0;
           if (now) wanted.push(now);
         });
       }
       if (entry?.type !== 'directory' || entry.id === before?.id) continue;
-      newFolders.add(entry.id);
-      if (newFolders.has(dir)) continue;
+      // All that is in a new folder is among the changes, and memory has all of one that the live tree had under a hold.
+      const oldSpot = oldSpotOf({ dir: entry.id, name: BACKLINK });
+      if (!oldSpot || oldSpot.above.some(({ fixed }) => !fixed)) continue;
+      walked.add(entry.id);
+      if (walked.has(dir)) continue;
       if (isCovered) contentsBelow(tree, entry).forEach(want);
       else for (const hold of spot.below()) if (!hold.fixed) this.#contentsOf(hold, tree).forEach(want);
     }

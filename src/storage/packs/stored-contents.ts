@@ -1,7 +1,8 @@
 import { allocate, type Bytes } from '../../common/bytes.js';
 import type { Chunk } from '../../core/contents/chunk.js';
 import { type Extent, HOLE, inPack, type StoredExtent, unstoredChunkOf } from '../../core/contents/extent.js';
-import { compareRopes, eachExtent, lengthOf, onlyExtentOf, type Rope } from '../../core/contents/rope.js';
+import { contentsBelow } from '../../core/contents/preloading.js';
+import { compareContents, eachExtent, lengthOf, onlyExtentOf, type Rope } from '../../core/contents/rope.js';
 import type { Change } from '../../core/tree/change-set.js';
 import type { Editor } from '../../core/tree/editor.js';
 import { type Place, STAGING } from '../../core/tree/tree.js';
@@ -181,7 +182,10 @@ export class StoredContents implements Contents, Provisioner {
   /** What is pinned or staged, and what an unstored change has displaced and may yet put back. */
   #heldOutsideTree(): Rope[] {
     const { queue, editor } = this.#journal;
-    const ropes = [...this.#parts.lease.pinned(), ...queue.unstoredChanges().map(({ before }) => before?.contents)];
+    const displaced = queue
+      .unstoredChanges()
+      .flatMap(({ before, entry }) => (before?.id === entry?.id ? [before?.contents] : contentsBelow(editor, before)));
+    const ropes = [...this.#parts.lease.pinned(), ...displaced];
     editor.each(STAGING, ({ contents }) => ropes.push(contents));
     return ropes;
   }
@@ -190,7 +194,7 @@ export class StoredContents implements Contents, Provisioner {
 function packsBroughtBy(changes: readonly Change[]): number[] {
   const brought = new SpanSet();
   for (const { before, entry } of changes) {
-    compareRopes(before?.contents, entry?.contents, (_position, _was, now) => brought.add(now));
+    compareContents(before, entry, (_was, now) => brought.add(now));
   }
   return brought.packs;
 }

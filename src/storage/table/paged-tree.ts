@@ -33,8 +33,9 @@ export class PagedTree implements Tree {
     return this.#open(dir, name).directories?.get(dir)?.get(name);
   }
 
-  each(dir: number, visit: (entry: Entry, name: string) => void): void {
-    for (let key: Place | undefined = { dir, name: '' }; key?.dir === dir;) key = this.eachInLeaf(key, visit);
+  each(dir: number, visit: (entry: Entry, name: string) => void, hasEnough?: () => boolean): void {
+    let key: Place | undefined = { dir, name: '' };
+    while (key?.dir === dir && !hasEnough?.()) key = this.eachInLeaf(key, visit);
   }
 
   /** Visits the part of a directory that is in the leaf of `key`. Returns the first key of the next leaf. */

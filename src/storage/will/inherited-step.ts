@@ -1,11 +1,10 @@
-import type { FsError } from '../../common/fs-error.js';
 import type { Rope } from '../../core/contents/rope.js';
 import type { Command } from '../../core/operations/command.js';
 import type { Editor, RowObserver } from '../../core/tree/editor.js';
 import { uniqueId } from '../../core/tree/ids.js';
 import { isLinked, type OpenFile } from '../../core/tree/open-file.js';
 import { Root } from '../../core/tree/root.js';
-import type { Origin, Step } from '../../core/tree/step.js';
+import type { Origin } from '../../core/tree/step.js';
 import { Call } from '../../core/views/call.js';
 import { CommandStep } from '../../core/views/command-step.js';
 import { Quota } from '../../core/views/quota.js';
@@ -23,13 +22,8 @@ export interface Bequest {
 }
 
 /** A step from a will. It may run long after it was made, and so must not replace what was saved since. */
-export class InheritedStep implements Step {
-  readonly bytes: number;
-  readonly origin: Origin;
-  now: number | undefined;
-  ids: number[] | undefined;
+export class InheritedStep extends CommandStep {
   readonly #bequest: Bequest;
-  readonly #step: CommandStep;
 
   constructor(editor: Editor, bequest: Bequest, origin: Origin) {
     const { template, data, position, file } = bequest;
@@ -37,14 +31,13 @@ export class InheritedStep implements Step {
     const quotas = template.quotas.map(
       ([root, bytes, entries]) => new Quota(editor, new Root(root), { bytes: Number(bytes), entries: Number(entries) }),
     );
-    this.#step = new CommandStep(call, { ...template.command, data, position, file } as Command, quotas, origin);
+    super(call, { ...template.command, data, position, file } as Command, quotas, origin);
     this.#bequest = bequest;
-    this.bytes = this.#step.bytes;
-    this.origin = origin;
   }
 
-  run(editor: Editor): void {
-    const { call, command } = this.#step;
+  override run(): undefined {
+    const { call, command } = this;
+    const { editor } = call;
     const appends =
       command.kind === 'writeFile' ? command.append : command.kind === 'write' && command.position === undefined;
     let replacesNewer = false as boolean;
@@ -53,7 +46,7 @@ export class InheritedStep implements Step {
     };
     editor.observers.add(watch);
     try {
-      this.#withFile(() => this.#step.run());
+      this.#withFile(() => super.run());
     } finally {
       editor.observers.delete(watch);
     }
@@ -61,21 +54,13 @@ export class InheritedStep implements Step {
       throw call.error('ESTALE', 'the file has changed since a page left this change behind');
   }
 
-  isMoot(error: FsError): boolean {
-    return this.#step.isMoot(error);
-  }
-
-  rescue(): string | undefined {
-    return this.#withFile(() => this.#step.rescue());
-  }
-
-  explain(cause: FsError): FsError {
-    return this.#step.explain(cause);
+  override rescue(): string | undefined {
+    return this.#withFile(() => super.rescue());
   }
 
   /** No handle keeps the file in sight, so it is looked up: where the last step left it, or where this one had it. */
   #withFile<T>(work: () => T): T {
-    const { editor } = this.#step.call;
+    const { editor } = this.call;
     const { file, template } = this.#bequest;
     if (!file) return work();
     const place = isLinked(editor, file) ? { ...file, id: file.entry.id } : template.fileWasAt;
