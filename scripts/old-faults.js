@@ -1,0 +1,63 @@
+// Shows that the simulation can fail. It puts one fault at a time into the source, in memory, and expects a seed to find it.
+import { createVitest } from 'vitest/node';
+
+const SIMULATION = 'tests/storage/simulation/simulation.test.ts';
+
+/** Each replaces a text that occurs once in a file below `src`. */
+const FAULTS = {
+  'a group is replayed call by call': [
+    'storage/journal/group.ts',
+    "if (kind === 'answered' && step.isMoot?.(asFsError(cause))) return false;",
+    "if (kind === 'answered') return rescueStep(editor, step) !== undefined;",
+  ],
+  'a transaction writes back a time that it did not check': ['core/tree/overlay.ts', 'read.atime === now.atime &&', ''],
+  'a leaving page writes no will': ['storage/will/testator.ts', 'this.#isLeaving = true;', 'return;'],
+  'a will is stored although the log has it': [
+    'storage/will/executor.ts',
+    'queue.noteProgress(tail?.records.flatMap(({ progress }) => progress) ?? []);',
+    '',
+  ],
+  'a sweep does not spare what a stalled tab reads': ['storage/tabs/lease.ts', 'born <= horizon || ', ''],
+  'a snapshot does not pin its contents': ['core/views/snapshot.ts', 'frozen.savedContents()', '[]'],
+  'check() blames contents that were compacted meanwhile': [
+    'storage/maintenance/check.ts',
+    'const { tree } = await store.load(openImage);',
+    'const tree = firstTree;',
+  ],
+  'revisions count by one': ['core/tree/ids.ts', 'return ++lastRevision;', 'return previous + 1;'],
+  'a snapshot preloads the live files': ['core/contents/preloading.ts', 'view.isLive ?', 'true ?'],
+  'rescued bytes leave their sandbox': [
+    'core/operations/lost-and-found.ts',
+    "call.find('never', '/')",
+    "{ dir: 0, name: '/', entry: editor.get(0, '/') }",
+  ],
+  'rescued bytes ignore the quota': [
+    'core/views/command-step.ts',
+    'withinLimits(call, this.quotas, () => rescue(call, command))',
+    'rescue(call, command)',
+  ],
+};
+
+/** The first seed that fails, if any does. */
+async function seedThatFinds([file, text, replacement]) {
+  let isInPlace = false;
+  const transform = (code, id) => {
+    if (!id.endsWith(`/src/${file}`)) return undefined;
+    isInPlace = code.split(text).length === 2;
+    return code.replace(text, replacement);
+  };
+  const options = { config: false, watch: false, include: [SIMULATION], testNamePattern: 'converge', reporters: [{}] };
+  const vitest = await createVitest('test', options, { plugins: [{ name: 'fault', enforce: 'pre', transform }] });
+  const { testModules } = await vitest.start().finally(() => vitest.close());
+  if (!isInPlace) throw new Error(`src/${file} does not hold this exactly once: ${text}`);
+  const [failed] = testModules[0].children.allTests('failed');
+  return /^seed (\d+)/.exec(failed?.result().errors[0].message)?.[1];
+}
+
+let missed = 0;
+for (const [name, fault] of Object.entries(FAULTS)) {
+  const seed = await seedThatFinds(fault);
+  console.log(`${name}: ${seed ? `found by seed ${seed}` : 'NOT FOUND'}`);
+  if (!seed) missed++;
+}
+process.exitCode = missed ? 1 : 0;
