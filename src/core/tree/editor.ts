@@ -31,15 +31,17 @@ export class Editor implements Tree {
   #depth = 0;
   #step: Step | undefined;
   #idsUsed = 0;
-  /** The size of all files in `rows` now. */
+  readonly #rows: Tree;
+  /** The size of all files in the rows when this editor was made. */
   readonly #initialBytes: number;
 
   constructor(
-    readonly rows: Tree,
+    rows: Tree,
     initialBytes = 0,
     /** For a transaction's editor, the one whose tree it began from. */
     readonly base?: Editor,
   ) {
+    this.#rows = rows;
     this.#initialBytes = initialBytes;
   }
 
@@ -49,11 +51,11 @@ export class Editor implements Tree {
   }
 
   get(dir: number, name: string): Entry | undefined {
-    return this.rows.get(dir, name);
+    return this.#rows.get(dir, name);
   }
 
   each(dir: number, visit: (entry: Entry, name: string) => void, hasEnough?: () => boolean): void {
-    this.rows.each(dir, visit, hasEnough);
+    this.#rows.each(dir, visit, hasEnough);
   }
 
   put(dir: number, name: string, entry: Entry | undefined): Entry | undefined {
@@ -118,10 +120,10 @@ export class Editor implements Tree {
 
   #set(dir: number, name: string, entry: Entry | undefined): Entry | undefined {
     if (this.observers.size) {
-      const current = this.rows.get(dir, name);
+      const current = this.#rows.get(dir, name);
       for (const observe of this.observers) observe(dir, name, current, entry);
     }
-    const before = this.rows.put(dir, name, entry);
+    const before = this.#rows.put(dir, name, entry);
     if (isHidden(dir)) {
       if (dir >= HISTORIES) this.historyEdits++;
       return before;

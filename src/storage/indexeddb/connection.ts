@@ -15,15 +15,15 @@ export class Connection {
   onLost: ((reason: FsError) => void) | undefined;
   /** What the database must say of itself when it is reopened. */
   identity: unknown;
+  readonly #name: string;
+  readonly #options: OpenOptions;
   #database: IDBDatabase | undefined;
   #reopening: Promise<IDBDatabase> | undefined;
   #lost: FsError | undefined;
 
-  constructor(
-    database: IDBDatabase,
-    readonly name: string,
-    readonly options: OpenOptions,
-  ) {
+  constructor(database: IDBDatabase, name: string, options: OpenOptions) {
+    this.#name = name;
+    this.#options = options;
     this.#attach(database);
   }
 
@@ -45,7 +45,7 @@ export class Connection {
         if (this.#lost) throw this.#lost;
         database ??= await (this.#reopening ??= this.#reopen().finally(() => (this.#reopening = undefined)));
         return await complete(
-          database.transaction(stores, mode, { durability: this.options.durability }),
+          database.transaction(stores, mode, { durability: this.#options.durability }),
           work,
           attempt > 0,
         );
@@ -90,8 +90,8 @@ export class Connection {
   }
 
   async #reopen(): Promise<IDBDatabase> {
-    if (this.options.guardsBrowserLog) await retireBrowserLog();
-    const database = await openDatabase(this.name, false, this.options.timeout);
+    if (this.#options.guardsBrowserLog) await retireBrowserLog();
+    const database = await openDatabase(this.#name, false, this.#options.timeout);
     try {
       const identity: unknown =
         database && (await promisifyRequest(checkVersion(database).transaction(META).objectStore(META).get(IDENTITY)));

@@ -86,11 +86,12 @@ class IndexedDbStore implements Store {
   async appendLocked(position: number, build: BuildCommit): Promise<AppendResult> {
     let built: ReturnType<BuildCommit>;
     const work: Work<AppendResult> = (transaction, isRetry) => {
-      let result: AppendResult = 'lost';
+      // If the browser stops the build, there is no result: the caller must not go on from half a replay.
+      let settle: (result: AppendResult) => void;
+      const result = new Promise<AppendResult>((resolve) => (settle = resolve));
       const write = (commit: Commit | undefined): void => {
-        if (!commit) return;
-        this.#handOver(transaction, () => this.#write(transaction, commit, isRetry));
-        result = 'stored';
+        if (commit) this.#handOver(transaction, () => this.#write(transaction, commit, isRetry));
+        settle(commit ? 'stored' : 'lost');
       };
       const requests = requestTail(transaction, position);
       requests[1].onsuccess = (): void => {

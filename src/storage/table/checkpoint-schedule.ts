@@ -13,15 +13,17 @@ const RECORDS_BEFORE_RETRY = 64;
 
 /** Knows the current checkpoint, and weighs the cost of the next against the cost of replaying the log at mount. */
 export class CheckpointSchedule {
+  readonly #tuning: Tuning;
   #asked = false;
   #notBefore = 0;
   #logBytes: number;
 
   constructor(
-    readonly tuning: Tuning,
+    tuning: Tuning,
     public current: Checkpoint,
     logBytes: number,
   ) {
+    this.#tuning = tuning;
     this.#logBytes = logBytes;
   }
 
@@ -32,14 +34,14 @@ export class CheckpointSchedule {
     if (position < this.#notBefore) return false;
     if (current.round || this.#asked) return true;
     const { pages, bytes } = current.outdated;
-    if (position - current.from > Math.max(this.tuning.logRecords, bytes / PAGE_BYTES_PER_RECORD)) return true;
+    if (position - current.from > Math.max(this.#tuning.logRecords, bytes / PAGE_BYTES_PER_RECORD)) return true;
     return logBytes > LOG_BYTES + Math.max(pages * LOG_BYTES_PER_PAGE, bytes * LOG_SHARE_OF_PAGES);
   }
 
   /** With nothing else to do, a smaller gain is worth having. */
   idle(position: number): void {
     const { from, outdated } = this.current;
-    const records = Math.max(this.tuning.logRecords / 16, outdated.bytes / PAGE_BYTES_PER_RECORD / 2);
+    const records = Math.max(this.#tuning.logRecords / 16, outdated.bytes / PAGE_BYTES_PER_RECORD / 2);
     this.#asked =
       position - from > records || this.#logBytes > Math.max(LOG_BYTES, outdated.bytes * LOG_SHARE_OF_PAGES) / 2;
   }

@@ -1,4 +1,6 @@
+import { openIndexedDbStore } from '../../../../src/storage/indexeddb/indexeddb-store.js';
 import { noise } from '../../helpers.js';
+import { patched } from '../raw-database.js';
 import { mounted, open } from '../tabs.page.js';
 
 const STALL_MS = 1200;
@@ -53,3 +55,20 @@ const stalls = {
 export type Stall = keyof typeof stalls;
 
 export const startStalling = (stall: Stall, name: string) => void setTimeout(() => stalls[stall](name), 50);
+
+/** To the store, a listener that is stopped is like one that never runs. */
+export async function answerWhenLockedBuildIsStopped(name: string) {
+  const options = { isWritable: true, durability: 'relaxed', timeout: 10_000, guardsBrowserLog: false } as const;
+  const store = await openIndexedDbStore(name, options);
+  const withoutListener = (getAll: IDBObjectStore['getAll']) =>
+    function (this: IDBObjectStore, range: IDBKeyRange) {
+      return Object.defineProperty(getAll.call(this, range), 'onsuccess', { set() {} });
+    };
+  let answer = 'none';
+  await patched(IDBObjectStore.prototype, 'getAll', withoutListener, async () => {
+    void store.appendLocked(0, () => undefined).then((result) => (answer = result));
+  });
+  // This waits for the lock.
+  await store.listPacks();
+  return answer;
+}

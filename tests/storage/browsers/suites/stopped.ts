@@ -15,4 +15,8 @@ export function describeStoppedScripts({ newName, openTab, closeTab, nextRequest
     const { call } = await openTab(name);
     expect([await call.check(), await call.write('/next', 'x')]).toEqual([[], 'ok']);
   });
+
+  test('a commit whose build is stopped under the lock gets no answer, so nothing goes on from half a replay', async () => {
+    expect(await (await openTab()).call.answerWhenLockedBuildIsStopped(newName())).toBe('none');
+  });
 }
