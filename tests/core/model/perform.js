@@ -26,10 +26,14 @@ export function expand(argument, root) {
 /** Gives a function that runs one step and describes its outcome. `{ slot }` stands for an open descriptor. */
 export function createPerformer(fs, root) {
   const slots = new Map();
+  // Node's own `realpath` removes `..` by the text. The native one answers as Linux does.
+  const method = (name) => (name.startsWith('realpath') ? fs[name].native : fs[name]);
   const invoke = (call, args, viaCallback) =>
     viaCallback
-      ? new Promise((resolve, reject) => fs[call](...args, (error, value) => (error ? reject(error) : resolve(value))))
-      : (call === 'realpath' ? fs.realpathSync.native : fs[`${call}Sync`])(...args);
+      ? new Promise((resolve, reject) =>
+          method(call)(...args, (error, value) => (error ? reject(error) : resolve(value))),
+        )
+      : method(`${call}Sync`)(...args);
 
   async function run({ call, args, into }, viaCallback) {
     if (args[0].slot !== undefined && !slots.has(args[0].slot)) return 'not open';
