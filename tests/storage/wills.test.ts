@@ -29,7 +29,7 @@ function origin(capacity?: number) {
     };
     return { fs: FileSystem.over(view), leave };
   }
-  return { visit, storage };
+  return { visit, store, storage };
 }
 
 afterEach(() => void vi.useRealTimers());
@@ -141,4 +141,29 @@ test('an app can ask whether anything is unstored', async () => {
   answers.push(fs.hasUnstoredChanges);
   await fs.flush();
   expect([...answers, fs.hasUnstoredChanges]).toEqual([false, true, false]);
+});
+
+test('a will whose commit fails is not taken for stored because its last change had nothing left to do', async () => {
+  const { visit, store, storage } = origin();
+  const [first, other] = [await visit(), await visit()];
+  await first.fs.writeFile('/gone', '');
+  first.leave();
+  first.fs.writeFileSync('/note', 'kept');
+  first.fs.remove('/gone');
+  await other.fs.refresh();
+  await other.fs.atomic(() => other.fs.remove('/gone'));
+
+  let failures = 1;
+  const connection = gated(store, async (method, perform) => {
+    if (method !== 'append' || !failures--) return perform();
+    throw new Error('injected');
+  });
+  const volume = await openVolume({ name: 'test', store: connection });
+  const fs = FileSystem.over(viewOfVolume(volume));
+  // Its next commit begins before any group has left the queue.
+  fs.addEventListener('error', () => fs.writeFileSync('/report', 'a commit failed'));
+  await new Executor(volume, storage, FileSystem.viewOf(fs)).executeAll();
+  await fs.refresh();
+  expect(fs.exists('/report')).toBe(true);
+  expect(await (await visit()).fs.readText('/note')).toBe('kept');
 });

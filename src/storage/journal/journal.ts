@@ -304,9 +304,11 @@ export class Journal {
     this.#flight = undefined;
     this.#corrections = [];
     this.#wantsTurn = false;
-    // Groups without steps only want to be up to date, which may still be possible.
-    const lost = this.queue.giveUp(({ steps }) => steps.length > 0, error);
-    if (lost.some((group) => isAnswered(group) && group.author === this.author)) this.#failure = error;
+    // Groups without a number only want to be up to date, which may still be possible. One whose steps have all become
+    // moot goes too, or the log would take its number to mean that the groups before it are stored.
+    const lost = this.queue.giveUp(({ number }) => number > 0, error);
+    if (lost.some((group) => group.steps.length && isAnswered(group) && group.author === this.author))
+      this.#failure = error;
   }
 
   async #catchUp(): Promise<void> {
