@@ -1,4 +1,4 @@
-import { FsError, restate } from './common/fs-error.js';
+import { type ErrorCode, FsError, restate } from './common/fs-error.js';
 import { FileSystem } from './core/file-system.js';
 import { rememberMounted } from './core/mounted.js';
 import { Root } from './core/tree/root.js';
@@ -110,10 +110,11 @@ async function openInIndexedDb(name: string, options: MountOptions): Promise<Vol
   return volume;
 }
 
+function refuse(reason: string, code: ErrorCode = 'EINVAL'): never {
+  throw new FsError(code, 'mount', '', { reason });
+}
+
 function checkOptions({ storage = 'indexeddb', durability = 'relaxed', cacheSize = 0, seed }: MountOptions): void {
-  const refuse = (reason: string): never => {
-    throw new FsError('EINVAL', 'mount', '', { reason });
-  };
   const checkChoice = (option: string, value: string, choices: string[]): void => {
     if (!choices.includes(value)) refuse(`${option} must be one of ${choices.join(', ')}, not '${value}'`);
   };
@@ -129,12 +130,12 @@ function checkEnvironment({ storage, syncReads }: MountOptions): void {
   const missing = needed.filter((name) => !Reflect.get(globalThis, name));
   if (missing.length) {
     const reason = `this environment lacks ${missing.join(', ')}; in a test runner, copy them from Node to the global object`;
-    throw new FsError('ENOTSUP', 'mount', '', { reason });
+    refuse(reason, 'ENOTSUP');
   }
   if (syncReads && storage !== 'memory' && !canReadBlobsSynchronously()) {
     const reason =
       'syncReads needs a dedicated or shared worker; mount there, or await fs.preload() of what is to be read';
-    throw new FsError('ENOTSUP', 'mount', '', { reason });
+    refuse(reason, 'ENOTSUP');
   }
 }
 

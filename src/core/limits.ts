@@ -1,3 +1,5 @@
+import { asBytes } from '../common/bytes.js';
+
 export const MAX_NAME_BYTES = 255;
 export const MAX_PATH_BYTES = 4095;
 export const MAX_LINK_HOPS = 40;
@@ -8,7 +10,7 @@ export const MAX_TOTAL_SIZE = 2 ** 52;
 export const MAX_TIME = 4e15;
 
 export function utf8Length(text: string): number {
-  return new TextEncoder().encode(text).length;
+  return asBytes(text).length;
 }
 
 /** Encodes only when the number of UTF-16 units leaves the answer open. */

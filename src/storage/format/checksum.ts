@@ -1,3 +1,5 @@
+import { dataViewOf } from '../../common/bytes.js';
+
 const PRIME = 0x9e3779b1 | 0;
 
 function mix(hash: number, word: number): number {
@@ -10,7 +12,7 @@ function mix(hash: number, word: number): number {
  * Every step is reversible, so a change within one word is always caught. Part of the stored format.
  */
 export function checksum(bytes: Uint8Array, start = 0, end = bytes.length): number {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const view = dataViewOf(bytes);
   const { imul } = Math;
   let a = end - start;
   let b = 1;

@@ -54,7 +54,7 @@ export class PackCache {
   }
 
   /** Forgets the packs that `isOutdated` picks. */
-  forgetAll(isOutdated: (id: number, pack: Pack) => boolean = () => true): void {
+  forgetAll(isOutdated: (id: number, pack: Pack) => boolean): void {
     for (const [id, pack] of this.#open) if (isOutdated(id, pack)) this.forget(id);
   }
 

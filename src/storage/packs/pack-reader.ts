@@ -67,7 +67,7 @@ export class PackReader {
       if (error instanceof FsError) throw error;
     }
     const pack = await this.#fetch(id);
-    return pack.read(extent).catch((error: unknown) => Promise.reject(asReadError(error)));
+    return pack.read(extent).catch(failToRead);
   }
 
   /** Only with a shelf. */
@@ -84,7 +84,7 @@ export class PackReader {
       if (wanted.length) this.#cache.keep(id, pack);
       return pack.readSync(extent);
     } catch (error) {
-      throw asReadError(error);
+      failToRead(error);
     }
   }
 
@@ -171,7 +171,7 @@ export class PackReader {
           this.#cache.keep(id, pack);
           return pack;
         })
-        .catch((error: unknown) => Promise.reject(asReadError(error)))
+        .catch(failToRead)
         .finally(() => this.#opening.delete(id));
       this.#opening.set(id, opening);
     }
@@ -194,6 +194,6 @@ export class PackReader {
   }
 }
 
-function asReadError(error: unknown): FsError {
-  return error instanceof FsError ? error : damaged(error);
+function failToRead(error: unknown): never {
+  throw error instanceof FsError ? error : damaged(error);
 }
