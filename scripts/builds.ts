@@ -36,6 +36,8 @@ export const modulesBuild: BuildEnvironmentOptions = {
   lib: { entry: [...Object.values(entries), 'src/tools/cli/main.ts'], formats: ['es'] },
   rolldownOptions: {
     plugins: [copyVerbatim],
+    // An app's minifier leaves most named numbers as variables.
+    optimization: { inlineConst: { mode: 'all', pass: 2 } },
     external: (id) => !id.startsWith('.') && !id.startsWith('src/') && !isAbsolute(id),
     output: {
       preserveModules: true,
