@@ -1,7 +1,7 @@
 import { runInNewContext } from 'node:vm';
 import { afterEach, expect, test, vi } from 'vitest';
 import { PACK_SIZE } from '../../src/core/contents/chunk.js';
-import { FileSystem } from '../../src/index.js';
+import { FileSystem, type FsError } from '../../src/index.js';
 import { viewOfVolume } from '../../src/mount.js';
 import { MemoryStore } from '../../src/storage/memory-store.js';
 import { openVolume } from '../../src/storage/volume.js';
@@ -22,12 +22,13 @@ function origin(capacity?: number) {
     const view = viewOfVolume(volume);
     const testator = new Testator(volume, storage);
     volume.onQueueChanged = () => testator.queueChanged();
-    await new Executor(volume, storage, view).executeAll();
+    const executor = new Executor(volume, storage, view);
+    await executor.executeAll();
     const leave = () => {
       hasLeft = true;
       testator.leave();
     };
-    return { fs: FileSystem.over(view), leave };
+    return { fs: FileSystem.over(view), leave, executor, volume };
   }
   return { visit, store, storage };
 }
@@ -166,4 +167,58 @@ test('a will whose commit fails is not taken for stored because its last change 
   await fs.refresh();
   expect(fs.exists('/report')).toBe(true);
   expect(await (await visit()).fs.readText('/note')).toBe('kept');
+});
+
+/** A tab with `/site/pages` preloaded stores the will of another, and reads `path` at every turn meanwhile. */
+async function readWhileInheriting(change: (fs: FileSystem) => void, path: string) {
+  const { visit } = origin();
+  const leaving = await visit();
+  leaving.fs.mkdir('/site/pages', { recursive: true });
+  leaving.fs.mkdir('/drafts/pages', { recursive: true });
+  leaving.fs.symlink('/drafts/pages/a', '/link');
+  await leaving.fs.writeFile('/drafts/pages/a', 'draft');
+  const { fs, executor, volume } = await visit();
+  await fs.preload('/site/pages');
+  leaving.leave();
+  change(leaving.fs);
+
+  const answers = new Set<string>();
+  const read = () => {
+    try {
+      answers.add(new TextDecoder().decode(fs.readFileSync(path)));
+    } catch (error) {
+      answers.add((error as FsError).code);
+    }
+  };
+  const { onQueueChanged } = volume;
+  volume.onQueueChanged = () => (onQueueChanged?.(), read());
+  const preload = vi.spyOn(volume.contents, 'preload');
+  await executor.executeAll();
+  read();
+  answers.delete('ENOENT');
+  return {
+    answers: [...answers],
+    preloaded: preload.mock.calls.length,
+    holds: volume.contents.preloads.holds.all.size,
+  };
+}
+
+test.each<[string, (fs: FileSystem) => void]>([
+  ['a copy', (fs) => fs.copy('/drafts/pages/a', '/site/pages/a')],
+  ['a copy through a link', (fs) => fs.copy('/link', '/site/pages/a')],
+  ['a move', (fs) => fs.rename('/drafts/pages/a', '/site/pages/a')],
+  ['a move in two steps', (fs) => (fs.rename('/drafts', '/staged'), fs.rename('/staged/pages/a', '/site/pages/a'))],
+  ['a move through a new link', (fs) => (fs.symlink('/site/pages', '/to'), fs.rename('/drafts/pages/a', '/to/a'))],
+  ['a folder that replaces one above', (fs) => (fs.rename('/site', '/old'), fs.rename('/drafts', '/site'))],
+  [
+    'a copy in a sandbox',
+    (fs) => (fs.rename('/drafts', '/site/d'), fs.sandbox('/site').copy('/d/pages/a', '/pages/a')),
+  ],
+])('what a will brings into a preloaded folder can be read as soon as it shows: %s', async (_, change) => {
+  expect(await readWhileInheriting(change, '/site/pages/a')).toMatchObject({ answers: ['draft'], holds: 1 });
+});
+
+test('what a will moves elsewhere is not loaded', async () => {
+  const outcome = await readWhileInheriting((fs) => fs.rename('/drafts', '/site/drafts'), '/site/drafts/pages/a');
+  expect(outcome).toEqual({ answers: ['EAGAIN'], preloaded: 0, holds: 1 });
 });

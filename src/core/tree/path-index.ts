@@ -73,9 +73,12 @@ export class PathIndex<Item> {
 
   /** Whether an item hangs on a clean absolute path, or above it. */
   covers(path: string): boolean {
-    let node: Node<Item> | undefined = this.#top;
-    for (const name of path.slice(1).split('/')) if (node && !node.items.size) node = node.children.get(name);
-    return !!node?.items.size;
+    return !!this.#firstOn(path.slice(1).split('/'))?.items.size;
+  }
+
+  /** Whether an item hangs on the path of these names, above it or below it. */
+  meets(names: readonly string[]): boolean {
+    return this.#all.size > 0 && !!this.#firstOn(names);
   }
 
   /** Gives the spots of rows, for as long as `tree` does not change. Undefined for a row that no path leads to. */
@@ -84,6 +87,13 @@ export class PathIndex<Item> {
     const known = new Map<number, Spot<Item> | undefined>([[ROOT, top]]);
     const descend = (parent: Spot<Item>, name: string): Spot<Item> => parent.child(name);
     return ({ dir, name }) => (dir === TOP ? top : inherited(tree, dir, known, descend)?.child(name));
+  }
+
+  /** The first node with items along `names`, or else the one at their end. Every node but the top leads to an item. */
+  #firstOn(names: readonly string[]): Node<Item> | undefined {
+    let node: Node<Item> | undefined = this.#top;
+    for (const name of names) if (node && !node.items.size) node = node.children.get(name);
+    return node;
   }
 }
 

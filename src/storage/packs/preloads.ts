@@ -1,7 +1,7 @@
 import type { Chunk } from '../../core/contents/chunk.js';
-import { type Extent, inPack, type StoredExtent, unstoredChunkOf } from '../../core/contents/extent.js';
+import { inPack, type StoredExtent, unstoredChunkOf } from '../../core/contents/extent.js';
 import { contentsBelow } from '../../core/contents/preloading.js';
-import { compareContents, eachExtent, extentsOf, lengthOf, type Rope } from '../../core/contents/rope.js';
+import { compareContents, extentsOf, lengthOf, type Rope } from '../../core/contents/rope.js';
 import { backlinksBefore } from '../../core/tree/change-set.js';
 import { PathIndex } from '../../core/tree/path-index.js';
 import { findByNames } from '../../core/tree/root.js';
@@ -26,11 +26,11 @@ interface Hold {
 /** Keeps the contents at and below some paths in memory, while the tree changes. */
 export class Preloads {
   readonly residents = new Residents();
-  readonly #holds = new PathIndex<Hold>();
+  readonly holds = new PathIndex<Hold>();
   /** Chunks whose bytes must stay when they are stored. */
   readonly #wantedChunks = new WeakSet<Chunk>();
   /** What was loaded for changes that may not be in the tree yet. */
-  #awaited: readonly Extent[] = [];
+  #awaited: readonly Rope[] = [];
   /** How many of the resident bytes may have become unwanted since they were last collected. */
   #churn = 0;
   readonly #tree: Tree;
@@ -45,35 +45,61 @@ export class Preloads {
   }
 
   get isInUse(): boolean {
-    return this.#holds.all.size > 0;
-  }
-
-  covers(realPath: string): boolean {
-    return this.#holds.covers(realPath);
+    return this.holds.all.size > 0;
   }
 
   /** `stored` resolves when the changes so far are stored. Commits after those see the hold, and keep to it. */
   hold(hold: Hold, stored: Promise<void>): { loaded: Promise<void>; release: () => void } {
-    const remove = this.#holds.add(hold.names, hold);
-    const load = (): Promise<void> | undefined => {
-      return this.#holds.all.has(hold) ? this.load(this.#contentsOf(hold, this.#tree).flatMap(extentsOf)) : undefined;
-    };
+    const remove = this.holds.add(hold.names, hold);
+    const load = (): Promise<void> | undefined =>
+      this.holds.all.has(hold) ? this.#load(this.#contentsOf(hold)) : undefined;
     const release = (): void => {
-      if (!this.#holds.all.has(hold)) return;
+      if (!this.holds.all.has(hold)) return;
       remove();
-      for (const rope of this.isInUse ? this.#contentsOf(hold, this.#tree) : []) this.#churn += lengthOf(rope);
+      for (const rope of this.isInUse ? this.#contentsOf(hold) : []) this.#churn += lengthOf(rope);
       this.collectIfDue();
     };
     // A commit that was in flight may have stored chunks that the first pass could only ask for.
     return { loaded: Promise.all([load(), stored]).then(load), release };
   }
 
-  /** The extents that changes bring under a hold. */
-  wantedBy({ tree, changes }: Preview): Extent[] {
-    const spotOf = this.#holds.locator(tree);
-    const wanted: Extent[] = [];
-    const want = (rope: Rope): void => eachExtent(rope, (extent) => wanted.push(extent));
-    const oldSpotOf = this.#holds.locator(backlinksBefore(tree, changes));
+  /** Loads what this tab's changes need. */
+  loadFor(preview: Preview): Promise<void> | undefined {
+    return this.isInUse ? this.#load(this.#wantedBy(preview)) : undefined;
+  }
+
+  /** Loads what another tab's changes need, and keeps it until they are in the tree. */
+  loadAhead(preview: Preview, reader: PackReader): Promise<void> | undefined {
+    return this.#load((this.#awaited = this.#wantedBy(preview)), reader);
+  }
+
+  /** Copies the wanted chunks of a commit, before their memory is let go. */
+  keepChunks(placements: Placements): Promise<void> | undefined {
+    const kept: StoredExtent[] = [];
+    for (const [chunk, { pack, offset }] of placements) {
+      if (!this.#wantedChunks.has(chunk)) continue;
+      const extent = { source: pack, offset, length: chunk.length };
+      if (chunk.bytes) this.residents.add(extent, chunk.bytes);
+      kept.push(extent);
+    }
+    return this.#load((this.#awaited = kept));
+  }
+
+  /** Lets go of the bytes that nothing wants any more, once those may be a good part of all. */
+  collectIfDue(): void {
+    const { residents } = this;
+    if (!residents.size || (this.isInUse && this.#churn < MIN_CHURN + residents.size / 2)) return;
+    const held = [...this.holds.all].flatMap((hold) => this.#contentsOf(hold));
+    residents.keepOnly(new SpanSet(this.isInUse ? [...held, ...this.#heldElsewhere(), ...this.#awaited] : []));
+    this.#churn = 0;
+  }
+
+  /** The contents that changes bring under a hold. */
+  #wantedBy({ tree, changes }: Preview): Rope[] {
+    const spotOf = this.holds.locator(tree);
+    const wanted: Rope[] = [];
+    const want = (rope: Rope): unknown => wanted.push(rope);
+    const oldSpotOf = this.holds.locator(backlinksBefore(tree, changes));
     const walked = new Set<number>();
     for (const change of changes) {
       const { dir, name, before, entry } = change;
@@ -86,7 +112,7 @@ export class Preloads {
       if (isCovered) {
         compareContents(before, entry, (was, now) => {
           this.#churn += was?.length ?? 0;
-          if (now) wanted.push(now);
+          want(now);
         });
       }
       if (entry?.type !== 'directory' || entry.id === before?.id) continue;
@@ -101,13 +127,9 @@ export class Preloads {
     return wanted;
   }
 
-  /** Loads what another tab's changes need, and keeps it until they are in the tree. */
-  loadAhead(preview: Preview, reader = this.#reader): Promise<void> | undefined {
-    return this.load((this.#awaited = this.wantedBy(preview)), reader);
-  }
-
   /** Undefined if there is nothing to wait for. One unreadable file does not hold up the rest: it fails when it is read. */
-  load(extents: readonly Extent[], reader = this.#reader): Promise<void> | undefined {
+  #load(ropes: readonly Rope[], reader = this.#reader): Promise<void> | undefined {
+    const extents = ropes.flatMap(extentsOf);
     const wanted = new SpanSet();
     for (const extent of extents) {
       const chunk = unstoredChunkOf(extent);
@@ -134,33 +156,7 @@ export class Preloads {
     });
   }
 
-  /** Copies the wanted chunks of a commit, before their memory is let go. */
-  keepChunks(placements: Placements): Promise<void> | undefined {
-    const kept: StoredExtent[] = [];
-    for (const [chunk, { pack, offset }] of placements) {
-      if (!this.#wantedChunks.has(chunk)) continue;
-      const extent = { source: pack, offset, length: chunk.length };
-      if (chunk.bytes) this.residents.add(extent, chunk.bytes);
-      kept.push(extent);
-    }
-    return this.load((this.#awaited = kept));
-  }
-
-  /** Lets go of the bytes that nothing wants any more, once those may be a good part of all. */
-  collectIfDue(): void {
-    const { residents } = this;
-    if (!residents.size || (this.isInUse && this.#churn < MIN_CHURN + residents.size / 2)) return;
-    const wanted = new SpanSet();
-    if (this.isInUse) {
-      for (const hold of this.#holds.all) for (const rope of this.#contentsOf(hold, this.#tree)) wanted.addRope(rope);
-      for (const rope of this.#heldElsewhere()) wanted.addRope(rope);
-      this.#awaited.forEach(wanted.add);
-    }
-    residents.keepOnly(wanted);
-    this.#churn = 0;
-  }
-
-  #contentsOf({ names, fixed }: Hold, tree: Tree): readonly Rope[] {
+  #contentsOf({ names, fixed }: Hold, tree = this.#tree): readonly Rope[] {
     return fixed ?? contentsBelow(tree, findByNames(tree, names)?.entry);
   }
 }

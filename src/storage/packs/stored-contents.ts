@@ -38,10 +38,10 @@ export interface ContentsParts {
 /** Finds the bytes of ropes, wherever they are: in a chunk, preloaded, cached or only stored. */
 export class StoredContents implements Contents, Provisioner {
   readonly reader: PackReader;
+  readonly preloads: Preloads;
   readonly isAlwaysAtHand: boolean;
   readonly #parts: ContentsParts;
   readonly #journal: Journal;
-  readonly #preloads: Preloads;
   readonly #walk: FolderWalk;
   readonly #beingRead = new Set<{ readonly rope: Rope }>();
 
@@ -51,17 +51,17 @@ export class StoredContents implements Contents, Provisioner {
     this.#parts = parts;
     this.#journal = journal;
     this.#walk = new FolderWalk(journal.rows, this.reader, parts.cacheBytes);
-    this.#preloads = new Preloads(journal.editor, this.reader, () => this.#heldOutsideTree());
+    this.preloads = new Preloads(journal.editor, this.reader, () => this.#heldOutsideTree());
     parts.lease.pin(() => [...this.#beingRead].map(({ rope }) => rope));
   }
 
   /** An unstored Blob cannot be read synchronously. */
   readonly prepare = (bytes: Uint8Array): Chunk | undefined =>
-    this.#parts.store.takesBlobs && !this.isAlwaysAtHand && !this.#preloads.isInUse ? copyToBlob(bytes) : undefined;
+    this.#parts.store.takesBlobs && !this.isAlwaysAtHand && !this.preloads.isInUse ? copyToBlob(bytes) : undefined;
 
   async read(rope: Rope, place?: Place): Promise<Bytes> {
     // Most files are one extent, and need no assembling.
-    const only = this.#preloads.isInUse ? undefined : onlyExtentOf(rope);
+    const only = this.preloads.isInUse ? undefined : onlyExtentOf(rope);
     if (only && place) this.#walk.noteRead(place, only.source);
     const cached = only && this.reader.view(only);
     if (cached) return cached.slice();
@@ -72,7 +72,7 @@ export class StoredContents implements Contents, Provisioner {
       // A failure is left to the ordinary read, which names its cause, and tries again where that can help.
       const large =
         isLarge(rope) &&
-        !this.#preloads.isInUse &&
+        !this.preloads.isInUse &&
         (await readAsOneBlob(rope, this.reader, (extent) => this.#assemble(extent)).catch(() => undefined));
       return large || (await this.#assemble(rope));
     } finally {
@@ -94,30 +94,29 @@ export class StoredContents implements Contents, Provisioner {
   preload(names: readonly string[], fixed?: readonly Rope[]): { loaded: Promise<void>; release: () => void } {
     const stored = this.#journal.flush();
     if (this.isAlwaysAtHand) return { loaded: stored, release: () => undefined };
-    return this.#preloads.hold({ names, fixed }, stored);
+    return this.preloads.hold({ names, fixed }, stored);
   }
 
   isPreloaded(realPath: string): boolean {
-    return this.#preloads.covers(realPath);
+    return this.preloads.holds.covers(realPath);
   }
 
   keepIfPreloaded(tree: Editor, changes: readonly Change[]): void {
-    const preloads = this.#preloads;
-    if (preloads.isInUse) void preloads.load(preloads.wantedBy({ tree, changes }));
+    void this.preloads.loadFor({ tree, changes });
   }
 
   beforeAdopting(preview: () => Preview, packs: PackSource): Promise<void> | undefined {
     const { shelf, store } = this.#parts;
     if (shelf) return shelf.stock(packsBroughtBy(preview().changes), packs);
-    if (!this.#preloads.isInUse) return undefined;
-    return this.#preloads.loadAhead(preview(), packs === store ? this.reader : new PackReader(packs));
+    if (!this.preloads.isInUse) return undefined;
+    return this.preloads.loadAhead(preview(), packs === store ? this.reader : new PackReader(packs));
   }
 
   whenSealed(preview: Preview): (batch: Batch) => Promise<void> | undefined {
     const { shelf } = this.#parts;
     if (shelf) return ({ commit }) => shelf.stockOwn(commit.packs);
-    const preloads = this.#preloads;
-    const loading = preloads.isInUse ? preloads.load(preloads.wantedBy(preview)) : undefined;
+    const { preloads } = this;
+    const loading = preloads.loadFor(preview);
     return ({ placements }) => {
       if (!preloads.isInUse) return undefined;
       const keep = (): Promise<void> | undefined => preloads.keepChunks(placements);
@@ -127,7 +126,7 @@ export class StoredContents implements Contents, Provisioner {
 
   /** The tree has taken in a commit. */
   afterCommit(): void {
-    this.#preloads.collectIfDue();
+    this.preloads.collectIfDue();
   }
 
   /** Lets go of packs that have been deleted or shrunk. An open Blob would keep its file on disk. */
@@ -163,7 +162,7 @@ export class StoredContents implements Contents, Provisioner {
       const stored = inPack(extent);
       if (extent.source === HOLE) {
         if (!isZeroed) target.fill(0, position, position + length);
-      } else if (!stored || !this.#preloads.residents.copyTo(stored, target, position)) {
+      } else if (!stored || !this.preloads.residents.copyTo(stored, target, position)) {
         const bytes = stored ? fromPack(stored) : unstoredChunkOf(extent)?.bytes?.subarray(offset, offset + length);
         if (bytes) target.set(bytes, position);
         else missing.push({ extent, position, length });

@@ -6,7 +6,13 @@ import type { Origin, Step } from '../../core/tree/step.js';
 import { type DecodedTail, decodeTail } from '../journal/tail.js';
 import type { Volume } from '../volume.js';
 import { InheritedStep } from './inherited-step.js';
+import { holdSources, type SourceHolds } from './source-holds.js';
 import { decodeWill, type Template, type Will, willKeys, type WrittenStep } from './will-format.js';
+
+type KeptWill = Will & { readonly key: string };
+
+/** The wills of one page, in order. */
+type Estate = [KeptWill, ...KeptWill[]];
 
 /** Stores what leaving pages could not. Several tabs may do so at once: the log says which groups it has. */
 export class Executor {
@@ -27,34 +33,50 @@ export class Executor {
   }
 
   async #executeAll(): Promise<void> {
-    const volume = this.#volume;
     const storage = this.#storage;
-    const { journal, store } = volume;
-    const byAuthor = new Map<number, [key: string, will: Will][]>();
-    for (const key of willKeys(storage, volume.name)) {
-      const will = decodeWill(storage.getItem(key) ?? '');
-      if (!will || will.identity !== store.identity) storage.removeItem(key);
-      else if (will.author !== journal.author)
-        byAuthor.set(will.author, [...(byAuthor.get(will.author) ?? []), [key, will]]);
-    }
-    const firstOf = ({ groups }: Will): number => groups[0]?.[0] ?? 0;
-    const estates = [...byAuthor.values()].map((wills) => wills.sort(([, a], [, b]) => firstOf(a) - firstOf(b)));
-    for (const wills of estates.sort((a, b) => (a[0]?.[1].writtenAt ?? 0) - (b[0]?.[1].writtenAt ?? 0))) {
-      const tail = await this.#tailAfter(wills[0]?.[1].position ?? 0);
-      // Another tab may have finished with them meanwhile.
-      const left = wills.filter(([key]) => storage.getItem(key) !== null).map(([, will]) => will);
-      await this.#execute(left, tail);
-      for (const [key] of wills) storage.removeItem(key);
+    for (const wills of this.#estates()) {
+      // Another tab may finish with them at any time.
+      const left = (): Will[] => wills.filter(({ key }) => storage.getItem(key) !== null);
+      const holds: SourceHolds = new Map();
+      try {
+        const tail = await this.#tailAfter(wills[0].position, () => holdSources(this.#volume, left(), holds));
+        await this.#execute(left(), tail);
+      } finally {
+        for (const release of holds.values()) release();
+      }
+      for (const { key } of wills) storage.removeItem(key);
     }
   }
 
-  /** Reaches at least to the tree's position. What the tree takes in after that tells of its groups by itself. */
-  async #tailAfter(position: number): Promise<DecodedTail | undefined> {
+  /** Those of other pages, the oldest first. Wills that cannot be read, or are for a deleted database, are removed. */
+  #estates(): Estate[] {
+    const storage = this.#storage;
+    const { name, journal, store } = this.#volume;
+    const byAuthor = new Map<number, Estate>();
+    for (const key of willKeys(storage, name)) {
+      const will = decodeWill(storage.getItem(key) ?? '');
+      if (!will || will.identity !== store.identity) storage.removeItem(key);
+      else if (will.author !== journal.author)
+        byAuthor.set(will.author, [{ ...will, key }, ...(byAuthor.get(will.author) ?? [])]);
+    }
+    const firstOf = ({ groups }: Will): number => groups[0]?.[0] ?? 0;
+    return [...byAuthor.values()]
+      .map((wills) => wills.sort((a, b) => firstOf(a) - firstOf(b)))
+      .sort(([a], [b]) => a.writtenAt - b.writtenAt);
+  }
+
+  /**
+   * Reaches at least to the tree's position. What the tree takes in after that tells of its groups by itself.
+   * While `prepare` gives something to wait for, the tree may move on, so the tail is read again.
+   */
+  async #tailAfter(position: number, prepare: () => Promise<void>[]): Promise<DecodedTail | undefined> {
     const { journal, store } = this.#volume;
     for (;;) {
       await journal.flush();
       const tail = decodeTail(await store.readAfter(position), position);
-      if (!tail || position + tail.records.length >= journal.head.position) return tail;
+      const preparing = prepare();
+      if (preparing.length) await Promise.all(preparing);
+      else if (!tail || position + tail.records.length >= journal.head.position) return tail;
     }
   }
 

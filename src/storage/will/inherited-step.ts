@@ -21,13 +21,17 @@ export interface Bequest {
   readonly writtenAt: number;
 }
 
+export function callOf(editor: Editor, { root, operation, path, destination }: Template): Call {
+  return new Call(editor, new Root(root), operation, path, destination);
+}
+
 /** A step from a will. It may run long after it was made, and so must not replace what was saved since. */
 export class InheritedStep extends CommandStep {
   readonly #bequest: Bequest;
 
   constructor(editor: Editor, bequest: Bequest, origin: Origin) {
     const { template, data, position, file } = bequest;
-    const call = new Call(editor, new Root(template.root), template.operation, template.path, template.destination);
+    const call = callOf(editor, template);
     const quotas = template.quotas.map(
       ([root, bytes, entries]) => new Quota(editor, new Root(root), { bytes: Number(bytes), entries: Number(entries) }),
     );

@@ -1,6 +1,5 @@
 import { expect } from 'vitest';
 import type { FileSystem, Preload, Stat } from '../../../src/index.js';
-import { InheritedStep } from '../../../src/storage/will/inherited-step.js';
 import { codeOf, type NewActor } from './actor.js';
 import type { Tab } from './simulation.js';
 
@@ -8,14 +7,6 @@ const SCRATCH = ['/tmp/x', '/tmp/y', '/tmp/z', '/home/x'];
 const WHOLE_VERSION = /^(\d)\1{19,}$/;
 
 const decode = (bytes: Uint8Array) => new TextDecoder().decode(bytes);
-
-/** A copy from a will is a change of the tab that stores it. */
-function isStoringInheritedCopy({ volume }: Tab, to: string) {
-  const steps = volume!.journal.queue.groups.flatMap((group) => group.steps);
-  return steps.some(
-    (step) => step instanceof InheritedStep && step.command.kind === 'copy' && step.call.destination === to,
-  );
-}
 
 /**
  * Scratch files are overwritten and removed to keep compaction busy. However they are read, and however late, they are
@@ -54,8 +45,7 @@ export const readers: NewActor = (simulation, reached) => {
   }
 
   function readSync(tab: Tab, fs: FileSystem, path: string) {
-    const isCopied =
-      [...unstoredCopies].some((copy) => copy.tab === tab && copy.to === path) || isStoringInheritedCopy(tab, path);
+    const isCopied = [...unstoredCopies].some((copy) => copy.tab === tab && copy.to === path);
     if (!fs.exists(path) || (isCopied && !tab.syncReads)) return;
     try {
       judge(fs.stat(path), decode(fs.readFileSync(path)));
