@@ -7,6 +7,8 @@ import { type Browser, bundle, launch, serve } from '../support/browser.js';
 import { filesOf } from '../support/samples.js';
 import { scratch } from '../tools/cli/support.js';
 
+const POLL = { timeout: 10_000 };
+
 let browser: Browser;
 beforeAll(async () => void (browser = await launch()));
 afterAll(() => browser.close());
@@ -44,6 +46,30 @@ test('text typed just before a reload or a close is there afterwards, up to 2 Mi
   await Promise.all([page.waitForEvent('close'), page.close({ runBeforeUnload: true })]);
   const next = await browser.open(site, '/app.html');
   expect([await next.page.evaluate(note), errors]).toEqual(['last words', []]);
+});
+
+test('a tab that lingers keeps 1 MiB as it closes, though its listeners and the browser are slow', async ({ skip }) => {
+  const [major] = browser.context.browser()!.version().split('.');
+  skip(Number(major) < 148 || process.platform === 'win32', 'It needs extendedLifetime, and a way to stop a process.');
+  const app = `
+    import { mount } from 'qvfs';
+    import './linger.ts';
+    const fs = await mount('lingering');
+    addEventListener('pagehide', () => {
+      for (const end = Date.now() + 900; Date.now() < end; );
+    });
+    addEventListener('pagehide', () => fs.writeFileSync('/large', new Uint8Array(1 << 20)));
+    export const size = () => fs.exists('/large') && fs.stat('/large').size;`;
+  const site = await siteOf('docs/recipes.md', { app });
+  const { page, errors } = await browser.open(site, '/app.html');
+  const session = await browser.context.browser()!.newBrowserCDPSession();
+  const hasWorker = async () =>
+    (await session.send('Target.getTargets')).targetInfos.some(({ type }) => type === 'shared_worker');
+  await expect.poll(hasWorker, POLL).toBe(true);
+  await browser.withStorageStalled(() => page.close());
+  const { call } = await browser.open(site, '/app.html');
+  await expect.poll(() => call.size!(), POLL).toBe(1 << 20);
+  expect(errors).toEqual([]);
 });
 
 test('the page asks the user to stay only while a change waits', async () => {

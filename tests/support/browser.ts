@@ -1,6 +1,7 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium, type BrowserContext, type Page } from 'playwright-core';
 import { findChromium } from './find-chromium.js';
 import type { Site } from './site.js';
@@ -49,6 +50,13 @@ function remote<Module>(page: Page): Remote<Module> {
   return new Proxy({}, { get: (_, name: string) => (name === 'then' ? undefined : caller(name)) }) as Remote<Module>;
 }
 
+/** Closes a tab while a blank window shares its process, so that Chromium does not end that. Returns the window. */
+export async function closeKeepingProcess(page: Page): Promise<Page> {
+  const [blank] = await Promise.all([page.waitForEvent('popup'), page.evaluate(() => void open())]);
+  await page.close();
+  return blank;
+}
+
 async function startContext(profile: string, options: ContextOptions): Promise<BrowserContext> {
   return chromium.launchPersistentContext(profile, {
     executablePath: findChromium(),
@@ -82,6 +90,14 @@ export class Browser {
     const { processInfo } = await session.send('SystemInfo.getProcessInfo');
     await session.detach();
     return processInfo;
+  }
+
+  /** Holds up the process that keeps `localStorage` for the first second of `work`, as a busy machine might. */
+  async withStorageStalled(work: () => Promise<unknown>): Promise<void> {
+    const storage = (await this.processes()).find(({ type }) => type === 'storage.mojom.StorageService');
+    if (!storage) throw new Error('This browser has no storage process.');
+    process.kill(storage.id, 'SIGSTOP');
+    await Promise.all([sleep(1000).then(() => process.kill(storage.id, 'SIGCONT')), work()]);
   }
 
   /** Quits, or with `kill` is killed without warning, and starts again on the same profile. Open tabs are gone. */

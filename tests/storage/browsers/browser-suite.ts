@@ -10,6 +10,8 @@ export interface DrivenTab {
   call: Remote<typeof Page>;
   reload(): Promise<void>;
   close(): Promise<void>;
+  /** Where `close` ends the tab's process with no regard for its last writes. The process lives as long as the test. */
+  closeKeepingProcess?(): Promise<void>;
 }
 
 export interface Driver {
@@ -23,7 +25,7 @@ export interface Driver {
 export interface Tabs {
   newName(): string;
   openTab(name?: string, options?: Parameters<typeof Page.open>[1]): Promise<DrivenTab>;
-  closeTab(tab: DrivenTab): Promise<void>;
+  closeTab(tab: DrivenTab, options?: { keepsProcess: boolean }): Promise<void>;
   keepsBlobs(): boolean;
   addRoute(path: string, body: string): void;
   /** Resolves when the path has been asked for, and answered. */
@@ -55,9 +57,9 @@ export function describeStorage(
     return tab;
   }
 
-  async function closeTab(tab: DrivenTab) {
+  async function closeTab(tab: DrivenTab, { keepsProcess = false } = {}) {
     tabs = tabs.filter((other) => other !== tab);
-    await tab.close();
+    await (keepsProcess && tab.closeKeepingProcess ? tab.closeKeepingProcess() : tab.close());
   }
 
   beforeAll(async () => void ([site, driver] = await Promise.all([serveStoragePage(), start()])));

@@ -6,7 +6,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import puppeteer from 'puppeteer-core';
-import { launch } from '../../support/browser.js';
+import { onTestFinished } from 'vitest';
+import { closeKeepingProcess, launch } from '../../support/browser.js';
 import type { DrivenTab, Driver } from './browser-suite.js';
 
 /** Calls the page module through a driver that can only evaluate text. */
@@ -34,6 +35,10 @@ export async function startChromium(): Promise<Driver> {
         call: call as DrivenTab['call'],
         reload: async () => void (await page.reload()),
         close: () => page.close(),
+        async closeKeepingProcess() {
+          const blank = await closeKeepingProcess(page);
+          onTestFinished(() => blank.close());
+        },
       };
     },
     restart: () => browser.restart(),

@@ -5,16 +5,29 @@ import { mounted } from '../tabs.page.js';
 export function saveOnLeaving(round: number, sizes: number[]) {
   for (const [index, size] of sizes.entries()) {
     addEventListener('pagehide', () => {
-      mounted().writeFileSync(`/tmp/${round}-${index}`, noise(size, index));
-      mounted().writeFileSync('/saves', `${round}-${index} `, { append: true });
-      localStorage.setItem(`${mounted().name} ${round}-${index}`, 'finished');
+      const report = (state: string) => localStorage.setItem(`${mounted().name} ${round}-${index}`, state);
+      try {
+        report('begun');
+        mounted().writeFileSync(`/tmp/${round}-${index}`, noise(size, index));
+        mounted().writeFileSync('/saves', `${round}-${index} `, { append: true });
+        report('finished');
+      } catch (error) {
+        report(String(error));
+      }
     });
   }
 }
 
-/** Which of those listeners the browser has let finish. */
-export function finishedListeners(round: number, sizes: number[]) {
-  return sizes.map((_, index) => localStorage.getItem(`${mounted().name} ${round}-${index}`) !== null);
+/** How far each of those listeners is known to have got, or what it threw. */
+export function statesOfListeners(round: number, sizes: number[]) {
+  return sizes.map((_, index) => localStorage.getItem(`${mounted().name} ${round}-${index}`) ?? 'not begun');
+}
+
+/** Adds a listener that takes longer than Chromium waits for a closing tab. */
+export function dawdleOnLeaving() {
+  addEventListener('pagehide', () => {
+    for (const end = Date.now() + 1000; Date.now() < end;);
+  });
 }
 
 /** Keeps a commit in flight, and more changes waiting behind it. */
