@@ -50,13 +50,6 @@ function remote<Module>(page: Page): Remote<Module> {
   return new Proxy({}, { get: (_, name: string) => (name === 'then' ? undefined : caller(name)) }) as Remote<Module>;
 }
 
-/** Closes a tab while a blank window shares its process, so that Chromium does not end that. Returns the window. */
-export async function closeKeepingProcess(page: Page): Promise<Page> {
-  const [blank] = await Promise.all([page.waitForEvent('popup'), page.evaluate(() => void open())]);
-  await page.close();
-  return blank;
-}
-
 async function startContext(profile: string, options: ContextOptions): Promise<BrowserContext> {
   return chromium.launchPersistentContext(profile, {
     executablePath: findChromium(),

@@ -6,12 +6,15 @@ import { describeLeaving } from './suites/leaving.js';
 import { describeStoppedScripts } from './suites/stopped.js';
 import { LONG_RUN } from '../helpers.js';
 
+interface CloseOptions {
+  /** Only Chromium heeds it, as it would end the tab's process with no regard for its last writes. */
+  keepsProcess: boolean;
+}
+
 export interface DrivenTab {
   call: Remote<typeof Page>;
   reload(): Promise<void>;
-  close(): Promise<void>;
-  /** Where `close` ends the tab's process with no regard for its last writes. The process lives as long as the test. */
-  closeKeepingProcess?(): Promise<void>;
+  close(options?: CloseOptions): Promise<void>;
 }
 
 export interface Driver {
@@ -25,7 +28,7 @@ export interface Driver {
 export interface Tabs {
   newName(): string;
   openTab(name?: string, options?: Parameters<typeof Page.open>[1]): Promise<DrivenTab>;
-  closeTab(tab: DrivenTab, options?: { keepsProcess: boolean }): Promise<void>;
+  closeTab(tab: DrivenTab, options?: CloseOptions): Promise<void>;
   keepsBlobs(): boolean;
   addRoute(path: string, body: string): void;
   /** Resolves when the path has been asked for, and answered. */
@@ -57,9 +60,9 @@ export function describeStorage(
     return tab;
   }
 
-  async function closeTab(tab: DrivenTab, { keepsProcess = false } = {}) {
+  async function closeTab(tab: DrivenTab, options?: CloseOptions) {
     tabs = tabs.filter((other) => other !== tab);
-    await (keepsProcess && tab.closeKeepingProcess ? tab.closeKeepingProcess() : tab.close());
+    await tab.close(options);
   }
 
   beforeAll(async () => void ([site, driver] = await Promise.all([serveStoragePage(), start()])));

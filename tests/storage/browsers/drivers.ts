@@ -5,9 +5,10 @@ import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Page } from 'playwright-core';
 import puppeteer from 'puppeteer-core';
 import { onTestFinished } from 'vitest';
-import { closeKeepingProcess, launch } from '../../support/browser.js';
+import { launch } from '../../support/browser.js';
 import type { DrivenTab, Driver } from './browser-suite.js';
 
 /** Calls the page module through a driver that can only evaluate text. */
@@ -26,6 +27,13 @@ function remote(evaluate: (expression: string) => Promise<unknown>): DrivenTab['
   return new Proxy({}, { get: (_, name: string) => (name === 'then' ? undefined : caller(name)) }) as DrivenTab['call'];
 }
 
+/** Closes a tab whose process a blank window shares until the test is over, so that Chromium does not end it. */
+export async function closeKeepingProcess(page: Page): Promise<void> {
+  const [blank] = await Promise.all([page.waitForEvent('popup'), page.evaluate(() => void open())]);
+  onTestFinished(() => blank.close());
+  await page.close();
+}
+
 export async function startChromium(): Promise<Driver> {
   const browser = await launch();
   return {
@@ -34,11 +42,7 @@ export async function startChromium(): Promise<Driver> {
       return {
         call: call as DrivenTab['call'],
         reload: async () => void (await page.reload()),
-        close: () => page.close(),
-        async closeKeepingProcess() {
-          const blank = await closeKeepingProcess(page);
-          onTestFinished(() => blank.close());
-        },
+        close: (options) => (options?.keepsProcess ? closeKeepingProcess(page) : page.close()),
       };
     },
     restart: () => browser.restart(),

@@ -1,6 +1,8 @@
+import type { Page as BrowserPage } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { type Browser, closeKeepingProcess, launch, type Site } from '../../support/browser.js';
+import { type Browser, launch, type Site } from '../../support/browser.js';
 import { serveStoragePage } from './browser-suite.js';
+import { closeKeepingProcess } from './drivers.js';
 import type * as Page from './faults.page.js';
 import { SIZES } from './suites/leaving.js';
 
@@ -24,6 +26,12 @@ async function openTab(name: string) {
   return tab;
 }
 
+async function leaveWhileStalled(name: string, sizes: number[], leave: (page: BrowserPage) => Promise<unknown>) {
+  const { call, page } = await openTab(name);
+  await call.saveOnLeaving(0, sizes);
+  await browser.withStorageStalled(() => leave(page));
+}
+
 async function expectAllSaved(name: string, sizes: number[]) {
   const { call } = await openTab(name);
   await expect.poll(() => call.savedOnLeaving(0, sizes), POLL).toEqual([true, true, true]);
@@ -33,30 +41,22 @@ async function expectAllSaved(name: string, sizes: number[]) {
 
 describe.runIf(process.platform === 'linux')('while the storage process is held up', () => {
   test('a reload keeps 1 MiB', async () => {
-    const { call, page } = await openTab('reloaded');
-    await call.saveOnLeaving(0, SIZES);
-    await browser.withStorageStalled(() => page.reload());
+    await leaveWhileStalled('reloaded', SIZES, (page) => page.reload());
     await expectAllSaved('reloaded', SIZES);
   });
 
   test('a closed tab whose process lives on keeps 1 MiB', async () => {
-    const { call, page } = await openTab('lives on');
-    await call.saveOnLeaving(0, SIZES);
-    await browser.withStorageStalled(() => closeKeepingProcess(page));
+    await leaveWhileStalled('lives on', SIZES, closeKeepingProcess);
     await expectAllSaved('lives on', SIZES);
   });
 
   test('a closed tab whose process is ended keeps 100 kB', async () => {
-    const { call, page } = await openTab('small');
-    await call.saveOnLeaving(0, SMALL_SIZES);
-    await browser.withStorageStalled(() => page.close());
+    await leaveWhileStalled('small', SMALL_SIZES, (page) => page.close());
     await expectAllSaved('small', SMALL_SIZES);
   });
 
   test('a closed tab whose process is ended keeps a prefix of 1 MiB, of whole files', async () => {
-    const { call, page } = await openTab('large');
-    await call.saveOnLeaving(0, SIZES);
-    await browser.withStorageStalled(() => page.close());
+    await leaveWhileStalled('large', SIZES, (page) => page.close());
     const next = (await openTab('large')).call;
     await expect.poll(() => next.exists('/saves'), POLL).toBe(true);
     const kept = await next.count('/tmp');
