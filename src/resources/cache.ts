@@ -1,27 +1,21 @@
-import { promisifyRequest } from 'idb-keyval';
+import { clear, del, get, promisifyRequest, set, type UseStore } from 'idb-keyval';
 import { restate } from '../common/fs-error.js';
 import type { Download } from './download.js';
 
 const DATABASE = 'qvfs-resource-cache';
 const STORE = 'bundles';
 
-/**
- * Makes one request, and gives its result once the transaction is complete. It connects just for that, so that the cache
- * never keeps anyone from deleting the database.
- */
-async function ask<T>(mode: IDBTransactionMode, makeRequest: (store: IDBObjectStore) => IDBRequest<T>): Promise<T> {
-  const opening = indexedDB.open(DATABASE);
-  opening.onupgradeneeded = () => opening.result.createObjectStore(STORE);
-  const database = await promisifyRequest(opening);
+/** Connects for one request, so that the cache never keeps anyone from deleting the database. */
+const store: UseStore = async (mode, use) => {
+  const request = indexedDB.open(DATABASE);
+  request.onupgradeneeded = () => request.result.createObjectStore(STORE);
+  const database = await promisifyRequest(request);
   try {
-    const transaction = database.transaction(STORE, mode);
-    const request = makeRequest(transaction.objectStore(STORE));
-    await promisifyRequest(transaction);
-    return request.result;
+    return await use(database.transaction(STORE, mode).objectStore(STORE));
   } finally {
     database.close();
   }
-}
+};
 
 /** The absolute URL as `fetch` would resolve it, without its fragment. */
 export function cacheKey(url: string | URL): string {
@@ -29,18 +23,18 @@ export function cacheKey(url: string | URL): string {
 }
 
 export function readCache(key: string): Promise<Download | undefined> {
-  return ask('readonly', (store) => store.get(key) as IDBRequest<Download | undefined>);
+  return get(key, store);
 }
 
-export async function writeCache(key: string, download: Download): Promise<void> {
-  await ask('readwrite', (store) => store.put(download, key));
+export function writeCache(key: string, download: Download): Promise<void> {
+  return set(key, download, store);
 }
 
 /** Forgets the offline copy of one URL, or of all. Bundles that are registered stay so. */
 export async function clearResourceCache(url?: string | URL): Promise<void> {
   if (!globalThis.indexedDB) return;
   try {
-    await ask('readwrite', (store) => (url === undefined ? store.clear() : store.delete(cacheKey(url))));
+    await (url === undefined ? clear(store) : del(cacheKey(url), store));
   } catch (error) {
     throw restate(error, 'clearResourceCache', url?.toString());
   }

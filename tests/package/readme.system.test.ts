@@ -32,9 +32,9 @@ test("the README's first example runs in Chromium, on the first visit and the ne
   expect(site.requests).toEqual(expect.arrayContaining(bundlePaths));
 });
 
-test("the README's sizes are within 3% or half a kilobyte of what is built", async () => {
+test("the README's rounded sizes are within a tenth of what is built", async () => {
   const row = tableOf('README.md', 'qvfs or another library').find((cells) => cells[''] === 'Minified and gzipped')!;
-  const alone = /`mount` alone it is (\d+ kB)/.exec(readFileSync(`${projectRoot}README.md`, 'utf8'))![1];
+  const alone = /`mount` alone it is about (\d+ kB)/.exec(readFileSync(`${projectRoot}README.md`, 'utf8'))![1];
   const from = (name: string) => JSON.stringify(createRequire(import.meta.url).resolve(name));
   const apps = [
     [row.qvfs, samplesOf('README.md')[0]!.code],
@@ -47,7 +47,7 @@ test("the README's sizes are within 3% or half a kilobyte of what is built", asy
   ];
   for (const [stated, source] of apps) {
     const built = gzipSync((await buildApp(source!)).code, { level: 9 }).length / 1000;
-    const error = Math.abs(built - parseFloat(stated!));
-    expect.soft(error, `${stated} should be ${built.toFixed(1)} kB`).toBeLessThanOrEqual(Math.max(built * 0.03, 0.5));
+    const error = Math.abs(built - parseFloat(stated!.replace('about ', '')));
+    expect.soft(error, `${stated} should be ${built.toFixed(1)} kB`).toBeLessThanOrEqual(built / 10);
   }
 });

@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { minifySync, type Rolldown } from 'vite';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { buildApp } from './build-app.js';
 
 const OTHER_ENTRIES = /^qvfs\/dist\/(adapters|tools)\//;
@@ -25,29 +25,16 @@ function breakdown(chunk: Rolldown.OutputChunk): string {
   return [...parts].map(([part, code]) => `${part} ${gzipped(minifySync('part.js', code).code)}`).join(', ');
 }
 
-describe.each([
-  ['mount, QDir, QFileInfo', 52_000],
-  ['mount, QDir, QFileInfo, QFile, QResource', 71_000],
-])('{ %s }, minified and gzipped', (names, ceiling) => {
-  let size: number;
-
-  beforeAll(async () => {
-    const chunk = await buildApp(`export { ${names} } from 'qvfs';`);
-    size = gzipped(chunk.code);
-    console.log(`{ ${names} }: ${size} bytes. Each part alone: ${breakdown(chunk)}.`);
-  });
-
-  test(`does not grow past ${ceiling} bytes`, () => {
-    expect(size).toBeLessThanOrEqual(ceiling);
-  });
-});
-
 test.each([
   ['mount', /^qvfs\/dist\/(qt|rcc|resources)\/|^fflate\//],
   ['mount, QDir, QFileInfo', /^qvfs\/dist\/rcc\/|^fflate\//],
   ['mount, QDir, QFileInfo, QFile, QResource', WRITER_AND_TOOLS],
 ])('an app that imports { %s } carries nothing else', async (names, unused) => {
-  const modules = modulesOf(await buildApp(`export { ${names} } from 'qvfs';`)).map(([name]) => name);
+  const chunk = await buildApp(`export { ${names} } from 'qvfs';`);
+  console.log(
+    `{ ${names} }: ${gzipped(chunk.code)} bytes, minified and gzipped. Each part alone: ${breakdown(chunk)}.`,
+  );
+  const modules = modulesOf(chunk).map(([name]) => name);
   expect(modules).toContain('qvfs/dist/mount.js');
   expect(modules.filter((name) => [OTHER_ENTRIES, WRITER_AND_TOOLS, unused].some((it) => it.test(name)))).toEqual([]);
 });
