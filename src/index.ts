@@ -2,6 +2,7 @@
 
 export type { FileHandle } from './core/file-handle.js';
 export { FileSystem } from './core/file-system.js';
+export { readMemo, writeMemo } from './core/memos.js';
 export { type ErrorCode, FsError } from './common/fs-error.js';
 export type * from './core/types.js';
 export { deleteFileSystem, mount, type MountOptions } from './mount.js';

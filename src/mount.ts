@@ -1,4 +1,5 @@
 import { type ErrorCode, FsError, restate } from './common/fs-error.js';
+import { onlyIf, type OptionRules, readOptions } from './common/options.js';
 import { FileSystem } from './core/file-system.js';
 import { rememberMounted } from './core/mounted.js';
 import { Root } from './core/tree/root.js';
@@ -49,8 +50,34 @@ export interface MountOptions {
   guardBrowserLog?: boolean;
 }
 
+const MOUNT: OptionRules<MountOptions> = {
+  defaults: {
+    storage: 'indexeddb',
+    durability: undefined,
+    readOnly: false,
+    recover: false,
+    timeout: DEFAULT_TIMEOUT_MS,
+    seed: undefined,
+    syncReads: false,
+    cacheSize: undefined,
+    guardBrowserLog: true,
+  },
+  borrowed: Object.fromEntries(
+    ['maxBytes', 'quota', 'maxEntries'].map((limit) => [limit, onlyIf(Infinity, 'use a sandbox')]),
+  ),
+};
+
+const DELETE: OptionRules<Pick<MountOptions, 'timeout'>> = {
+  defaults: { timeout: DEFAULT_TIMEOUT_MS },
+  borrowed: {
+    storage: onlyIf('indexeddb', 'it deletes only from IndexedDB'),
+    dryRun: onlyIf(false, 'it always deletes'),
+  },
+};
+
 /** Opens the file system in the IndexedDB database `name`, making it if there is none. */
-export async function mount(name: string, options: MountOptions = {}): Promise<FileSystem> {
+export async function mount(name: string, given: MountOptions = {}): Promise<FileSystem> {
+  const options = readOptions({ operation: 'mount', path: typeof name === 'string' ? name : '' }, given, MOUNT);
   const inMemory = options.storage === 'memory';
   const volume = await reportedAs('mount', name, () => {
     checkOptions(options);
@@ -72,7 +99,10 @@ export async function mount(name: string, options: MountOptions = {}): Promise<F
 
 /** Deletes a stored file system, if there is one. Wherever it is mounted it closes, and calls give `ESTALE`. */
 export async function deleteFileSystem(name: string, options: Pick<MountOptions, 'timeout'> = {}): Promise<void> {
-  await reportedAs('deleteFileSystem', name, () => deleteDatabase(name, options.timeout ?? DEFAULT_TIMEOUT_MS));
+  await reportedAs('deleteFileSystem', name, () => {
+    const { timeout } = readOptions({ operation: 'deleteFileSystem' }, options, DELETE);
+    return deleteDatabase(name, timeout ?? DEFAULT_TIMEOUT_MS);
+  });
   removeWills(name);
 }
 

@@ -1,4 +1,7 @@
 import { asBytes, isData } from '../common/bytes.js';
+import { readOptions } from '../common/options.js';
+import type { OpenMode } from './operations/files.js';
+import { OPEN, TIMES } from './options.js';
 import type { Call } from './views/call.js';
 import type { Attributes } from './tree/entry.js';
 import { MAX_FILE_SIZE, MAX_TIME } from './limits.js';
@@ -20,7 +23,7 @@ export function checkSize(call: Call, size: number): number {
   return size;
 }
 
-export function checkRange(call: Call, { start = 0, end = Infinity }: ByteRange = {}): [number, number] {
+export function checkRange(call: Call, { start = 0, end = Infinity }: ByteRange): [number, number] {
   return [checkOffset(call, start), end === Infinity ? end : checkOffset(call, end)];
 }
 
@@ -29,21 +32,33 @@ export function checkMode(call: Call, mode: number): number {
   return mode & 0o7777;
 }
 
-export function checkTimes(call: Call, times: Times): Attributes {
+export function checkTimes(call: Call, given: Times): Attributes {
+  const isOneTime = typeof given !== 'object' || !given || 'getTime' in given;
+  if (isOneTime) throw call.error('EINVAL', 'name the times to set, as in { mtime }');
+  const times = readOptions(call, given, TIMES);
   const checked: Record<string, number> = {};
   for (const key of ['atime', 'mtime', 'birthtime'] as const) {
-    if (times[key] === undefined) continue;
-    const time = Math.round(Number(times[key]));
+    const value = times[key] === undefined ? times[`${key}Ms`] : times[key];
+    if (value === undefined) continue;
+    const time = Math.round(Number(value));
     if (!(Math.abs(time) <= MAX_TIME)) throw call.error('EINVAL', `${key} is not a valid time`);
     checked[key] = time;
   }
   return checked;
 }
 
-export function parseFlags(call: Call, flags: OpenFlags | OpenOptions): OpenOptions {
+/** Node's `write` and `read` take an offset, a length and a position, where ours take other things. */
+export function checkNoMoreArguments(call: Call, extra: readonly unknown[], signature: string): void {
+  if (extra.some((value) => value !== undefined && value !== null)) throw call.error('EINVAL', `it takes ${signature}`);
+}
+
+/** `mode` is the third argument of Node's `open`. */
+export function parseFlags(call: Call, flags: OpenFlags | OpenOptions, mode: number | undefined): OpenMode {
+  if (typeof flags === 'number' && flags) throw call.error('EINVAL', "flags are letters or options, as in 'r+'");
   if (typeof flags !== 'string') {
-    const write = !!(flags.write || flags.append);
-    return { ...flags, write, read: flags.read ?? !write };
+    const { overwrite, ...options } = readOptions(call, flags, OPEN);
+    const write = !!(options.write || options.append);
+    return { ...options, mode: options.mode ?? mode, exclusive: !overwrite, write, read: options.read ?? !write };
   }
   if (!/^(r|[wa]x?)\+?$/.test(flags)) throw call.error('EINVAL', `unknown flags '${flags}'`);
   const [kind] = flags;
@@ -54,5 +69,6 @@ export function parseFlags(call: Call, flags: OpenFlags | OpenOptions): OpenOpti
     create: kind !== 'r',
     exclusive: flags.includes('x'),
     truncate: kind === 'w',
+    mode,
   };
 }

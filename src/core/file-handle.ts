@@ -1,14 +1,23 @@
 import type { Bytes } from '../common/bytes.js';
 import { DISPOSE } from '../common/dispose.js';
-import { checkMode, checkOffset, checkRange, checkSize, checkTimes, toBytes } from './arguments.js';
+import {
+  checkMode,
+  checkNoMoreArguments,
+  checkOffset,
+  checkRange,
+  checkSize,
+  checkTimes,
+  toBytes,
+} from './arguments.js';
 import { Arena } from './contents/arena.js';
 import { readNow, readRange } from './contents/reading.js';
 import { lengthOf, sliceRope, unstoredLengthOf } from './contents/rope.js';
 import { execute } from './operations/command.js';
+import type { OpenMode } from './operations/files.js';
 import { edited, type FileEdit, LEFT_THE_SANDBOX } from './operations/handles.js';
 import { type Entry, toStat } from './tree/entry.js';
 import { isLinked, newOpenFile, type OpenFile } from './tree/open-file.js';
-import type { Data, OpenOptions, Stat, Times } from './types.js';
+import type { Data, Stat, Times } from './types.js';
 import type { Call } from './views/call.js';
 import type { View } from './views/view.js';
 
@@ -18,7 +27,7 @@ const REMOVED_FILE_TOO_LARGE = 'a removed file is kept in memory, and this one h
 export class FileHandle {
   readonly #view: View;
   readonly #file = newOpenFile();
-  readonly #options: OpenOptions;
+  readonly #options: OpenMode;
   readonly #opening: Call;
   readonly #flush: (call: Call) => Promise<void>;
   readonly #unpin: () => void;
@@ -31,7 +40,7 @@ export class FileHandle {
   /** Whether the file was outside the sandbox when it was last seen. */
   #strayed = false;
 
-  private constructor(view: View, call: Call, options: OpenOptions) {
+  private constructor(view: View, call: Call, options: OpenMode) {
     const file = this.#file;
     this.#view = view;
     this.#options = options;
@@ -51,7 +60,7 @@ export class FileHandle {
   }
 
   /** @internal */
-  static open(view: View, call: Call, options: OpenOptions): FileHandle {
+  static open(view: View, call: Call, options: OpenMode): FileHandle {
     return new FileHandle(view, call, options);
   }
 
@@ -82,16 +91,20 @@ export class FileHandle {
   }
 
   /** Like `readSync`, into a buffer of the caller's. Returns the number of bytes, which is less at the end of the file. */
-  readIntoSync(target: Uint8Array, position = 0): number {
+  readIntoSync(target: Uint8Array, position?: number): number;
+  readIntoSync(target: Uint8Array, position = 0, ...extra: unknown[]): number {
     const call = this.#call('read', this.#options.read);
+    checkNoMoreArguments(call, extra, 'a buffer and a position in the file');
     const part = sliceRope(this.#entry.contents, checkOffset(call, position), position + target.length);
     readNow(this.#view, call, this.#linkedFile, part, target);
     return lengthOf(part);
   }
 
   /** Writes at `position`, or at the end without one or in append mode. Returns the number of bytes. */
-  write(data: Data, position?: number): number {
+  write(data: Data, position?: number): number;
+  write(data: Data, position?: number, ...extra: unknown[]): number {
     const call = this.#call('write', this.#options.write);
+    checkNoMoreArguments(call, /^utf-?8$/i.test(String(extra[0])) ? [] : extra, 'data and a position in the file');
     const bytes = toBytes(call, data);
     const at = this.#options.append || position === undefined ? undefined : checkOffset(call, position);
     const start = at ?? this.#entry.size;

@@ -1,11 +1,15 @@
 import { type Bytes, isData } from '../common/bytes.js';
+import { ASYNC_DISPOSE } from '../common/dispose.js';
+import { readOptions } from '../common/options.js';
+import { isAsyncFunction } from '../common/promises.js';
 import { decodeText, type TextOptions } from '../common/text.js';
 import { checkMode, checkRange, checkSize, checkTimes, parseFlags } from './arguments.js';
 import { preload } from './contents/preloading.js';
 import { readNow, readRange, streamRange } from './contents/reading.js';
 import { createWriteStream, writeData, writeSource } from './contents/writing.js';
 import { FileHandle } from './file-handle.js';
-import { openFile } from './operations/files.js';
+import { openFile, type OpenMode } from './operations/files.js';
+import * as RULES from './options.js';
 import { type Entry, READ, toStat } from './tree/entry.js';
 import { type Follow, joinNames, lookUp, namesOf } from './tree/resolve.js';
 import type {
@@ -30,10 +34,10 @@ import type { Call } from './views/call.js';
 import { openSandbox } from './views/sandbox.js';
 import { takeSnapshot } from './views/snapshot.js';
 import { runTransaction } from './views/transaction.js';
-import type { View } from './views/view.js';
+import { SYNCHRONOUS_ONLY, type View } from './views/view.js';
 import { startWatching } from './watch/watcher.js';
 
-const FOR_READING: OpenOptions = { read: true };
+const FOR_READING: OpenMode = { read: true };
 
 const stayKnown = (): void => undefined;
 
@@ -130,8 +134,10 @@ export class FileSystem extends EventTarget {
   }
 
   /** A folder's names and their types, in no particular order. */
-  list(path: string): DirectoryEntry[] {
+  list(path: string): DirectoryEntry[];
+  list(path: string, options?: unknown): DirectoryEntry[] {
     const call = this.#view.call('list', path);
+    readOptions(call, options, RULES.LIST);
     const { entry } = call.findFolder();
     call.need(entry, READ);
     const entries: DirectoryEntry[] = [];
@@ -153,9 +159,10 @@ export class FileSystem extends EventTarget {
   }
 
   /** Makes a folder. `recursive` makes missing parents too, accepts a folder that exists, and returns the first one made. */
-  mkdir(path: string, options: { recursive?: boolean; mode?: number } = {}): string | undefined {
-    const { recursive = false, mode = 0o777 } = options;
-    return this.#view.change(this.#view.call('mkdir', path), { kind: 'mkdir', mode, recursive });
+  mkdir(path: string, options?: { recursive?: boolean; mode?: number }): string | undefined {
+    const call = this.#view.call('mkdir', path);
+    const { recursive, mode } = readOptions(call, options, RULES.MKDIR);
+    return this.#view.change(call, { kind: 'mkdir', mode, recursive });
   }
 
   /** Makes a symbolic link at `path`. */
@@ -164,21 +171,21 @@ export class FileSystem extends EventTarget {
   }
 
   /** Moves a file, link or folder. It replaces what is at `to` unless `overwrite` is false. */
-  rename(from: string, to: string, options: { overwrite?: boolean } = {}): void {
-    const { overwrite = true } = options;
-    this.#view.change(this.#view.call('rename', from, to), { kind: 'rename', overwrite });
+  rename(from: string, to: string, options?: { overwrite?: boolean }): void {
+    const call = this.#view.call('rename', from, to);
+    this.#view.change(call, { kind: 'rename', ...readOptions(call, options, RULES.RENAME) });
   }
 
   /** Copies a file, or with `recursive` a whole folder, without reading any contents. */
-  copy(from: string, to: string, options: { recursive?: boolean; overwrite?: boolean } = {}): void {
-    const { recursive = false, overwrite = true } = options;
-    this.#view.change(this.#view.call('copy', from, to), { kind: 'copy', recursive, overwrite });
+  copy(from: string, to: string, options?: { recursive?: boolean; overwrite?: boolean }): void {
+    const call = this.#view.call('copy', from, to);
+    this.#view.change(call, { kind: 'copy', ...readOptions(call, options, RULES.COPY) });
   }
 
   /** Removes a file, link or empty folder. `recursive` removes a full folder, all or nothing; `force` accepts a missing path. */
-  remove(path: string, options: { recursive?: boolean; force?: boolean } = {}): void {
-    const { recursive = false, force = false } = options;
-    this.#view.change(this.#view.call('remove', path), { kind: 'remove', recursive, force });
+  remove(path: string, options?: { recursive?: boolean; force?: boolean }): void {
+    const call = this.#view.call('remove', path);
+    this.#view.change(call, { kind: 'remove', ...readOptions(call, options, RULES.REMOVE) });
   }
 
   /** Removes a file or link, never a folder. */
@@ -198,10 +205,10 @@ export class FileSystem extends EventTarget {
   }
 
   /** Sets times, to the millisecond. With `followLinks: false` it sets a link's own. */
-  setTimes(path: string, times: Times, options: { followLinks?: boolean } = {}): void {
+  setTimes(path: string, times: Times, options?: { followLinks?: boolean }): void {
     const call = this.#view.call('setTimes', path);
     const attributes = checkTimes(call, times);
-    const follow = options.followLinks === false ? 'with-slash' : 'always';
+    const follow = readOptions(call, options, RULES.SET_TIMES).followLinks === false ? 'with-slash' : 'always';
     this.#view.change(call, { kind: 'setAttributes', attributes, follow });
   }
 
@@ -212,55 +219,72 @@ export class FileSystem extends EventTarget {
   }
 
   /** Opens a file for positional reads and writes. */
-  open(path: string, flags: OpenFlags | OpenOptions = 'r'): FileHandle {
+  open(path: string, flags?: OpenFlags | OpenOptions): FileHandle;
+  open(path: string, flags: OpenFlags | OpenOptions = 'r', third?: unknown): FileHandle {
     const call = this.#view.call('open', path);
-    return FileHandle.open(this.#view, call, parseFlags(call, flags));
+    const { mode } = readOptions(call, third, RULES.AFTER_FLAGS);
+    return FileHandle.open(this.#view, call, parseFlags(call, flags, mode));
   }
 
   /** Reads a file, or a range of it, as it is at the call. */
   async readFile(path: string, range?: ByteRange): Promise<Bytes> {
     const call = this.#view.call('readFile', path);
     const latest = (): Entry => openFile(call, FOR_READING).entry;
-    return readRange(this.#view, call, openFile(call, FOR_READING), checkRange(call, range), latest);
+    return readRange(
+      this.#view,
+      call,
+      openFile(call, FOR_READING),
+      checkRange(call, readOptions(call, range, RULES.RANGE)),
+      latest,
+    );
   }
 
   /** Reads a file as text: UTF-8, unless a byte order mark or `encoding` says otherwise. UTF-8's own mark is kept. */
-  async readText(path: string, options: TextOptions = {}): Promise<string> {
-    return decodeText(await this.readFile(path), options, { operation: 'readText', path, keepsUtf8Mark: true });
+  async readText(path: string, options?: TextOptions): Promise<string> {
+    const reader = { operation: 'readText', path, keepsUtf8Mark: true };
+    const own = readOptions(reader, options, RULES.TEXT);
+    return decodeText(await this.readFile(path), own, reader);
   }
 
   /** Reads a file at once. That needs a `preload` above it, a mount with `syncReads`, or memory storage. */
-  readFileSync(path: string): Bytes {
+  readFileSync(path: string): Bytes;
+  readFileSync(path: string, options?: unknown): Bytes {
     const call = this.#view.call('readFileSync', path);
+    readOptions(call, options, RULES.WHOLE_FILE);
     const file = openFile(call, FOR_READING);
     return readNow(this.#view, call, file, file.entry.contents);
   }
 
   /** Makes or replaces a file, never in part. A string or bytes are visible at once, a Blob or stream when it ends. */
-  async writeFile(path: string, source: Source, options: WriteOptions = {}): Promise<void> {
+  async writeFile(path: string, source: Source, options?: WriteOptions): Promise<void> {
     const view = this.#view;
     const call = view.call('writeFile', path);
-    const own = { ...options };
+    view.checkMayWait(call);
+    const own = readOptions(call, options, RULES.forWriting(source));
     return isData(source)
       ? view.atomic(call, () => writeData(view, call, source, own))
       : writeSource(view, call, source, own);
   }
 
   /** Like `writeFile`, without waiting for storage. */
-  writeFileSync(path: string, data: Data, options: WriteOptions = {}): void {
-    writeData(this.#view, this.#view.call('writeFile', path), data, options ?? {});
+  writeFileSync(path: string, data: Data, options?: WriteOptions): void {
+    const call = this.#view.call('writeFile', path);
+    writeData(this.#view, call, data, readOptions(call, options, RULES.forWriting(data)));
   }
 
   /** Streams a file, or a range of it, as it is at the call. */
   createReadStream(path: string, range?: ByteRange): ReadableStream<Bytes> {
     const call = this.#view.call('createReadStream', path);
     const file = openFile(call, FOR_READING);
-    return streamRange(this.#view, call, file, checkRange(call, range), () => this.#tryFind(path, 'always'));
+    return streamRange(this.#view, call, file, checkRange(call, readOptions(call, range, RULES.RANGE)), () =>
+      this.#tryFind(path, 'always'),
+    );
   }
 
   /** A stream whose contents become the file, whole, when it is closed. Aborting it changes nothing. */
-  createWriteStream(path: string, options: WriteOptions = {}): WritableStream<Data> {
-    return createWriteStream(this.#view, this.#view.call('createWriteStream', path), { ...options });
+  createWriteStream(path: string, options?: WriteOptions): WritableStream<Data> {
+    const call = this.#view.call('createWriteStream', path);
+    return createWriteStream(this.#view, call, readOptions(call, options, RULES.WRITE));
   }
 
   /**
@@ -268,16 +292,20 @@ export class FileSystem extends EventTarget {
    * A throw undoes them. If another tab got in first and they no longer apply, it rejects with the usual code.
    */
   async atomic<T>(changes: () => T): Promise<T> {
-    return this.#view.atomic(this.#view.call('atomic'), changes);
+    const call = this.#view.call('atomic');
+    // What it did after its first `await` could not be undone, so it must not begin.
+    if (isAsyncFunction(changes)) throw call.error('EINVAL', SYNCHRONOUS_ONLY);
+    return this.#view.atomic(call, changes);
   }
 
   /**
    * Runs `body` on a private view, and stores its changes as one. A throw undoes them.
    * If something it read has changed meanwhile it runs again, 64 times at most by default, and then gives `EAGAIN`.
    */
-  async transaction<T>(body: (tx: FileSystem) => T | Promise<T>, options: { attempts?: number } = {}): Promise<T> {
+  async transaction<T>(body: (tx: FileSystem) => T | Promise<T>, options?: { attempts?: number }): Promise<T> {
     const run = (view: View): T | Promise<T> => body(new FileSystem(view));
-    return runTransaction(this.#view, run, options.attempts ?? undefined);
+    const { attempts } = readOptions({ operation: 'transaction' }, options, RULES.TRANSACTION);
+    return runTransaction(this.#view, run, attempts ?? undefined);
   }
 
   /**
@@ -296,26 +324,30 @@ export class FileSystem extends EventTarget {
   }
 
   /** Reports stored changes, from any tab, to a path and its children; with `recursive`, to everything below. */
-  watch(path: string, listener: (events: WatchEvent[]) => void, options: { recursive?: boolean } = {}): Watcher {
-    return startWatching(this.#view, this.#view.call('watch', path), listener, !!options.recursive);
+  watch(path: string, listener: (events: WatchEvent[]) => void, options?: { recursive?: boolean }): Watcher {
+    const call = this.#view.call('watch', path);
+    if (typeof listener !== 'function') throw call.error('EINVAL', 'the listener comes second, and must be a function');
+    return startWatching(this.#view, call, listener, !!readOptions(call, options, RULES.WATCH).recursive);
   }
 
   /** A file system whose root is that folder. No path or link leads out of it. */
-  sandbox(path: string, options: SandboxOptions = {}): FileSystem {
-    return new FileSystem(openSandbox(this.#view, this.#view.call('sandbox', path), options));
+  sandbox(path: string, options?: SandboxOptions): FileSystem {
+    const call = this.#view.call('sandbox', path);
+    return new FileSystem(openSandbox(this.#view, call, readOptions(call, options, RULES.SANDBOX)));
   }
 
   /**
    * A read-only file system whose root is that folder as it is now. Close it to let its old contents go.
    * With `force`, everything in it can be read, whatever its mode.
    */
-  snapshot(path = '/', options: { force?: boolean } = {}): FileSystem {
-    return new FileSystem(takeSnapshot(this.#view, this.#view.call('snapshot', path), !!options.force));
+  snapshot(path = '/', options?: { force?: boolean }): FileSystem {
+    const call = this.#view.call('snapshot', path);
+    return new FileSystem(takeSnapshot(this.#view, call, !!readOptions(call, options, RULES.SNAPSHOT).force));
   }
 
   /**
    * Keeps the contents at and below a path in memory for `readFileSync`, through later changes too,
-   * until the result is released or this file system closes.
+   * until the result is closed or this file system closes.
    */
   async preload(path: string): Promise<Preload> {
     return preload(this.#view, this.#view.call('preload', path));
@@ -360,6 +392,10 @@ export class FileSystem extends EventTarget {
     view.close();
     await Promise.all([flushed?.catch(() => undefined), !view.parent && view.backend.close()]);
     return flushed;
+  }
+
+  [ASYNC_DISPOSE](): Promise<void> {
+    return this.close();
   }
 
   #tryFind(path: string, follow: Follow): Entry | undefined {

@@ -45,11 +45,15 @@ export interface WriteOptions {
   mode?: number;
   /** Add to the end instead of replacing the contents. */
   append?: boolean;
-  /** Fail with `EEXIST` if the name is taken. */
-  exclusive?: boolean;
+  /** With `false`, fail with `EEXIST` if the name is taken. */
+  overwrite?: boolean;
   /** Make the missing folders above the file, in the same change. */
-  parents?: boolean;
+  recursive?: boolean;
   signal?: AbortSignal;
+  /** @deprecated Use `overwrite: false`. */
+  exclusive?: boolean;
+  /** @deprecated Use `recursive`. */
+  parents?: boolean;
 }
 
 /** How to open a file, as the flags of POSIX `open`. */
@@ -59,7 +63,9 @@ export interface OpenOptions {
   /** Every write goes to the end. Implies `write`. */
   append?: boolean;
   create?: boolean;
-  /** With `create`, fail with `EEXIST` if the name is taken. */
+  /** With `create` and `false` here, fail with `EEXIST` if the name is taken. */
+  overwrite?: boolean;
+  /** @deprecated Use `overwrite: false`. */
   exclusive?: boolean;
   /** Empty the file. Needs write permission, even without `write`. */
   truncate?: boolean;
@@ -93,12 +99,16 @@ export interface Watcher extends Disposable {
 /** Keeps files in memory for synchronous reads. */
 export interface Preload extends Disposable {
   /** Lets the memory go. Files that another preload covers stay. */
+  close(): void;
+  /** @deprecated Use `close`. */
   release(): void;
 }
 
 export interface SandboxOptions {
   readOnly?: boolean;
   /** The most bytes that the files inside may add up to. Growing past it gives `ENOSPC`. */
+  maxBytes?: number;
+  /** @deprecated Use `maxBytes`. */
   quota?: number;
   /** The most files, folders and links that it may hold. One more gives `ENOSPC`. */
   maxEntries?: number;

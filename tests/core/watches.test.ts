@@ -96,3 +96,13 @@ test('a tab that missed part of the log is told the net change', async () => {
     'renamed /tmp/moved /tmp/arrived',
   ]);
 });
+
+test('a watcher on a snapshot hears nothing of the live tree', async () => {
+  const fs = await memory();
+  const [frozen, live] = [vi.fn(), vi.fn()];
+  fs.snapshot('/tmp').watch('/', frozen);
+  fs.watch('/tmp', live);
+  await fs.writeFile('/tmp/x', '');
+  await fs.flush();
+  expect([frozen.mock.calls.length, live.mock.calls.length]).toEqual([0, 1]);
+});

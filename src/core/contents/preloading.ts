@@ -1,6 +1,5 @@
 import { DISPOSE } from '../../common/dispose.js';
 import type { Entry } from '../tree/entry.js';
-import { namesOf } from '../tree/resolve.js';
 import { type Tree, walk } from '../tree/tree.js';
 import type { Preload } from '../types.js';
 import type { Call } from '../views/call.js';
@@ -10,20 +9,20 @@ import type { Rope } from './rope.js';
 /** Preloads the path of a call. A snapshot or transaction preloads its own files, not those now at that path. */
 export async function preload(view: View, call: Call): Promise<Preload> {
   const found = call.find('always');
-  const names = [...view.root.names, ...namesOf(found)];
+  const names = call.realNamesOf(found);
   const held = view.backend.contents.preload(names, view.isLive ? undefined : contentsBelow(call.editor, found.entry));
   const forget = view.onClose(held.release);
-  const release = (): void => {
+  const close = (): void => {
     held.release();
     forget();
   };
   try {
     await held.loaded;
   } catch (error) {
-    release();
+    close();
     throw call.explain(error);
   }
-  return { release, [DISPOSE]: release };
+  return { close, release: close, [DISPOSE]: close };
 }
 
 /** The contents of a file, or of all files in a folder and below. */

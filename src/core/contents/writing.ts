@@ -1,5 +1,5 @@
 import { checkSize, toBytes } from '../arguments.js';
-import { writeFile } from '../operations/files.js';
+import { writeFile, type WriteMode } from '../operations/files.js';
 import { Overlay } from '../tree/overlay.js';
 import type { Data, Source, WriteOptions } from '../types.js';
 import type { Call } from '../views/call.js';
@@ -17,11 +17,14 @@ function checkSignal(call: Call, { signal }: WriteOptions): void {
   if (signal?.aborted) throw call.error('ECANCELED', undefined, signal.reason);
 }
 
+function toWriteMode({ mode, append, overwrite, recursive }: WriteOptions): WriteMode {
+  return { mode, append, exclusive: !(overwrite ?? true), parents: recursive };
+}
+
 export function writeData(view: View, call: Call, contents: Data, options: WriteOptions): void {
-  const { mode, append, exclusive, parents } = options;
   const data = (arena ??= new Arena()).copy(toBytes(call, contents), view.backend.contents.prepare);
   checkSignal(call, options);
-  view.change(call, { kind: 'writeFile', data, mode, append, exclusive, parents });
+  view.change(call, { kind: 'writeFile', data, ...toWriteMode(options) });
 }
 
 /** Collects contents that arrive in pieces. Full packs are stored as they come; the file changes only at the end. */
@@ -41,6 +44,7 @@ export class Spool {
   /** `onViewClosed` is for whoever must stop writing then. */
   constructor(view: View, call: Call, options: WriteOptions, onViewClosed: () => void) {
     view.checkWritable(call);
+    view.checkMayWait(call);
     checkSignal(call, options);
     rehearse(call, options);
     this.#view = view;
@@ -68,7 +72,6 @@ export class Spool {
 
   async close(): Promise<void> {
     const view = this.#view;
-    const { mode, append, exclusive, parents } = this.#options;
     try {
       await this.#storing;
       const call = view.call(this.#call.operation, this.#call.path);
@@ -79,7 +82,7 @@ export class Spool {
       // From here on it is a change like any other, which closing the view stores.
       this.#forget();
       await view.atomic(call, () => {
-        view.change(call, { kind: 'writeFile', data, mode, append, exclusive, parents, ...staged });
+        view.change(call, { kind: 'writeFile', data, ...toWriteMode(this.#options), ...staged });
       });
     } catch (error) {
       throw this.#call.explain(error);
@@ -132,7 +135,7 @@ export class Spool {
 /** Fails now what would fail at the end, before a long source has been read for nothing. */
 function rehearse(call: Call, options: WriteOptions): void {
   const trial = call.on(new Overlay(call.editor));
-  trial.editor.perform({ run: () => writeFile(trial, undefined, options) });
+  trial.editor.perform({ run: () => writeFile(trial, undefined, toWriteMode(options)) });
 }
 
 export function createWriteStream(view: View, call: Call, options: WriteOptions): WritableStream<Data> {

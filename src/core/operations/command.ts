@@ -4,14 +4,14 @@ import type { Attributes, Entry } from '../tree/entry.js';
 import type { OpenFile } from '../tree/open-file.js';
 import { type Follow, lookUp } from '../tree/resolve.js';
 import type { Place } from '../tree/tree.js';
-import type { OpenOptions, WriteOptions } from '../types.js';
 import type { Call } from '../views/call.js';
 import type { Staging } from '../workspace.js';
 import { copyFile, copyTree } from './copy.js';
 import { makeDirectories, makeDirectory, makeLink } from './create.js';
-import { openFile, setAttributes, truncate, writeFile } from './files.js';
+import { openFile, type OpenMode, setAttributes, truncate, writeFile, type WriteMode } from './files.js';
 import { editOpenFile, type FileEdit, salvageEdit } from './handles.js';
 import { keepLostBytes } from './lost-and-found.js';
+import { writeMemo } from './memos.js';
 import { remove, removeDirectory, unlink } from './remove.js';
 import { rename } from './rename.js';
 
@@ -28,8 +28,9 @@ export type Command =
   | { readonly kind: 'unlink' | 'rmdir' }
   | { readonly kind: 'setAttributes'; readonly attributes: Attributes; readonly follow: Follow }
   | { readonly kind: 'truncate'; readonly size: number }
-  | (Omit<WriteOptions, 'signal'> & { readonly kind: 'writeFile'; readonly data: Rope; readonly staging?: Staging })
-  | { readonly kind: 'open'; readonly options: OpenOptions; readonly file: OpenFile }
+  | (WriteMode & { readonly kind: 'writeFile'; readonly data: Rope; readonly staging?: Staging })
+  | { readonly kind: 'writeMemo'; readonly data: Rope }
+  | { readonly kind: 'open'; readonly options: OpenMode; readonly file: OpenFile }
   | (FileEdit & { readonly file: OpenFile });
 
 /** Only `mkdir` has a result: the first folder that a recursive one made. */
@@ -67,6 +68,9 @@ export function execute(call: Call, command: Command): string | undefined {
     case 'writeFile':
       command.staging?.claim(call.editor);
       writeFile(call, command.data, command);
+      break;
+    case 'writeMemo':
+      writeMemo(call, command.data);
       break;
     case 'open': {
       const found = openFile(call, command.options);

@@ -13,13 +13,28 @@ import {
   WRITE,
 } from '../tree/entry.js';
 import { exists, type Follow, type Found, type Location } from '../tree/resolve.js';
-import type { OpenOptions, WriteOptions } from '../types.js';
 import type { Call } from '../views/call.js';
 import { makeParents } from './create.js';
 import { create } from './names.js';
 
+/** The flags of POSIX `open`. Wills and the port carry them under these names. */
+export interface OpenMode {
+  readonly read?: boolean;
+  readonly write?: boolean;
+  readonly append?: boolean;
+  readonly create?: boolean;
+  readonly exclusive?: boolean;
+  readonly truncate?: boolean;
+  readonly mode?: number;
+}
+
+export interface WriteMode extends Pick<OpenMode, 'append' | 'exclusive' | 'mode'> {
+  /** Make the missing folders above the file. */
+  readonly parents?: boolean;
+}
+
 /** POSIX `open`: finds or makes a file, and checks the rights asked for. */
-export function openFile(call: Call, options: OpenOptions, path = call.path): Found {
+export function openFile(call: Call, options: OpenMode, path = call.path): Found {
   const id = options.create ? call.editor.newId() : 0;
   const location = locateFile(call, options, id, path);
   if (!exists(location)) {
@@ -29,7 +44,7 @@ export function openFile(call: Call, options: OpenOptions, path = call.path): Fo
   return options.truncate ? { ...location, entry: setContents(call, location, undefined) } : location;
 }
 
-export function writeFile(call: Call, data: Rope, options: Omit<WriteOptions, 'signal'>): void {
+export function writeFile(call: Call, data: Rope, options: WriteMode): void {
   const { editor } = call;
   // The file's id comes first, so that it is the same however many folders a later run has to make.
   const id = editor.newId();
@@ -55,7 +70,7 @@ export function setAttributes(call: Call, attributes: Attributes, follow: Follow
 }
 
 /** Where a file is, or may be made under the id `newId`. */
-function locateFile(call: Call, options: OpenOptions, newId: number, path: string): Location {
+function locateFile(call: Call, options: OpenMode, newId: number, path: string): Location {
   const exclusive = options.create && options.exclusive;
   const location = options.create
     ? call.locate(exclusive ? 'never' : 'without-slash', path)
@@ -73,7 +88,7 @@ function locateFile(call: Call, options: OpenOptions, newId: number, path: strin
   return location;
 }
 
-function modeOfNewFile(call: Call, { mode }: Pick<OpenOptions, 'mode'>): number {
+function modeOfNewFile(call: Call, { mode }: OpenMode): number {
   return checkMode(call, mode ?? 0o666) & ~UMASK;
 }
 

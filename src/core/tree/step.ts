@@ -39,6 +39,8 @@ export class StepList {
   readonly steps: Step[] = [];
   /** The memory that they hold until then. */
   bytes = 0;
+  /** Why a change that belongs among them could not be made. Without it they are not whole. */
+  refusal: FsError | undefined;
 
   constructor(first?: Step) {
     if (first) this.add(first);

@@ -25,8 +25,8 @@ export const ROOT_NAME = '/';
 /** A directory outside the tree, for contents that are stored ahead of the change that will use them. */
 export const STAGING = 1;
 export const ROOT = 2;
-/** A directory outside the tree, for what the file system notes about itself. */
-export const NOTES = 3;
+/** A directory outside the tree, for memos: what the file system, or code that builds on it, must remember. */
+export const MEMOS = 3;
 /** A directory outside the tree, with a row for each folder that has saved versions. */
 export const HISTORIES = 4;
 /** The ids between the root's and this one are kept for directories outside the tree. No file or folder has one. */

@@ -1,7 +1,7 @@
 import { type ErrorCode, FsError, restate } from '../../common/fs-error.js';
 import { Editor } from '../tree/editor.js';
 import type { Entry } from '../tree/entry.js';
-import { type Follow, type Found, joinNames, type Location, lookUp, resolve } from '../tree/resolve.js';
+import { type Follow, type Found, joinNames, type Location, lookUp, namesOf, resolve } from '../tree/resolve.js';
 import type { Root } from '../tree/root.js';
 import { pathOf, type Place, type Tree } from '../tree/tree.js';
 
@@ -56,6 +56,11 @@ export class Call {
   realPathOf(place: Place): string | undefined {
     const path = this.pathOf(place);
     return path && this.root.depth ? joinNames(this.root.names) + path : path;
+  }
+
+  /** The names that lead to a location from the mount's root. */
+  realNamesOf(location: Location): string[] {
+    return [...this.root.names, ...namesOf(location)];
   }
 
   /** Demands the owner's permission bits. */

@@ -17,6 +17,7 @@ export async function runTransaction<T>(
   attempts = DEFAULT_ATTEMPTS,
 ): Promise<T> {
   const call = view.call('transaction');
+  view.checkMayWait(call);
   for (let attempt = 1; attempt <= attempts; attempt++) {
     const outcome = await view.backend.scheduler.run(attempt, () => tryOnce(view, body));
     if (outcome !== 'outdated') return outcome.value;

@@ -1,5 +1,6 @@
 import { FsError } from '../../common/fs-error.js';
 import { isWithin } from '../../common/paths.js';
+import { isThenable } from '../../common/promises.js';
 import type { Command } from '../operations/command.js';
 import { joinNames } from '../tree/resolve.js';
 import type { Root } from '../tree/root.js';
@@ -16,7 +17,7 @@ export interface Scope {
   readonly quotas: readonly Quota[];
 }
 
-const SYNCHRONOUS_ONLY = 'atomic() takes synchronous calls only; to await something, use transaction()';
+export const SYNCHRONOUS_ONLY = 'atomic() takes synchronous calls only; to await something, use transaction()';
 const TOO_MUCH_UNSTORED = 'too many changes wait in memory; let them be stored, as with await fs.flush()';
 
 const isText = (value: unknown): boolean => typeof value === 'string';
@@ -78,6 +79,12 @@ export class View implements Scope, Origin {
     if (this.readOnly) throw call.error('EROFS');
   }
 
+  /** A change that has to be awaited cannot be part of an `atomic` call, which then fails as a whole. */
+  checkMayWait(call: Call): void {
+    const { group } = this.workspace.editor;
+    if (group) throw (group.refusal = call.error('EINVAL', SYNCHRONOUS_ONLY));
+  }
+
   /** Applies a command now, and hands it on to be stored. */
   change(call: Call, command: Command): string | undefined {
     return this.perform(call, new CommandStep(call, command, this.quotas, this));
@@ -97,15 +104,18 @@ export class View implements Scope, Origin {
   async atomic<T>(call: Call, work: () => T, wait = !this.backend.deferred): Promise<T> {
     const { workspace } = this;
     const { editor } = workspace;
-    if (editor.group) throw call.error('EINVAL', SYNCHRONOUS_ONLY);
+    this.checkMayWait(call);
     const steps = (editor.group = new StepList());
     let result: T;
     try {
       result = editor.atomically(() => {
         const value = work();
-        if (!(value instanceof Promise)) return value;
-        value.catch(() => undefined);
-        throw call.error('EINVAL', SYNCHRONOUS_ONLY);
+        if (isThenable(value)) {
+          value.then(undefined, () => undefined);
+          this.checkMayWait(call);
+        }
+        if (steps.refusal) throw steps.refusal;
+        return value;
       });
     } finally {
       editor.group = undefined;

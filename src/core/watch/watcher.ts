@@ -1,5 +1,4 @@
 import { DISPOSE } from '../../common/dispose.js';
-import { namesOf } from '../tree/resolve.js';
 import type { Watcher, WatchEvent } from '../types.js';
 import type { Call } from '../views/call.js';
 import type { View } from '../views/view.js';
@@ -20,8 +19,10 @@ export function startWatching(
     listener(events);
   };
   const { id, type } = found.entry;
-  const names = [...view.root.names, ...namesOf(found)];
-  const stop = view.backend.watches.add({ names, recursive, listener: translate, known: { id, type } });
+  const names = call.realNamesOf(found);
+  const watch = { names, recursive, listener: translate, known: { id, type } };
+  // Only the live tree has stored changes: a snapshot has none at all, and a transaction ends before its own are stored.
+  const stop = view.isLive ? view.backend.watches.add(watch) : (): void => undefined;
   const forget = view.onClose(stop);
   const close = (): void => {
     stop();

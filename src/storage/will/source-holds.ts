@@ -1,7 +1,7 @@
 import { execute } from '../../core/operations/command.js';
 import { Editor } from '../../core/tree/editor.js';
 import { Overlay } from '../../core/tree/overlay.js';
-import { joinNames, namesOf } from '../../core/tree/resolve.js';
+import { joinNames } from '../../core/tree/resolve.js';
 import type { Volume } from '../volume.js';
 import { callOf } from './inherited-step.js';
 import type { Template, Will } from './will-format.js';
@@ -36,10 +36,10 @@ function transfersOf(editor: Editor, wills: readonly Will[]): Transfer[] {
   for (const { groups, templates } of wills) {
     for (const [index] of groups.flatMap(([, , steps]) => steps)) {
       const template = templates[index] as Template;
-      const { command, root, path, destination, handle } = template;
+      const { command, path, destination, handle } = template;
       const call = callOf(trial, template);
       const follow = command.kind === 'copy' && !command.recursive ? 'always' : 'with-slash';
-      const realNames = (path: string): string[] => [...root, ...namesOf(call.locate(follow, path))];
+      const realNames = (path: string): string[] => call.realNamesOf(call.locate(follow, path));
       try {
         if (destination) transfers.push([realNames(path), realNames(destination)]);
         if (handle === undefined) trial.perform({ run: () => execute(call, command) });

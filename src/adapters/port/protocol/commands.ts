@@ -6,7 +6,7 @@ import { asInteger, asObject, asText, malformed, oneOf } from './values.js';
 type Without<Type, Keys extends PropertyKey> = Type extends unknown ? Omit<Type, Keys> : never;
 
 /** The part of a command that is JSON. */
-export type PlainCommand = Without<Command, 'data' | 'file' | 'staging'>;
+export type PlainCommand = Without<Exclude<Command, { kind: 'writeMemo' }>, 'data' | 'file' | 'staging'>;
 
 /** The operations refuse it wherever they use a mode. */
 const INVALID_MODE = -1;
@@ -14,7 +14,7 @@ const INVALID_MODE = -1;
 /** Copies the fields that a command has, each in its own type, and nothing else. */
 export function toPlainCommand(value: unknown): PlainCommand {
   const fields = asObject(value);
-  const kind = fields.kind as Command['kind'];
+  const kind = fields.kind as PlainCommand['kind'];
   switch (kind) {
     case 'mkdir':
       return { kind, mode: toMode(fields.mode) ?? INVALID_MODE, recursive: !!fields.recursive };
