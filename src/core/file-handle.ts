@@ -70,6 +70,12 @@ export class FileHandle {
     return file && this.#opening.pathOf(file);
   }
 
+  /** The file's size. Unlike `stat`, it shows no times, so the next write need not move them past the clock. */
+  get size(): number {
+    this.#call('fstat');
+    return this.#entry.size;
+  }
+
   stat(): Stat {
     this.#call('fstat');
     return toStat(this.#entry);

@@ -11,6 +11,8 @@ const EXCLUSIVE_COPY = 1;
 
 const nothing = (): Record<never, never> => ({});
 const exclusive = (value: unknown): { overwrite: boolean } => ({ overwrite: !value });
+const force = (value: unknown): { overwrite: boolean } => ({ overwrite: !!value });
+const errorOnExist = (value: unknown): { overwrite?: boolean } => (value ? { overwrite: false } : {});
 const parents = (value: unknown): { recursive: boolean } => ({ recursive: !!value });
 const notAborted = (signal: AbortSignal | null): Record<never, never> | string =>
   signal?.aborted ? 'this call cannot be aborted, and the signal already is' : {};
@@ -41,8 +43,8 @@ export const WRITE: OptionRules<OwnWriteOptions> = {
     parents,
     flag,
     flags: flag,
-    force: (value) => ({ overwrite: !!value }),
-    errorOnExist: (value) => (value ? { overwrite: false } : {}),
+    force,
+    errorOnExist,
     encoding: (value) => (isUtf8(value) ? {} : 'a string is stored as UTF-8, so pass bytes'),
     create: onlyIf(true, "open the file with 'r+'"),
     truncate: onlyIf(true, "open the file with 'r+'"),
@@ -110,9 +112,10 @@ export const MKDIR: OptionRules<{ recursive: boolean; mode: number }> = {
 const BY_RENAME_AND_COPY = {
   ...BY_ANY_CHANGE,
   exclusive,
-  force: (value: unknown) => ({ overwrite: !!value }),
-  errorOnExist: (value: unknown) => (value ? { overwrite: false } : {}),
-  flag: (value: string) => (/^(wx|xw)$/.test(value) ? { overwrite: false } : value === 'w' ? {} : 'use overwrite'),
+  force,
+  errorOnExist,
+  flag: (value: string): { overwrite: boolean } | string =>
+    /^(w|wx|xw)$/.test(value) ? { overwrite: value === 'w' } : 'use overwrite',
   append: onlyIf(false, 'use writeFile'),
   parents: onlyIf(false, 'call mkdir first'),
 };

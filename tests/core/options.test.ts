@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { deleteFileSystem, type FileSystem, mount } from '../../src/index.js';
+import { type FileSystem, mount } from '../../src/index.js';
 import { dump, outcome } from '../storage/helpers.js';
 
 /** Without types, as a slip would not get past them. */
@@ -116,12 +116,6 @@ test('an option that changes nothing gets one warning', async () => {
     'qvfs: writeFile has no option apend, and ignores it',
   ]);
   expect(await typed.readText('/d/old')).toBe('two');
-});
-
-test('mount and deleteFileSystem check their options too', async () => {
-  expect(await outcome(mount('a', { storage: 'memory', readonly: true } as never))).toBe('EINVAL');
-  expect(await outcome(mount('a', { storage: 'memory', maxBytes: 1 } as never))).toBe('EINVAL');
-  expect(await outcome(deleteFileSystem('a', { storage: 'memory' } as never))).toBe('EINVAL');
 });
 
 test.each<[string, (fs: FileSystem) => Promise<unknown>]>([

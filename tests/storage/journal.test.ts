@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { type FileSystem, type FsConflictEvent, FsError } from '../../src/index.js';
 import { MemoryStore } from '../../src/storage/memory-store.js';
 import type { Commit } from '../../src/storage/store.js';
@@ -183,4 +183,16 @@ test('changes made while a commit is in flight share the next', async () => {
   const fs = await open(store);
   await Promise.all(Array.from({ length: 500 }, (_, index) => fs.writeFile(`/tmp/${index}`, 'x')));
   expect([store.log.size, store.packs.size]).toEqual([2, 1]);
+});
+
+test('writes that nobody looks at keep to the clock, however many are stored in a millisecond', async () => {
+  vi.useFakeTimers({ toFake: ['Date'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const { a } = await twoTabs();
+  const handle = a.open('/log', 'a');
+  for (let count = 0; count < 50; count++) {
+    await a.writeFile('/log', 'x', { append: true });
+    handle.write('y', handle.size);
+  }
+  expect(a.stat('/log').mtimeMs - Date.now()).toBeLessThanOrEqual(1);
 });

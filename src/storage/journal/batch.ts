@@ -37,8 +37,9 @@ export function buildBatch(sealed: Sealed, last: Head, extras: Extras, advance: 
     logged: last.logged,
     ledger: withPacks(corrected, packs, dropped),
   };
-  // Another tab may look at their times from now on.
-  for (const { entry } of changes) if (entry?.type === 'file') markObserved(entry);
+  // Another tab may look at their times from now on. That chance alone must not carry them further ahead of the clock.
+  const now = Date.now();
+  for (const { entry } of changes) if (entry?.type === 'file' && entry.ctime <= now) markObserved(entry);
   const rows = changes.map(toLoggedRow);
   const record = encodeRecord({ head, rows, progress: progressOf(sealed), wantsTurn: extras.wantsTurn }, placements);
   const stored = { ...head, logged: head.logged + record.length };
