@@ -1,4 +1,4 @@
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { type FileSystem, type FsConflictEvent, FsError } from '../../src/index.js';
 import { MemoryStore } from '../../src/storage/memory-store.js';
 import type { Commit } from '../../src/storage/store.js';
