@@ -7,14 +7,14 @@ const SIMULATION = 'tests/storage/simulation/simulation.test.ts';
 const FAULTS = {
   'a group is replayed call by call': [
     'storage/journal/group.ts',
-    "if (kind === 'answered' && step.isMoot?.(asFsError(cause))) return false;",
+    "if (kind === 'answered' && step.isMoot?.()) return false;",
     "if (kind === 'answered') return rescueStep(editor, step) !== undefined;",
   ],
   'a transaction writes back a time that it did not check': ['core/tree/overlay.ts', 'read.atime === now.atime &&', ''],
   'a leaving page writes no will': ['storage/will/testator.ts', 'this.#isLeaving = true;', 'return;'],
   'a will is stored although the log has it': [
     'storage/will/executor.ts',
-    'queue.noteProgress(tail?.records.flatMap(({ progress }) => progress) ?? []);',
+    ' || queue.isStored({ author, number })',
     '',
   ],
   'a sweep does not spare what a stalled tab reads': ['storage/tabs/lease.ts', 'born <= horizon || ', ''],
@@ -24,7 +24,13 @@ const FAULTS = {
     'const { tree } = await store.load(openImage);',
     'const tree = firstTree;',
   ],
-  'revisions count by one': ['core/tree/ids.ts', 'return ++lastRevision;', 'return previous + 1;'],
+  'revisions count by one': ['core/tree/ids.ts', 'const floor =', 'return previous + 1; const floor ='],
+  'ids are handed out in order': [
+    'core/tree/editor.ts',
+    'let id = ids.get(name);',
+    'let id = ids.get((name = String(this.#unfinished.length)));',
+  ],
+  'a late will replaces what it has not seen': ['core/tree/editor.ts', 'if (isBinding && ', 'if (false && '],
   'a snapshot preloads the live files': ['core/contents/preloading.ts', 'view.isLive ?', 'true ?'],
   'rescued bytes leave their sandbox': [
     'core/operations/lost-and-found.ts',
@@ -33,8 +39,8 @@ const FAULTS = {
   ],
   'rescued bytes ignore the quota': [
     'core/views/command-step.ts',
-    'withinLimits(call, this.quotas, () => rescue(call, command))',
-    'rescue(call, command)',
+    'withinLimits(this.call, this.quotas, () => this.keepBytes())',
+    'this.keepBytes()',
   ],
 };
 

@@ -16,6 +16,7 @@ import { execute } from './operations/command.js';
 import type { OpenMode } from './operations/files.js';
 import { edited, type FileEdit, LEFT_THE_SANDBOX } from './operations/handles.js';
 import { type Entry, toStat } from './tree/entry.js';
+import { freshClock } from './tree/ids.js';
 import { isLinked, newOpenFile, type OpenFile } from './tree/open-file.js';
 import type { Data, Stat, Times } from './types.js';
 import type { Call } from './views/call.js';
@@ -53,6 +54,7 @@ export class FileHandle {
       call.editor.files.delete(file);
       throw error;
     }
+    call.editor.files.onOpened?.();
     this.#flush = view.newFlusher();
     this.#unpin = view.backend.contents.pin(() => (this.#linkedFile ? [] : [this.#entry.contents]));
     this.#forget = view.onClose(() => this.close());
@@ -182,7 +184,7 @@ export class FileHandle {
       return;
     }
     view.checkWritable(call);
-    const orphan = edited(call, this.#entry, edit, Date.now());
+    const orphan = edited(call, this.#entry, edit, freshClock(Date.now()));
     for (const quota of view.quotas) quota.check(call, 'bytes', orphan.size);
     if (edit.kind === 'write') this.#checkOrphanFits(call, orphan, lengthOf(edit.data));
     call.editor.files.setOrphan(orphan);

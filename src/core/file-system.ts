@@ -82,6 +82,7 @@ export class FileSystem extends EventTarget {
       this: FileSystem,
       ...args: Parameters<EventTarget['addEventListener']>
     ) {
+      this.#view.noteListener(args[0]);
       if (args[0] === 'close') this.#view.onClose(stayKnown);
       (Object.getPrototypeOf(FileSystem.prototype) as EventTarget).addEventListener.apply(this, args);
     } as FileSystem['addEventListener'];

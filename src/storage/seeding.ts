@@ -13,7 +13,7 @@ const DONE = 'seed done';
 const FIRST_POSITION = 1;
 
 function mark(editor: Editor, name: string): void {
-  editor.put(MEMOS, name, newFile(editor.newId(), 0, editor.now, undefined));
+  editor.put(MEMOS, name, newFile(editor.newId(name), 0, editor.now, undefined));
 }
 
 /** Runs `seed` as one transaction, if nothing was ever stored or no earlier attempt has succeeded. */

@@ -1,4 +1,5 @@
 import { FsError } from '../common/fs-error.js';
+import type { Rope } from '../core/contents/rope.js';
 import type { Editor } from '../core/tree/editor.js';
 import { STEP_BYTES, type StepList } from '../core/tree/step.js';
 import type { Problem } from '../core/types.js';
@@ -107,6 +108,8 @@ export class Volume implements Workspace, Backend {
     });
     const contents = new StoredContents(journal, { ...parts, cacheBytes: options.cacheBytes });
     const staging = new StagingArea(journal, lease);
+    lease.openContents = (): Rope[] => journal.editor.files.contents();
+    journal.editor.files.onOpened = (): void => lease.renewSoon();
     this.name = options.name;
     this.isNew = !state.head.position && !state.damage.length;
     this.deferred = !!options.deferred;

@@ -1,39 +1,13 @@
 import { runInNewContext } from 'node:vm';
-import { afterEach, expect, test, vi } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { PACK_SIZE } from '../../src/core/contents/chunk.js';
 import { FileSystem, type FsError } from '../../src/index.js';
 import { viewOfVolume } from '../../src/mount.js';
-import { MemoryStore } from '../../src/storage/memory-store.js';
 import { openVolume } from '../../src/storage/volume.js';
 import { Executor } from '../../src/storage/will/executor.js';
-import { Testator } from '../../src/storage/will/testator.js';
 import { dump, hash, noise } from './helpers.js';
+import { origin } from './origin.js';
 import { FakeStorage, gated } from './stores.js';
-
-/** Pages of one origin. Once a page leaves, storage still does what it was asked, but answers nothing. */
-function origin(capacity?: number) {
-  const store = new MemoryStore();
-  const storage = new FakeStorage(capacity) as unknown as Storage;
-  async function visit() {
-    let hasLeft = false;
-    const answer = (result: unknown) => (hasLeft ? new Promise(() => {}) : result);
-    const connection = gated(store, async (_, perform) => answer(hasLeft || (await perform())));
-    const volume = await openVolume({ name: 'test', store: connection });
-    const view = viewOfVolume(volume);
-    const testator = new Testator(volume, storage);
-    volume.onQueueChanged = () => testator.queueChanged();
-    const executor = new Executor(volume, storage, view);
-    await executor.executeAll();
-    const leave = () => {
-      hasLeft = true;
-      testator.leave();
-    };
-    return { fs: FileSystem.over(view), leave, executor, volume };
-  }
-  return { visit, store, storage };
-}
-
-afterEach(() => void vi.useRealTimers());
 
 test('every kind of change that a leaving page made is there on the next visit, with its times', async () => {
   const { visit, storage } = origin();
@@ -89,12 +63,10 @@ test('a commit that was in flight is not made twice, also by two pages at once',
 });
 
 test('a file that was saved since is not replaced, and the bytes go to lost+found', async () => {
-  vi.useFakeTimers({ toFake: ['Date'] });
   const { visit } = origin();
   const [first, other] = [await visit(), await visit()];
   first.leave();
   first.fs.writeFileSync('/note', 'older');
-  vi.advanceTimersByTime(5000);
   await other.fs.writeFile('/note', 'newer');
   const { fs } = await visit();
   expect([await fs.readText('/note'), await fs.readText('/lost+found/note')]).toEqual(['newer', 'older']);

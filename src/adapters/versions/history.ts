@@ -58,7 +58,7 @@ export class History {
   add(version: Omit<VersionRow, 'number' | 'id' | 'time'>, delivery: Delivery): VersionRow {
     const editor = this.#editor;
     const { files, bytes, root, end, label } = version;
-    const id = editor.newId();
+    const id = editor.newId('version');
     const dir = this.#keep(UNCLAIMED, delivery);
     const number = (this.latest?.number ?? 0) + 1;
     const target = `${[files, bytes, root.address, root.length, end].join()} ${label}`;

@@ -1,6 +1,7 @@
 import { type Extent, HOLE, joinExtents, LOST, sliceExtent } from '../../core/contents/extent.js';
 import { eachExtent, extentsOf, isBranch, type Rope, ropeOf, sliceRope } from '../../core/contents/rope.js';
 import type { Editor } from '../../core/tree/editor.js';
+import { freshClock, uniqueId } from '../../core/tree/ids.js';
 import { newFile, withContents } from '../../core/tree/entry.js';
 import { type Keeper, KEEPER_PREFIX, type Range } from '../../core/tree/histories.js';
 
@@ -50,12 +51,12 @@ export function appendToKeepers(
   if (last && last.address + last.entry.size === address && extents.length) {
     const joined = extentsOf(last.entry.contents);
     while (next < extents.length && joined.length < EXTENTS_PER_KEEPER) pushJoined(joined, extents[next++] as Extent);
-    const entry = withContents(last.entry, ropeOf(joined), editor.now);
+    const entry = withContents(last.entry, ropeOf(joined), freshClock(editor.now));
     if (next) editor.put(dir, last.name, entry);
     address = last.address + entry.size;
   }
   for (; next < extents.length; next += EXTENTS_PER_KEEPER) {
-    const entry = newFile(editor.newId(), 0, editor.now, ropeOf(extents.slice(next, next + EXTENTS_PER_KEEPER)));
+    const entry = newFile(uniqueId(), 0, editor.now, ropeOf(extents.slice(next, next + EXTENTS_PER_KEEPER)));
     editor.put(dir, KEEPER_PREFIX + address, entry);
     address += entry.size;
   }
@@ -75,7 +76,7 @@ export function punchKeepers(editor: Editor, dir: number, keepers: readonly Keep
     if (endsInHole) extents.pop();
     if (!extents.length) editor.put(dir, name, undefined);
     else if (endsInHole || keptLength(extents) < keptLength(before)) {
-      editor.put(dir, name, withContents(entry, ropeOf(extents), editor.now));
+      editor.put(dir, name, withContents(entry, ropeOf(extents), freshClock(editor.now)));
     }
   }
 }

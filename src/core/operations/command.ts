@@ -1,4 +1,3 @@
-import type { ErrorCode } from '../../common/fs-error.js';
 import type { Rope } from '../contents/rope.js';
 import type { Attributes, Entry } from '../tree/entry.js';
 import type { OpenFile } from '../tree/open-file.js';
@@ -83,11 +82,12 @@ export function execute(call: Call, command: Command): string | undefined {
   return undefined;
 }
 
-/** Whether a command that failed with `code` finds things as it wanted them. */
-export function isMoot(call: Call, { kind }: Command, code: ErrorCode): boolean {
-  if (kind !== 'mkdir') return code === 'ENOENT' && (kind === 'remove' || kind === 'unlink' || kind === 'rmdir');
-  const found = lookUp(call.editor, call.root, call.path, 'always');
-  return typeof found !== 'string' && found.entry.type === 'directory';
+/** Whether a command that has failed finds things as it wanted them. */
+export function isMoot({ editor, root, path }: Call, { kind }: Command): boolean {
+  if (kind === 'remove' || kind === 'unlink' || kind === 'rmdir')
+    return lookUp(editor, root, path, 'never') === 'ENOENT';
+  const found = kind === 'mkdir' && lookUp(editor, root, path, 'always');
+  return typeof found === 'object' && found.entry.type === 'directory';
 }
 
 /** Whether a command brings a file or bytes, which must not vanish if it cannot run. */
@@ -96,16 +96,16 @@ export function isRescuable({ kind }: Command): boolean {
 }
 
 /** Keeps what a command brought in `lost+found`. */
-export function rescue(call: Call, command: Command): Place {
+export function rescue(call: Call, command: Command, names: readonly string[] | undefined): Place {
   const { editor } = call;
-  if (command.kind === 'write') return salvageEdit(call, command.file, command);
+  if (command.kind === 'write') return salvageEdit(call, command.file, command, names);
   if (command.kind === 'open') {
     // Its writes were meant for an empty file, and must not land in one that could not be emptied.
-    const place = salvageEdit(call, command.file);
+    const place = salvageEdit(call, command.file, undefined, names);
     editor.files.bind(command.file, place, editor.get(place.dir, place.name) as Entry);
     return place;
   }
   if (command.kind !== 'writeFile') throw call.error('EINVAL', 'there is nothing to rescue');
   command.staging?.claim(editor);
-  return keepLostBytes(call, editor.newId(), command.data);
+  return keepLostBytes(call, call.newId('file'), command.data, names);
 }

@@ -11,8 +11,9 @@ export function copyFile(call: Call, from: string, to: string, overwrite: boolea
   const { entry } = openFile(call, { read: true }, from);
   const copy = openFile(call, { write: true, create: true, exclusive: !overwrite }, to);
   if (copy.entry.id === entry.id) return;
+  call.editor.buildOn(entry);
   call.editor.put(copy.dir, copy.name, {
-    ...withContents(copy.entry, entry.contents, call.editor.now),
+    ...withContents(copy.entry, entry.contents, call.editor),
     mode: entry.mode,
   });
 }
@@ -29,12 +30,14 @@ export function copyTree(call: Call, from: string, to: string, overwrite: boolea
     if (type === 'symlink' || place.entry.type === 'symlink') unlink(call, to);
   }
   if (type === 'file') copyFile(call, from, to, overwrite);
-  else if (type === 'symlink') makeLink(call, target, to);
-  else {
+  else if (type === 'symlink') {
+    call.editor.buildOn(source.entry);
+    makeLink(call, target, to);
+  } else {
     call.need(source.entry, READ);
     const names: string[] = [];
     call.editor.each(id, (_, name) => names.push(name));
-    // Trees list in different orders, and each that runs this step must hand the same new id to the same name.
+    // Trees list in different orders, and every run must draw its ids and revisions in the same one.
     names.sort();
     if (!place.entry) makeDirectory(call, 0o777, to);
     for (const name of names) copyTree(call, `${from}/${name}`, `${to}/${name}`, overwrite);

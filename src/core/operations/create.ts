@@ -9,7 +9,7 @@ export function makeDirectory(call: Call, mode: number, path = call.path): Entry
   const { editor } = call;
   const location = call.locate('never', path);
   if (location.entry) throw call.error('EEXIST');
-  const entry = newEntry('directory', editor.newId(), checkMode(call, mode) & ~UMASK, editor.now);
+  const entry = newEntry('directory', call.newId('directory', path), checkMode(call, mode) & ~UMASK, editor.now);
   return create(call, location, withModeSetAt(entry, call.root.depth));
 }
 
@@ -39,5 +39,5 @@ export function makeLink(call: Call, target: string, path = call.path): void {
   const location = call.locate('never', path);
   if (location.entry) throw call.error('EEXIST');
   if (location.ending) throw call.error(whyMissing(location.name));
-  create(call, location, newEntry('symlink', editor.newId(), 0o777, editor.now, target));
+  create(call, location, newEntry('symlink', call.newId('symlink', path), 0o777, editor.now, target));
 }

@@ -35,7 +35,7 @@ export interface WriteMode extends Pick<OpenMode, 'append' | 'exclusive' | 'mode
 
 /** POSIX `open`: finds or makes a file, and checks the rights asked for. */
 export function openFile(call: Call, options: OpenMode, path = call.path): Found {
-  const id = options.create ? call.editor.newId() : 0;
+  const id = options.create ? call.newId('file', path) : 0;
   const location = locateFile(call, options, id, path);
   if (!exists(location)) {
     const entry = newEntry('file', id, modeOfNewFile(call, options), call.editor.now);
@@ -46,8 +46,8 @@ export function openFile(call: Call, options: OpenMode, path = call.path): Found
 
 export function writeFile(call: Call, data: Rope, options: WriteMode): void {
   const { editor } = call;
-  // The file's id comes first, so that it is the same however many folders a later run has to make.
-  const id = editor.newId();
+  // Writers that give their ids no names list the file's first.
+  const id = call.newId('file');
   if (options.parents) makeParents(call);
   const file = locateFile(call, { write: true, create: true, exclusive: options.exclusive }, id, call.path);
   if (!exists(file)) create(call, file, newFile(id, modeOfNewFile(call, options), editor.now, data));
@@ -93,7 +93,7 @@ function modeOfNewFile(call: Call, { mode }: OpenMode): number {
 }
 
 function setContents({ editor }: Call, file: Found, contents: Rope): Entry {
-  const entry = withContents(file.entry, contents, editor.now);
+  const entry = withContents(file.entry, contents, editor);
   editor.put(file.dir, file.name, entry);
   return entry;
 }

@@ -11,5 +11,5 @@ export function nameOfMemo({ root, path }: Call): string {
 
 export function writeMemo(call: Call, data: Rope): void {
   const { editor } = call;
-  editor.put(MEMOS, nameOfMemo(call), data && newFile(editor.newId(), 0, editor.now, data));
+  editor.put(MEMOS, nameOfMemo(call), data && newFile(call.newId('file'), 0, editor.now, data));
 }

@@ -1,18 +1,19 @@
 import { assertInvariant } from '../../common/assert.js';
 import { FsError } from '../../common/fs-error.js';
+import { markOf, stampOf, Trace } from '../steps/trace.js';
 import { type Change, ChangeSet } from './change-set.js';
-import type { Entry } from './entry.js';
-import { uniqueId } from './ids.js';
+import type { Clock, Entry } from './entry.js';
+import { nextRevision, uniqueId } from './ids.js';
 import { OpenFiles } from './open-file.js';
 import type { Step, StepList } from './step.js';
 import { type Amount, addRow, Tallies } from './tallies.js';
-import { HISTORIES, isHidden, type Tree } from './tree.js';
+import { BACKLINK, HISTORIES, isHidden, type Tree } from './tree.js';
 
 /** Hears of a row just before it is set, whatever sets it: an operation, undoing, or another tab's change. */
 export type RowObserver = (dir: number, name: string, before: Entry | undefined, entry: Entry | undefined) => void;
 
 /** The only way to change a tree: all or nothing, with a record of the changes. */
-export class Editor implements Tree {
+export class Editor implements Tree, Clock {
   readonly files = new OpenFiles();
   readonly observers = new Set<RowObserver>();
   readonly tallies: Tallies = new Tallies(this);
@@ -29,8 +30,10 @@ export class Editor implements Tree {
   /** The changes of the work in progress, in order. */
   readonly #unfinished: Change[] = [];
   #depth = 0;
-  #step: Step | undefined;
-  #idsUsed = 0;
+  /** The running step's, and what this run has used and found so far. */
+  #trace = new Trace(0);
+  #revisionsUsed = 0;
+  #footprint = 0;
   readonly #rows: Tree;
   /** The size of all files in the rows when this editor was made. */
   readonly #initialBytes: number;
@@ -62,12 +65,28 @@ export class Editor implements Tree {
     assertInvariant(1, this.#depth > 0);
     const before = this.#set(dir, name, entry);
     this.#unfinished.push({ dir, name, before, entry });
+    if (name !== BACKLINK) this.#footprint = (this.#footprint + markOf(before, entry)) | 0;
     return before;
   }
 
-  newId(): number {
-    const ids = this.#step ? (this.#step.ids ??= []) : [];
-    return (ids[this.#idsUsed++] ??= uniqueId());
+  /** `name` tells the entries that one step makes from each other. Every run gets the same id for the same name. */
+  newId(name: string): number {
+    const { ids, unnamedIds } = this.#trace;
+    let id = ids.get(name);
+    if (!id) ids.set(name, (id = unnamedIds?.[ids.size] ?? uniqueId()));
+    return id;
+  }
+
+  newRevision(previous: number): number {
+    const { revisions } = this.#trace;
+    const index = this.#revisionsUsed++;
+    const earlier = revisions[index] ?? 0;
+    return earlier > previous ? earlier : (revisions[index] = nextRevision(previous));
+  }
+
+  /** Notes that what the running step writes depends on an entry that it does not change. */
+  buildOn(entry: Entry): void {
+    this.#footprint = (this.#footprint + stampOf(entry)) | 0;
   }
 
   /** Runs `work`, and undoes all that it changed if it throws. */
@@ -89,16 +108,37 @@ export class Editor implements Tree {
    * For code that runs between calls. It finds one unfinished only if the browser has stopped a script, which runs no
    * `finally`. The tree then holds part of a change for good.
    */
-  checkWhole(): void {
-    if (this.#depth) throw new FsError('ESTALE', 'commit', '', { reason: 'a script was stopped in a change; reload' });
+  get isWhole(): boolean {
+    return !this.#depth;
   }
 
-  /** Runs a step, or `instead` in its place, with the time and the ids of its first run. */
+  checkWhole(): void {
+    if (!this.isWhole)
+      throw new FsError('ESTALE', 'commit', '', { reason: 'a script was stopped in a change; reload' });
+  }
+
+  /**
+   * Runs a step, or `instead` in its place, with the time and the ids of its earlier runs. If it finds the same files as
+   * the last run did, it gives them the same revisions too.
+   */
   perform<T>(step: Step<T>, instead?: () => T): T {
-    this.#step = step;
-    this.#idsUsed = 0;
-    this.now = step.now ??= Date.now();
-    return this.atomically(instead ?? (() => step.run(this)));
+    const trace = (this.#trace = step.trace ??= new Trace(Date.now()));
+    const work = instead ?? ((): T => step.run(this));
+    this.now = trace.now;
+    return this.atomically(() => {
+      const { footprint, revisions, ids, isBinding } = trace;
+      const [mark, idCount, hadRevisions] = [this.#unfinished.length, ids.size, revisions.length > 0];
+      let result = this.#run(work);
+      const findsOthers = this.#footprint !== footprint;
+      if (isBinding && !instead && (findsOthers || ids.size > idCount)) throw changedSince(step);
+      if (findsOthers && hadRevisions) {
+        this.undo(this.#unfinished.splice(mark));
+        trace.revisions = [];
+        result = this.#run(work);
+      }
+      trace.footprint = this.#footprint;
+      return result;
+    });
   }
 
   takeChanges(): ChangeSet {
@@ -118,6 +158,15 @@ export class Editor implements Tree {
     for (const { dir, name, before } of [...changes].reverse()) this.#set(dir, name, before);
   }
 
+  #run<T>(work: () => T): T {
+    this.#revisionsUsed = this.#footprint = 0;
+    try {
+      return work();
+    } finally {
+      this.#trace.unnamedIds = undefined;
+    }
+  }
+
   #set(dir: number, name: string, entry: Entry | undefined): Entry | undefined {
     if (this.observers.size) {
       const current = this.#rows.get(dir, name);
@@ -133,4 +182,10 @@ export class Editor implements Tree {
     if (entry?.type === 'file') this.files.follow(entry.id, { dir, name }, entry);
     return before;
   }
+}
+
+/** For a step that was left behind, and comes too late. */
+export function changedSince(step: Pick<Step, 'explain'>): FsError {
+  const error = new FsError('ESTALE', 'commit', '', { reason: 'it has changed since a page left this change behind' });
+  return step.explain?.(error) ?? error;
 }

@@ -1,7 +1,6 @@
 import { lengthOf, type Rope } from '../contents/rope.js';
 import { utf8Length } from '../limits.js';
 import type { EntryType, Stat } from '../types.js';
-import { nextRevision } from './ids.js';
 
 /** What a name stands for. A change makes a new entry, so an old one can be held as a snapshot or an undo record. */
 export interface Entry {
@@ -26,7 +25,13 @@ export interface Entry {
   readonly observed: boolean;
 }
 
-type Draft = { -readonly [Key in keyof Entry]: Entry[Key] };
+/** Where a change gets its time and its revision. */
+export interface Clock {
+  readonly now: number;
+  newRevision(previous: number): number;
+}
+
+type Mutable = { -readonly [Key in keyof Entry]: Entry[Key] };
 
 /** The attributes that `chmod` and `setTimes` change. */
 export type Attributes = Partial<Pick<Entry, 'mode' | 'atime' | 'mtime' | 'birthtime'>>;
@@ -57,7 +62,7 @@ export function newEntry(type: EntryType, id: number, mode: number, now: number,
 
 /** A file that is born with its contents. Its id is new, so a small revision cannot stand for any others. */
 export function newFile(id: number, mode: number, now: number, contents: Rope): Entry {
-  const file = newEntry('file', id, mode, now) as Draft;
+  const file = newEntry('file', id, mode, now) as Mutable;
   file.revision = 1;
   file.size = lengthOf(contents);
   file.contents = contents;
@@ -65,7 +70,7 @@ export function newFile(id: number, mode: number, now: number, contents: Rope): 
 }
 
 export function markObserved(entry: Entry): void {
-  (entry as Draft).observed = true;
+  (entry as Mutable).observed = true;
 }
 
 /** Runs ahead of the clock only when someone could otherwise miss a change, so bursts do not drift into the future. */
@@ -74,22 +79,22 @@ export function nextTime(entry: Entry, now: number): number {
 }
 
 /** A copy to fill in. Spelled out, as spreading an object with this many doubles is several times slower. */
-function draft(entry: Entry): Draft {
+function copyOf(entry: Entry): Mutable {
   const { type, id, mode, modeDepth, revision, atime, mtime, ctime, birthtime, size, contents, target, observed } =
     entry;
   return { type, id, mode, modeDepth, revision, atime, mtime, ctime, birthtime, size, contents, target, observed };
 }
 
 export function modifiedAt(entry: Entry, time: number): Entry {
-  const next = draft(entry);
+  const next = copyOf(entry);
   next.mtime = next.ctime = time;
   next.observed = false;
   return next;
 }
 
-export function withContents(entry: Entry, contents: Rope, now: number): Entry {
-  const next = modifiedAt(entry, nextTime(entry, now)) as Draft;
-  next.revision = nextRevision(entry.revision);
+export function withContents(entry: Entry, contents: Rope, clock: Clock): Entry {
+  const next = modifiedAt(entry, nextTime(entry, clock.now)) as Mutable;
+  next.revision = clock.newRevision(entry.revision);
   next.size = lengthOf(contents);
   next.contents = contents;
   return next;
@@ -97,19 +102,19 @@ export function withContents(entry: Entry, contents: Rope, now: number): Entry {
 
 /** The same file, with the same bytes in another place. */
 export function relocated(entry: Entry, contents: Rope): Entry {
-  const next = draft(entry);
+  const next = copyOf(entry);
   next.contents = contents;
   return next;
 }
 
 export function withAttributes(entry: Entry, attributes: Attributes, now: number): Entry {
-  return Object.assign(draft(entry), attributes, { ctime: nextTime(entry, now) });
+  return Object.assign(copyOf(entry), attributes, { ctime: nextTime(entry, now) });
 }
 
 /** Notes who set a folder's mode, so that a sandbox cannot keep its host from removing the folder. */
 export function withModeSetAt(entry: Entry, depth: number): Entry {
   const modeDepth = entry.type === 'directory' && (entry.mode & ALL_RIGHTS) !== ALL_RIGHTS ? depth : 0;
-  return modeDepth === entry.modeDepth ? entry : Object.assign(draft(entry), { modeDepth });
+  return modeDepth === entry.modeDepth ? entry : Object.assign(copyOf(entry), { modeDepth });
 }
 
 /** Whether watchers would see no change. A directory's times move with every name inside it, and do not count. */

@@ -1,5 +1,9 @@
-/** Revisions follow the clock, with this many to a millisecond. Part of the stored format. */
+import type { Clock } from './entry.js';
+
+/** A revision is at least the time, counted in this many to a millisecond. Part of the stored format. */
 export const REVISIONS_PER_MS = 1024;
+/** Revisions lie up to this far apart, at random, so that tabs that write one file at once do not draw the same. */
+const MAX_REVISION_STRIDE = 2 ** 16;
 
 let lastId = 0;
 let lastRevision = 0;
@@ -18,8 +22,11 @@ export function uniqueId(): number {
  * back, or that lost to another tab's, the same revision as the write that came in its place.
  */
 export function nextRevision(previous: number): number {
-  const floor = Math.max(previous, Date.now() * REVISIONS_PER_MS);
-  // Tabs that write in the same millisecond start at different points in it.
-  if (lastRevision < floor) lastRevision = floor + Math.floor(Math.random() * REVISIONS_PER_MS);
-  return ++lastRevision;
+  const floor = Math.max(previous, lastRevision, Date.now() * REVISIONS_PER_MS);
+  return (lastRevision = floor + 1 + Math.floor(Math.random() * MAX_REVISION_STRIDE));
+}
+
+/** For a change whose revisions no later run may repeat. */
+export function freshClock(now: number): Clock {
+  return { now, newRevision: nextRevision };
 }

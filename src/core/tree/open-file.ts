@@ -1,3 +1,4 @@
+import type { Rope } from '../contents/rope.js';
 import { type Entry, newEntry } from './entry.js';
 import type { Place, Tree } from './tree.js';
 
@@ -27,7 +28,10 @@ export function isLinked(tree: Tree, file: OpenFile): boolean {
 
 /** Keeps open files pointing at their rows through writes, renames and undoing. */
 export class OpenFiles {
+  onOpened: (() => void) | undefined;
   readonly #byId = new Map<number, Set<OpenFile>>();
+  /** While other tabs' commits are taken in: what each file that they touch held before. */
+  #before: Map<OpenFile, Entry> | undefined;
 
   add(file: OpenFile): void {
     const { id } = file.entry;
@@ -40,12 +44,32 @@ export class OpenFiles {
   }
 
   bind(file: OpenFile, place: Place, entry: Entry): void {
+    if (this.#before && !this.#before.has(file)) this.#before.set(file, file.entry);
     this.delete(file);
     file.dir = place.dir;
     file.name = place.name;
     file.entry = entry;
     this.add(file);
     file.onSeen?.();
+  }
+
+  /**
+   * Runs `work`, which takes in other tabs' commits. A file that they change and then remove stays as this tab knew it,
+   * since nobody has kept the bytes in between for it (invariant 12).
+   */
+  whileCatchingUp(tree: Tree, work: () => void): void {
+    const before = (this.#before = new Map<OpenFile, Entry>());
+    try {
+      work();
+    } finally {
+      this.#before = undefined;
+    }
+    for (const [file, entry] of before) if (entry.id === file.entry.id && !isLinked(tree, file)) file.entry = entry;
+  }
+
+  /** The contents of all open files. */
+  contents(): Rope[] {
+    return [...this.#byId.values()].flatMap((files) => [...files].map(({ entry }) => entry.contents));
   }
 
   /** Changes a removed file, for all who have it open. */

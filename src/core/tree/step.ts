@@ -1,4 +1,5 @@
 import type { FsError } from '../../common/fs-error.js';
+import type { Trace } from '../steps/trace.js';
 import type { Editor } from './editor.js';
 import type { OpenFile } from './open-file.js';
 import type { Overlay } from './overlay.js';
@@ -15,7 +16,7 @@ export interface Origin {
 export interface Step<Result = unknown> {
   run(editor: Editor): Result;
   /** After `run` has failed on a later run: whether what the step wanted is so already. */
-  isMoot?(error: FsError): boolean;
+  isMoot?(): boolean;
   /** Keeps the bytes of a step that was answered and no longer applies. Returns their real path, if it has any. */
   rescue?(): string | undefined;
   /** The error for a step that did not fail itself, but goes with one that did. */
@@ -26,9 +27,8 @@ export interface Step<Result = unknown> {
   readonly origin?: Origin | undefined;
   /** For a transaction: what it read, and on a remote backend the steps that it is made of. */
   readonly transaction?: { readonly overlay: Overlay; readonly steps: readonly Step[] };
-  /** The time and the ids of the first run, which later runs repeat. */
-  now?: number | undefined;
-  ids?: number[] | undefined;
+  /** Set by its first run. */
+  trace?: Trace | undefined;
 }
 
 /** What a step is taken to cost in memory besides its contents. */

@@ -4,6 +4,7 @@ import type { Entry } from '../tree/entry.js';
 import { type Follow, type Found, joinNames, type Location, lookUp, namesOf, resolve } from '../tree/resolve.js';
 import type { Root } from '../tree/root.js';
 import { pathOf, type Place, type Tree } from '../tree/tree.js';
+import type { EntryType } from '../types.js';
 
 /** One call of the API: the tree and root that it works in, and the words for its errors. */
 export class Call {
@@ -61,6 +62,12 @@ export class Call {
   /** The names that lead to a location from the mount's root. */
   realNamesOf(location: Location): string[] {
     return [...this.root.names, ...namesOf(location)];
+  }
+
+  /** The id for an entry that it makes at `path`, which is its own path or destination, or lies above or below that. */
+  newId(type: EntryType, path = this.path): number {
+    const own = this.destination ?? this.path;
+    return this.editor.newId(type.charAt(0) + (path.length < own.length ? path.length : path.slice(own.length)));
   }
 
   /** Demands the owner's permission bits. */

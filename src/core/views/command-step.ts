@@ -1,6 +1,8 @@
 import type { FsError } from '../../common/fs-error.js';
 import { unstoredLengthOf } from '../contents/rope.js';
 import { type Command, execute, isMoot, isRescuable, rescue } from '../operations/command.js';
+import { namesIn } from '../operations/lost-and-found.js';
+import type { Trace } from '../steps/trace.js';
 import type { OpenFile } from '../tree/open-file.js';
 import type { Origin, Step } from '../tree/step.js';
 import type { Place } from '../tree/tree.js';
@@ -11,8 +13,7 @@ import { type Quota, withinLimits } from './quota.js';
 export class CommandStep implements Step<string | undefined> {
   readonly file: OpenFile | undefined;
   readonly bytes: number;
-  now: number | undefined;
-  ids: number[] | undefined;
+  trace: Trace | undefined;
   /** Where `file` was at the last run. Later steps may have moved it. */
   fileWasAt: (Place & { readonly id: number }) | undefined;
 
@@ -33,17 +34,24 @@ export class CommandStep implements Step<string | undefined> {
     return result;
   }
 
-  isMoot(error: FsError): boolean {
-    return isMoot(this.call, this.command, error.code);
+  isMoot(): boolean {
+    return isMoot(this.call, this.command);
   }
 
   rescue(): string | undefined {
-    const { call, command } = this;
-    if (!isRescuable(command)) return undefined;
-    return call.realPathOf(withinLimits(call, this.quotas, () => rescue(call, command)));
+    const place = withinLimits(this.call, this.quotas, () => this.keepBytes());
+    return place && this.call.realPathOf(place);
   }
 
   explain(cause: FsError): FsError {
     return this.call.explain(cause);
+  }
+
+  /** Returns where in `lost+found` they went, if it has any. Those that a page left behind keep their whole path. */
+  protected keepBytes(): Place | undefined {
+    const { call, command } = this;
+    return isRescuable(command)
+      ? rescue(call, command, this.trace?.isBinding ? namesIn(call.path) : undefined)
+      : undefined;
   }
 }

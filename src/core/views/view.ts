@@ -35,6 +35,8 @@ export class View implements Scope, Origin {
   /** A view with nothing to clean up is unknown to its parent, so that one that is dropped unclosed can be collected. */
   #leaveParent: (() => void) | undefined;
   #closed = false;
+  #heardTypes: Set<string> | undefined;
+  #unheard: [type: string, fields: object][] | undefined;
   /** The latest loss of a change that was made through it. */
   #loss: FsError | undefined;
 
@@ -166,6 +168,17 @@ export class View implements Scope, Origin {
       savedAs,
       joinNames([...this.root.names.slice(parent.root.depth), path.replace(/^\//, '')]),
     );
+  }
+
+  /** For an event that the app cannot expect yet, as one inside `mount`. It waits for the first listener of its type. */
+  announce(type: string, fields: object): void {
+    if (this.#heardTypes?.has(type)) this.#emit(type, fields);
+    else (this.#unheard ??= []).push([type, fields]);
+  }
+
+  noteListener(type: string): void {
+    (this.#heardTypes ??= new Set()).add(type);
+    for (const event of this.#unheard?.splice(0) ?? []) this.announce(...event);
   }
 
   /** Runs `cleanup` when this view closes, or one that it was derived from. Returns the way to call that off. */

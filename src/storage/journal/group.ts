@@ -77,7 +77,7 @@ function applyStep(editor: Editor, step: Step, { kind }: Group): boolean {
     editor.perform(step);
     return true;
   } catch (cause) {
-    if (kind === 'answered' && step.isMoot?.(asFsError(cause))) return false;
+    if (kind === 'answered' && step.isMoot?.()) return false;
     throw cause;
   }
 }

@@ -12,7 +12,7 @@ const newFolder = (editor: Editor, id: number): Entry => newEntry('directory', i
 /** Makes the folders of a new file system, unless another tab has. */
 export function createLayout(editor: Editor): void {
   if (editor.get(TOP, ROOT_NAME)) return;
-  const folder = (dir: number, name: string, id = editor.newId()): number => {
+  const folder = (dir: number, name: string, id = editor.newId(name)): number => {
     attach(editor, { dir, name }, newFolder(editor, id));
     return id;
   };
@@ -44,7 +44,7 @@ export function adoptStrays(editor: Editor, rows: PagedTree): void {
     keepLost(
       editor,
       findByNames(editor, []) as Found,
-      editor.get(dir, BACKLINK)?.target ?? String(dir),
+      [editor.get(dir, BACKLINK)?.target ?? String(dir)],
       newFolder(editor, dir),
     );
     reach(dir);

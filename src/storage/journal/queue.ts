@@ -35,6 +35,11 @@ export class Queue {
     return [...new Set([...this.#undone, ...this.#groups])];
   }
 
+  /** Between calls, false only if the browser has stopped a script in a change or a replay. */
+  get isWhole(): boolean {
+    return !this.#undone.length && this.#editor.isWhole;
+  }
+
   get sealed(): Sealed | undefined {
     return this.#sealed;
   }
@@ -105,9 +110,9 @@ export class Queue {
   }
 
   /** Undoes every group, runs `onStored` on the tree as it is stored, and replays the groups. It unseals them too. */
-  rebase(onStored?: () => void): void {
+  rebase(onStored: () => void): void {
     this.#whileUndone((groups) => {
-      onStored?.();
+      this.#editor.files.whileCatchingUp(this.#editor, onStored);
       for (const group of groups) this.apply(group);
     });
   }

@@ -18,6 +18,8 @@ interface Note {
   readonly horizon: number;
   /** The packs that were pinned when the tree was at `seen`. */
   readonly packs: readonly number[];
+  /** Those of the files that were open then. The tree has them too, unless the tab is behind. */
+  readonly open: readonly number[];
 }
 
 /**
@@ -26,10 +28,12 @@ interface Note {
  */
 export class Lease {
   readonly tab = uniqueId();
+  /** The contents of this tab's open files. */
+  openContents = (): readonly Rope[] => [];
   readonly #peers: Peers | undefined;
   readonly #reach: number;
   readonly #pins = new Set<() => readonly Rope[]>();
-  #note: Note = { tab: this.tab, serial: 0, seen: 0, horizon: Infinity, packs: [] };
+  #note: Note = { tab: this.tab, serial: 0, seen: 0, horizon: Infinity, packs: [], open: [] };
   /** The horizon that the others are known to see. */
   #postedHorizon = 0;
   #position = 0;
@@ -50,7 +54,7 @@ export class Lease {
   pin(ropes: () => readonly Rope[]): () => void {
     this.#pins.add(ropes);
     return () => {
-      if (this.#pins.delete(ropes) && this.#note.packs.length) this.#renewSoon();
+      if (this.#pins.delete(ropes) && this.#note.packs.length) this.renewSoon();
     };
   }
 
@@ -74,20 +78,24 @@ export class Lease {
 
   narrow(): void {
     void this.#post({ horizon: this.#position + this.#reach });
-    this.#renewSoon();
+    this.renewSoon();
   }
 
   advanceTo(position: number): void {
     this.#position = position;
     if (position + this.#reach / 2 > this.#note.horizon) void this.#post({ horizon: position + this.#reach });
-    this.#renewSoon();
+    this.renewSoon();
   }
 
   /** Gives up all but the present tree and the pins. */
   renew(): Promise<void> {
     clearTimeout(this.#timer);
     this.#timer = undefined;
-    return this.#post({ seen: this.#position, packs: this.pinnedPacks() });
+    return this.#post({
+      seen: this.#position,
+      packs: this.pinnedPacks(),
+      open: new SpanSet(this.openContents()).packs,
+    });
   }
 
   end(): void {
@@ -103,7 +111,7 @@ export class Lease {
 
   /**
    * Which packs other tabs may need although nothing in the tree at `position` uses them.
-   * Without patience, only what they have pinned counts, and a tab that is behind may have to catch up to read.
+   * Without patience, only what they have pinned or open counts, and a tab that is behind may have to catch up to read.
    */
   async survey(position: number, hasPatience: boolean): Promise<(pack: PackInfo) => boolean> {
     const isBehind = ({ seen }: Note): boolean => seen < position;
@@ -114,21 +122,21 @@ export class Lease {
       await sleep(delay);
       notes = (await this.#notesOfOthers()) ?? notes;
     }
-    const pinned = new Set(notes.flatMap(({ packs }) => packs));
+    const pinned = new Set(notes.flatMap((note) => (isBehind(note) ? note.packs.concat(note.open) : note.packs)));
     const horizon = hasPatience ? Math.max(...notes.filter(isBehind).map((note) => note.horizon)) : -1;
     return ({ id, born }) => born <= horizon || pinned.has(id);
   }
 
-  #renewSoon(): void {
+  renewSoon(): void {
     if (this.#peers) this.#timer ??= inBackground(setTimeout(() => void this.renew(), RENEWAL_MS));
   }
 
   async #post(changes: Partial<Note>): Promise<void> {
     if (!this.#peers) return;
     const note = (this.#note = { ...this.#note, ...changes, serial: this.#note.serial + 1 });
-    const { tab, serial, seen, horizon, packs } = note;
+    const { tab, serial, seen, horizon, packs, open } = note;
     this.#postedHorizon = Math.min(this.#postedHorizon, horizon);
-    this.#isVisible = await this.#peers.post([tab, serial, seen, horizon, packs].flat().join());
+    this.#isVisible = await this.#peers.post([tab, serial, seen, horizon, packs.length, packs, open].flat().join());
     this.#postedHorizon = Math.min(horizon, this.#note.horizon);
   }
 
@@ -136,9 +144,9 @@ export class Lease {
     const texts = await this.#peers?.notes();
     const latest = new Map<number, Note>();
     for (const text of texts ?? []) {
-      const [tab = 0, serial = 0, seen = 0, horizon = 0, ...packs] = text.split(',').map(Number);
+      const [tab = 0, serial = 0, seen = 0, horizon = 0, pinned = 0, ...packs] = text.split(',').map(Number);
       if (tab !== this.tab && serial > (latest.get(tab)?.serial ?? 0))
-        latest.set(tab, { tab, serial, seen, horizon, packs });
+        latest.set(tab, { tab, serial, seen, horizon, packs: packs.splice(0, pinned), open: packs });
     }
     return texts && [...latest.values()];
   }

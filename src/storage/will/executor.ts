@@ -1,135 +1,138 @@
-import { copyApart } from '../../core/contents/arena.js';
-import { sliceRope } from '../../core/contents/rope.js';
-import { uniqueId } from '../../core/tree/ids.js';
-import { newOpenFile, type OpenFile } from '../../core/tree/open-file.js';
-import type { Origin, Step } from '../../core/tree/step.js';
-import { type DecodedTail, decodeTail } from '../journal/tail.js';
+import { FsError, restate } from '../../common/fs-error.js';
+import type { Origin } from '../../core/tree/step.js';
+import type { View } from '../../core/views/view.js';
+import type { LogRecord } from '../format/log-record.js';
+import { decodeTail } from '../journal/tail.js';
 import type { Volume } from '../volume.js';
+import { Estate } from './estate.js';
 import { InheritedStep } from './inherited-step.js';
 import { holdSources, type SourceHolds } from './source-holds.js';
-import { decodeWill, type Template, type Will, willKeys, type WrittenStep } from './will-format.js';
+import { decodeWill, type Will, willKeys } from './will-format.js';
 
 type KeptWill = Will & { readonly key: string };
 
 /** The wills of one page, in order. */
-type Estate = [KeptWill, ...KeptWill[]];
+type Wills = [KeptWill, ...KeptWill[]];
+
+const OPERATION = 'save on leaving';
+const AFTER_A_GAP = 'a change that its page made before it could not be saved on leaving';
+const HAD_CONFLICTED = 'it had clashed with another tab when its page left';
+const NOT_WRITTEN = 'a page left with changes that were too large to be saved on leaving';
+const DAMAGED = 'the changes that a page left behind are damaged';
 
 /** Stores what leaving pages could not. Several tabs may do so at once: the log says which groups it has. */
 export class Executor {
   #running: Promise<void> = Promise.resolve();
   readonly #volume: Volume;
   readonly #storage: Storage;
-  readonly #origin: Origin;
+  readonly #view: View;
 
-  constructor(volume: Volume, storage: Storage, origin: Origin) {
+  constructor(volume: Volume, storage: Storage, view: View) {
     this.#volume = volume;
     this.#storage = storage;
-    this.#origin = origin;
+    this.#view = view;
   }
 
-  /** It never fails. A will that cannot be stored now stays for the next time. */
+  /** It never fails. A will that cannot be stored now stays for the next time, and holds up no other. */
   executeAll(): Promise<void> {
     return (this.#running = this.#running.then(() => this.#executeAll()).catch(() => undefined));
   }
 
   async #executeAll(): Promise<void> {
-    const storage = this.#storage;
-    for (const wills of this.#estates()) {
-      // Another tab may finish with them at any time.
-      const left = (): Will[] => wills.filter(({ key }) => storage.getItem(key) !== null);
+    for (const wills of this.#willsByPage()) {
+      const origin = this.#newOrigin();
       const holds: SourceHolds = new Map();
       try {
-        const tail = await this.#tailAfter(wills[0].position, () => holdSources(this.#volume, left(), holds));
-        await this.#execute(left(), tail);
+        const log = await this.#logAfter(wills[0].position, () => holdSources(this.#volume, wills, holds));
+        await this.#execute(wills, log, origin);
+        for (const { key } of wills) this.#storage.removeItem(key);
+      } catch (error) {
+        if (!this.#volume.closedBy) origin.failed(restate(error, OPERATION));
       } finally {
         for (const release of holds.values()) release();
       }
-      for (const { key } of wills) storage.removeItem(key);
     }
   }
 
   /** Those of other pages, the oldest first. Wills that cannot be read, or are for a deleted database, are removed. */
-  #estates(): Estate[] {
+  #willsByPage(): Wills[] {
     const storage = this.#storage;
     const { name, journal, store } = this.#volume;
-    const byAuthor = new Map<number, Estate>();
+    const byAuthor = new Map<number, Wills>();
     for (const key of willKeys(storage, name)) {
-      const will = decodeWill(storage.getItem(key) ?? '');
+      const text = storage.getItem(key);
+      const will = decodeWill(text ?? '');
+      if (!will && text !== null) this.#reportLoss('EBADMSG', DAMAGED);
       if (!will || will.identity !== store.identity) storage.removeItem(key);
       else if (will.author !== journal.author)
         byAuthor.set(will.author, [{ ...will, key }, ...(byAuthor.get(will.author) ?? [])]);
     }
-    const firstOf = ({ groups }: Will): number => groups[0]?.[0] ?? 0;
+    const firstOf = ({ groups, gap }: Will): number => groups[0]?.number ?? gap;
     return [...byAuthor.values()]
       .map((wills) => wills.sort((a, b) => firstOf(a) - firstOf(b)))
       .sort(([a], [b]) => a.writtenAt - b.writtenAt);
   }
 
   /**
-   * Reaches at least to the tree's position. What the tree takes in after that tells of its groups by itself.
-   * While `prepare` gives something to wait for, the tree may move on, so the tail is read again.
+   * Reaches at least to the tree's position, or is undefined if the log has been cut since. While `prepare` gives
+   * something to wait for, the tree may move on, so the log is read again.
    */
-  async #tailAfter(position: number, prepare: () => Promise<void>[]): Promise<DecodedTail | undefined> {
+  async #logAfter(position: number, prepare: () => Promise<void>[]): Promise<LogRecord[] | undefined> {
     const { journal, store } = this.#volume;
     for (;;) {
       await journal.flush();
-      const tail = decodeTail(await store.readAfter(position), position);
+      const log = decodeTail(await store.readAfter(position), position)?.records;
       const preparing = prepare();
       if (preparing.length) await Promise.all(preparing);
-      else if (!tail || position + tail.records.length >= journal.head.position) return tail;
+      else if (!log || position + log.length >= journal.head.position) return log;
     }
   }
 
-  /** The wills of one page, in order. Without the `tail` of the log since they were written, they are only rescued. */
-  async #execute(wills: readonly Will[], tail: DecodedTail | undefined): Promise<void> {
-    const { journal } = this.#volume;
+  async #execute(wills: Wills, log: readonly LogRecord[] | undefined, origin: Origin): Promise<void> {
+    const { journal, editor, closedBy } = this.#volume;
     const { queue } = journal;
-    if (this.#volume.closedBy) throw this.#volume.closedBy;
-    queue.noteProgress(tail?.records.flatMap(({ progress }) => progress) ?? []);
-    const files = new Map<number, OpenFile>();
+    const [{ author }] = wills;
+    if (closedBy) throw closedBy;
+    queue.noteProgress(log?.flatMap(({ progress }) => progress) ?? []);
+    const estate = new Estate(author, log);
     const stored: Promise<void>[] = [];
     // A page that was stopped just after writing a will repeats its groups in the next.
     let lastTaken = 0;
-    for (const will of wills) {
-      const { author, gap } = will;
-      // After a gap they would not be a prefix, and without the tail they might be stored twice. Only their bytes are kept.
-      const applies = !!tail && (!gap || queue.isStored({ author, number: gap }));
-      const toStep = this.#stepReader(will, files, applies);
-      for (const [number, kind, written] of will.groups) {
-        const steps = written.map(toStep);
+    for (const { gap, groups } of wills) {
+      const followsGap = gap > 0 && !queue.isStored({ author, number: gap });
+      if (followsGap && !groups.length) this.#reportLoss('EFBIG', NOT_WRITTEN);
+      for (const { number, kind, steps: bequests } of groups) {
         if (number <= lastTaken || queue.isStored({ author, number })) continue;
         lastTaken = number;
-        // Keeping their bytes does not store the groups, which their page may yet do. So it is logged as another author's.
-        const as = applies
-          ? { kind: kind === 'awaited' ? 'answered' : kind, author }
-          : { kind: 'rescued' as const, author: -author };
-        stored.push(journal.inherit({ ...as, number, steps, bytes: 0 }));
+        const refusal = followsGap ? AFTER_A_GAP : kind === 'rescued' ? HAD_CONFLICTED : undefined;
+        const steps = bequests.map((bequest) => new InheritedStep(bequest, { editor, estate, origin, refusal }));
+        // The log must not say that the gap is settled, as its page may yet store it. So these count as another author's.
+        stored.push(
+          journal.inherit({ kind: 'answered', author: followsGap ? -author : author, number, steps, bytes: 0 }),
+        );
       }
     }
     await Promise.all(stored);
   }
 
-  /** The steps must be read in order, as their data lies end to end. */
-  #stepReader(will: Will, files: Map<number, OpenFile>, keepsIds: boolean): (written: WrittenStep) => Step {
-    const { templates, writtenAt } = will;
-    const allData = copyApart(will.data);
-    let offset = 0;
-    return ([index, now, ids, dataLength, position]) => {
-      const template = templates[index] as Template;
-      const { handle } = template;
-      if (handle !== undefined && !files.has(handle)) files.set(handle, newOpenFile(undefined, uniqueId()));
-      const data = sliceRope(allData, offset, (offset += dataLength));
-      const bequest = {
-        template,
-        data,
-        position,
-        file: handle === undefined ? undefined : files.get(handle),
-        writtenAt,
-      };
-      return Object.assign(new InheritedStep(this.#volume.editor, bequest, this.#origin), {
-        now,
-        ids: keepsIds ? ids : [],
-      });
+  /** Tells the app of each place once, and of one failure, as soon as it listens. */
+  #newOrigin(): Origin {
+    const places = new Set<string>();
+    let hasFailed = false;
+    return {
+      conflicted: (error, savedAs) => {
+        const place = savedAs ?? error.path;
+        if (!places.has(place)) this.#view.announce('conflict', { error, path: error.path, savedAs });
+        places.add(place);
+      },
+      failed: (error) => {
+        if (!hasFailed) this.#view.announce('error', { error });
+        hasFailed = true;
+      },
     };
+  }
+
+  #reportLoss(code: FsError['code'], reason: string): void {
+    this.#view.announce('error', { error: new FsError(code, OPERATION, '', { reason }) });
   }
 }

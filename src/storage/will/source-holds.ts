@@ -1,10 +1,11 @@
 import { execute } from '../../core/operations/command.js';
+import { readBack } from '../../core/steps/written-step.js';
 import { Editor } from '../../core/tree/editor.js';
 import { Overlay } from '../../core/tree/overlay.js';
 import { joinNames } from '../../core/tree/resolve.js';
+import { Root } from '../../core/tree/root.js';
 import type { Volume } from '../volume.js';
-import { callOf } from './inherited-step.js';
-import type { Template, Will } from './will-format.js';
+import type { Will } from './will-format.js';
 
 /** The real names of the two ends of a move or copy. */
 type Transfer = [source: string[], destination: string[]];
@@ -31,21 +32,20 @@ export function holdSources({ contents, editor }: Volume, wills: readonly Will[]
 
 /** Tries the wills out on a copy of the tree, since their paths may lead through what they make or move. */
 function transfersOf(editor: Editor, wills: readonly Will[]): Transfer[] {
+  const bequests = wills.flatMap(({ groups }) => groups.flatMap(({ steps }) => steps));
   const trial = new Editor(new Overlay(editor));
   const transfers: Transfer[] = [];
-  for (const { groups, templates } of wills) {
-    for (const [index] of groups.flatMap(([, , steps]) => steps)) {
-      const template = templates[index] as Template;
-      const { command, path, destination, handle } = template;
-      const call = callOf(trial, template);
-      const follow = command.kind === 'copy' && !command.recursive ? 'always' : 'with-slash';
-      const realNames = (path: string): string[] => call.realNamesOf(call.locate(follow, path));
-      try {
-        if (destination) transfers.push([realNames(path), realNames(destination)]);
-        if (handle === undefined) trial.perform({ run: () => execute(call, command) });
-      } catch {
-        // It brings nothing.
-      }
+  for (const bequest of bequests.slice(0, bequests.findLastIndex(({ destination }) => destination) + 1)) {
+    const { operation, path, destination, handle } = bequest;
+    const around = { editor: trial, root: new Root(), operation, data: undefined, file: undefined };
+    const [call, command] = readBack(bequest, around);
+    const follow = command.kind === 'copy' && !command.recursive ? 'always' : 'with-slash';
+    const realNames = (path: string): string[] => call.realNamesOf(call.locate(follow, path));
+    try {
+      if (destination) transfers.push([realNames(path), realNames(destination)]);
+      if (handle === undefined) trial.perform({ run: () => execute(call, command) });
+    } catch {
+      // It brings nothing.
     }
   }
   return transfers;

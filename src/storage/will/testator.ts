@@ -1,6 +1,7 @@
 import { PACK_SIZE } from '../../core/contents/chunk.js';
 import type { OpenFile } from '../../core/tree/open-file.js';
-import { type Group, isUsers } from '../journal/group.js';
+import { CommandStep } from '../../core/views/command-step.js';
+import { type Group, isAnswered, isUsers } from '../journal/group.js';
 import type { Volume } from '../volume.js';
 import { canBeWrittenDown, encodeWill, willPrefix } from './will-format.js';
 
@@ -20,8 +21,8 @@ export class Testator {
   readonly #volume: Volume;
   readonly #storage: Storage;
   readonly #handles = new Map<OpenFile, number>();
-  /** The wills that are written, with the last group of each. */
-  #wills: { readonly key: string; readonly last: number; readonly gap: number }[] = [];
+  /** Those of the wills that are written. */
+  readonly #keys = new Set<string>();
   #isLeaving = false;
   #isScheduled = false;
   /** The last group that has been written down or passed over. */
@@ -39,19 +40,22 @@ export class Testator {
     this.#update();
   }
 
-  /** The page is back from the back/forward cache, and stores its own changes again. */
+  /**
+   * The page is back from the back/forward cache, and stores its own changes again. They are as late as its wills would
+   * be, and obey the same rule. Only the log says whether another page has stored them: a key may vanish for any reason.
+   */
   comeBack(): void {
-    const { queue, author } = this.#volume.journal;
+    if (!this.#isLeaving) return;
     this.#isLeaving = false;
-    // Another page has stored these, perhaps so long ago that the log no longer says so.
-    const executed = this.#wills.filter(({ key, gap }) => !gap && this.#storage.getItem(key) === null);
-    queue.noteProgress(executed.map(({ last }) => [author, last]));
+    for (const step of this.#ownGroups().flatMap(({ steps }) => steps)) {
+      if (step instanceof CommandStep && step.trace) step.trace.isBinding = true;
+    }
     this.#revoke();
   }
 
   queueChanged(): void {
     if (!this.#isLeaving || this.#isScheduled) return;
-    if (this.#wills.length < PROMPT_WILLS) return this.#update();
+    if (this.#keys.size < PROMPT_WILLS) return this.#update();
     this.#isScheduled = true;
     queueMicrotask(() => {
       this.#isScheduled = false;
@@ -59,9 +63,13 @@ export class Testator {
     });
   }
 
-  #update(): void {
+  #ownGroups(): Group[] {
     const { queue, author } = this.#volume.journal;
-    const own = queue.allGroups.filter((group) => group.author === author && isUsers(group));
+    return queue.allGroups.filter((group) => group.author === author && isUsers(group));
+  }
+
+  #update(): void {
+    const own = this.#ownGroups();
     if (!own.length) return this.#revoke();
     let run: Group[] = [];
     let dataBytes = this.#dataBytes;
@@ -82,31 +90,34 @@ export class Testator {
 
   /** If there is no room for all the groups, it writes as many of the first as it can. */
   #write(groups: readonly Group[]): void {
-    const { name, journal, store } = this.#volume;
-    const { author, head } = journal;
     for (let count = groups.length; count > 0; count >>= 1) {
       const last = (groups[count - 1] as Group).number;
-      const key = `${willPrefix(name)}${author}:${last}`;
-      const gap = this.#gap;
-      const header = { identity: store.identity, author, position: head.position, writtenAt: Date.now(), gap };
-      try {
-        this.#storage.setItem(
-          key,
-          encodeWill(header, groups.slice(0, count), (file) => this.#numberOf(file)),
-        );
-      } catch {
-        continue;
-      }
-      this.#wills.push({ key, last, gap });
+      if (!this.#tryToWrite(String(last), groups.slice(0, count))) continue;
       this.#lastSeen = last;
       return this.#write(groups.slice(count));
     }
     for (const group of groups) this.#passOver(group);
   }
 
-  #passOver({ number }: Group): void {
-    this.#gap = number;
-    this.#lastSeen = number;
+  /** The caller of an answered group counts on it, so the next page must hear of its loss. */
+  #passOver(group: Group): void {
+    this.#gap = this.#lastSeen = group.number;
+    if (isAnswered(group)) this.#tryToWrite('gap', []);
+  }
+
+  #tryToWrite(suffix: string, groups: readonly Group[]): boolean {
+    const { name, journal, store } = this.#volume;
+    const { author, head } = journal;
+    const key = `${willPrefix(name)}${author}:${suffix}`;
+    const header = { identity: store.identity, author, position: head.position, writtenAt: Date.now(), gap: this.#gap };
+    const writer = { numberOf: (file: OpenFile) => this.#numberOf(file), trustsFootprints: journal.queue.isWhole };
+    try {
+      this.#storage.setItem(key, encodeWill(header, groups, writer));
+    } catch {
+      return false;
+    }
+    this.#keys.add(key);
+    return true;
   }
 
   #numberOf(file: OpenFile): number {
@@ -115,8 +126,8 @@ export class Testator {
   }
 
   #revoke(): void {
-    for (const { key } of this.#wills) this.#storage.removeItem(key);
-    this.#wills = [];
+    for (const key of this.#keys) this.#storage.removeItem(key);
+    this.#keys.clear();
     this.#handles.clear();
     this.#lastSeen = this.#gap = this.#dataBytes = 0;
   }

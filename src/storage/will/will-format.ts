@@ -1,43 +1,72 @@
 import { concatenate, totalLength } from '../../common/bytes.js';
+import { copyApart } from '../../core/contents/arena.js';
 import { unstoredChunkOf } from '../../core/contents/extent.js';
-import { extentsOf, lengthOf } from '../../core/contents/rope.js';
-import type { Command } from '../../core/operations/command.js';
+import { extentsOf, lengthOf, type Rope, sliceRope } from '../../core/contents/rope.js';
+import type { Trace } from '../../core/steps/trace.js';
+import { type PlainCommand, writeDown, type WrittenStep } from '../../core/steps/written-step.js';
 import type { OpenFile } from '../../core/tree/open-file.js';
-import type { Step } from '../../core/tree/step.js';
 import { CommandStep } from '../../core/views/command-step.js';
 import type { Group, GroupKind } from '../journal/group.js';
 
-/** What many steps have in common. Limits are text, since JSON has no Infinity. */
-export interface Template {
-  readonly operation: string;
-  readonly path: string;
-  readonly destination: string | undefined;
-  readonly root: readonly string[];
-  readonly quotas: readonly [root: readonly string[], bytes: string, entries: string][];
-  /** Without its data, file and position. */
-  readonly command: Command;
-  /** Tells one handle of the will from another. */
-  readonly handle: number | undefined;
-  readonly fileWasAt: CommandStep['fileWasAt'];
-}
-
-export type WrittenStep = [template: number, now: number, ids: number[], dataLength: number, position?: number];
-export type WrittenGroup = [number: number, kind: GroupKind, steps: WrittenStep[]];
-
-/** The groups that a leaving page had not stored. A page may leave several, each after the last. */
-export interface Will {
+export interface WillHeader {
   /** The identity of the store. */
   readonly identity: unknown;
   readonly author: number;
   /** The log up to here has none of the groups. */
   readonly position: number;
+  /** It only puts the wills of several pages in order. */
   readonly writtenAt: number;
   /** The last group before these that could not be written down, or 0. They apply only if that was stored. */
   readonly gap: number;
+}
+
+/** The groups that a leaving page had not stored. A page may leave several, each after the last. */
+export interface Will extends WillHeader {
+  /** With none, the will only says that the group at its gap was answered. */
+  readonly groups: readonly { readonly number: number; readonly kind: GroupKind; readonly steps: Bequest[] }[];
+}
+
+/** One step of a will. */
+export interface Bequest extends WrittenStep, Pick<Template, 'operation' | 'quotas' | 'handle'> {
+  readonly data: Rope;
+  /** As in its trace. Wills of format 2 have neither. */
+  readonly revisions: number[];
+  readonly footprint: number | undefined;
+}
+
+/** What many steps have in common. */
+interface Template {
+  readonly operation: string;
+  readonly path: string;
+  readonly destination: string | undefined;
+  readonly root: readonly string[] | undefined;
+  /** Limits are text, since JSON has no Infinity. */
+  readonly quotas: readonly [root: readonly string[], bytes: string, entries: string][];
+  /** Without its position. */
+  readonly command: PlainCommand;
+  /** Tells one handle of a page from another. */
+  readonly handle: number | undefined;
+  readonly fileWasAt: CommandStep['fileWasAt'];
+}
+
+/** Format 2 ends at the position. */
+type StepCells = [
+  template: number,
+  now: number,
+  ids: readonly number[],
+  dataLength: number,
+  position?: number | null,
+  names?: readonly string[],
+  revisions?: number[],
+  footprint?: number | null,
+];
+
+interface Fields extends WillHeader {
+  /** What the steps' times and revisions are counted from. Format 2 has none. */
+  readonly base?: [now: number, revision: number];
   readonly templates: Template[];
-  readonly groups: WrittenGroup[];
-  /** The data of all steps, end to end. */
-  readonly data: Uint8Array;
+  readonly groups: [number: number, kind: GroupKind, steps: StepCells[]][];
+  readonly dataLength: number;
 }
 
 /** Each character of the data holds this many bits, above `FIRST_CHARACTER`: no control and no surrogate is among them. */
@@ -66,65 +95,84 @@ function dataOf({ command }: CommandStep): (Uint8Array | undefined)[] {
   );
 }
 
-/** `numberOf` must give one handle the same number in all wills of a page. */
-export function encodeWill(
-  header: Omit<Will, 'templates' | 'groups' | 'data'>,
-  groups: readonly Group[],
-  numberOf: (file: OpenFile) => number,
-): string {
+interface Writer {
+  /** Gives one handle the same number in all wills of a page. */
+  numberOf(file: OpenFile): number;
+  /** False once a stopped script has left the tree half changed. What the steps found in it then proves nothing. */
+  readonly trustsFootprints: boolean;
+}
+
+export function encodeWill(header: WillHeader, groups: readonly Group[], writer: Writer): string {
   const templates = new Map<string, number>();
   const data: Uint8Array[] = [];
-  const writeStep = (any: Step): WrittenStep => {
-    const step = any as CommandStep;
-    const { command, now = 0, ids = [] } = step;
-    const template = JSON.stringify(templateOf(step, numberOf));
-    if (!templates.has(template)) templates.set(template, templates.size);
+  let firstRevision = 0;
+  const toCells = (step: CommandStep): StepCells => {
+    const { command: whole, now, ids, names, file, ...paths } = writeDown(step);
+    const { position, ...command } = whole as PlainCommand & { position?: number };
+    const { revisions, footprint } = step.trace as Trace;
+    const template = JSON.stringify({
+      ...paths,
+      command: command as PlainCommand,
+      operation: step.call.operation,
+      quotas: step.quotas.map(({ root, limit }) => [root.names, String(limit.bytes), String(limit.entries)]),
+      handle: step.file && writer.numberOf(step.file),
+      fileWasAt: step.fileWasAt,
+    } satisfies Template);
+    const index = templates.get(template) ?? templates.size;
+    templates.set(template, index);
     for (const bytes of dataOf(step)) data.push(bytes as Uint8Array);
-    const written: WrittenStep = [
-      templates.get(template) as number,
-      now,
+    const length = 'data' in step.command ? lengthOf(step.command.data) : 0;
+    const offsets = revisions.map((revision) => revision - (firstRevision ||= revision));
+    return [
+      index,
+      now - header.writtenAt,
       ids,
-      'data' in command ? lengthOf(command.data) : 0,
+      length,
+      position,
+      names,
+      offsets,
+      writer.trustsFootprints ? footprint : null,
     ];
-    if (command.kind === 'write' && command.position !== undefined) written[4] = command.position;
-    return written;
   };
-  const written = groups.map(({ number, kind, steps }): WrittenGroup => [number, kind, steps.map(writeStep)]);
-  const fields = {
+  const fields: Fields = {
     ...header,
-    templates: [...templates.keys()].map((text): unknown => JSON.parse(text)),
-    groups: written,
+    groups: groups.map(({ number, kind, steps }) => [number, kind, (steps as CommandStep[]).map(toCells)]),
+    templates: [...templates.keys()].map((text) => JSON.parse(text) as Template),
+    base: [header.writtenAt, firstRevision],
+    dataLength: totalLength(data),
   };
-  return `${JSON.stringify({ ...fields, dataLength: totalLength(data) })}\n${toCharacters(concatenate(data))}`;
+  return `${JSON.stringify(fields)}\n${toCharacters(concatenate(data))}`;
 }
 
 /** Undefined if the text is not a whole will. */
 export function decodeWill(text: string): Will | undefined {
   try {
     const [json = '', characters = ''] = text.split('\n');
-    const { dataLength, ...fields } = JSON.parse(json) as Omit<Will, 'data'> & { dataLength: number };
-    const isWhole = fields.groups.length > 0 && characters.length === Math.ceil((dataLength * 8) / CHARACTER_BITS);
-    return isWhole ? { ...fields, data: fromCharacters(characters, dataLength) } : undefined;
+    const { groups, templates, base = [0, 0], dataLength, ...header } = JSON.parse(json) as Fields;
+    if (characters.length !== Math.ceil((dataLength * 8) / CHARACTER_BITS)) return undefined;
+    const allData = copyApart(fromCharacters(characters, dataLength));
+    let offset = 0;
+    const fromCells = ([index, now, ids, length, position, names, offsets = [], footprint]: StepCells): Bequest => {
+      const { command, fileWasAt, ...template } = templates[index] as Template;
+      return {
+        ...template,
+        command: command.kind === 'write' ? { ...command, position: position ?? undefined } : command,
+        file: fileWasAt && [fileWasAt.dir, fileWasAt.name, fileWasAt.id],
+        data: sliceRope(allData, offset, (offset += length)),
+        now: base[0] + now,
+        revisions: offsets.map((revision) => base[1] + revision),
+        ids,
+        names,
+        footprint: footprint ?? undefined,
+      };
+    };
+    return {
+      ...header,
+      groups: groups.map(([number, kind, steps]) => ({ number, kind, steps: steps.map(fromCells) })),
+    };
   } catch {
     return undefined;
   }
-}
-
-function templateOf(
-  { call, command, quotas, file, fileWasAt }: CommandStep,
-  numberOf: (file: OpenFile) => number,
-): Template {
-  const { operation, path, destination, root } = call;
-  return {
-    operation,
-    path,
-    destination,
-    root: root.names,
-    quotas: quotas.map((quota) => [quota.root.names, String(quota.limit.bytes), String(quota.limit.entries)]),
-    command: Object.assign({}, command, { data: undefined, file: undefined, position: undefined }),
-    handle: file && numberOf(file),
-    fileWasAt,
-  };
 }
 
 function toCharacters(bytes: Uint8Array): string {

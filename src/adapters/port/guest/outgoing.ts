@@ -2,6 +2,7 @@ import { type Bytes, concatenate } from '../../../common/bytes.js';
 import type { FsError } from '../../../common/fs-error.js';
 import { inPack, unstoredChunkOf } from '../../../core/contents/extent.js';
 import { eachExtent, type Rope, unstoredLengthOf } from '../../../core/contents/rope.js';
+import { writeDown } from '../../../core/steps/written-step.js';
 import type { Step } from '../../../core/tree/step.js';
 import { CommandStep } from '../../../core/views/command-step.js';
 import type { Group } from '../../../storage/journal/group.js';
@@ -87,16 +88,13 @@ function toSentGroup(group: GuestGroup, steps: readonly CommandStep[], data: Uin
   };
 }
 
-function toSentStep({ call, command, now = 0, ids = [], fileWasAt }: CommandStep, data: Uint8Array[]): SentStep {
+function toSentStep(step: CommandStep, data: Uint8Array[]): SentStep {
+  const { command } = step;
+  const written = writeDown(step);
   return {
+    ...written,
     command: toPlainCommand(command),
-    path: call.path,
-    destination: call.destination,
-    root: call.root.depth ? call.root.names : undefined,
-    now,
-    ids,
     data: 'data' in command ? toRanges(command.data, data) : undefined,
-    file: fileWasAt && [fileWasAt.dir, fileWasAt.name, fileWasAt.id],
   };
 }
 

@@ -2,14 +2,12 @@ import type { Bytes } from '../../../common/bytes.js';
 import { FsError } from '../../../common/fs-error.js';
 import { Arena } from '../../../core/contents/arena.js';
 import { lengthOf, overwriteRope, type Rope, sliceRope } from '../../../core/contents/rope.js';
-import type { Command } from '../../../core/operations/command.js';
+import { readBack, traceOf } from '../../../core/steps/written-step.js';
 import { Editor } from '../../../core/tree/editor.js';
 import { markObserved } from '../../../core/tree/entry.js';
 import { Overlay } from '../../../core/tree/overlay.js';
-import { Root } from '../../../core/tree/root.js';
 import { type Step, StepList } from '../../../core/tree/step.js';
 import { BACKLINK, ROOT, type Tree } from '../../../core/tree/tree.js';
-import { Call } from '../../../core/views/call.js';
 import type { View } from '../../../core/views/view.js';
 import { type Group, replay } from '../../../storage/journal/group.js';
 import {
@@ -157,19 +155,20 @@ export class Batch {
   #stepOf(sent: SentStep, group: number, position: number): GuestStep {
     const view = this.#view;
     const uploads: (Upload | undefined)[] = [];
-    const root = sent.root ? new Root(sent.root, view.root) : view.root;
-    const call = new Call(this.#editor, root, sent.command.kind, sent.path, sent.destination);
-    const file = sent.file && this.#files.get(sent.file[2]).file;
-    const command = { ...sent.command, ...(sent.data && { data: this.#dataOf(sent, uploads) }), ...(file && { file }) };
-    const step = new GuestStep(
-      call,
-      command as Command,
-      view.quotas,
-      this.#supervisorOf(sent, group, position, uploads),
-    );
-    const now = Date.now();
-    step.now = Math.min(Math.max(sent.now, now - MAX_AGE_MS), now);
-    step.ids = sent.ids.map((id) => this.#publisher.aliases.add(id));
+    const [call, command] = readBack(sent, {
+      editor: this.#editor,
+      root: view.root,
+      operation: sent.command.kind,
+      data: this.#dataOf(sent, uploads),
+      file: sent.file && this.#files.get(sent.file[2]).file,
+    });
+    const step = new GuestStep(call, command, view.quotas, this.#supervisorOf(sent, group, position, uploads));
+    const arrival = Date.now();
+    const now = Math.min(Math.max(sent.now, arrival - MAX_AGE_MS), arrival);
+    const ids = sent.ids.map((id) => this.#publisher.aliases.add(id));
+    const isKnown = !this.#hasStrayed && !this.#mishaps.length && this.#publisher.hasSameTop;
+    step.trace = traceOf({ ...sent, now, ids }, call, isKnown ? this.#publisher.changedByOthers : undefined);
+    if (step.trace.unnamedIds && step.trace.unnamedIds.length < ids.length) this.#hasStrayed = true;
     return step;
   }
 
@@ -237,5 +236,5 @@ function checkStaged(editor: Editor, upload: Upload | undefined): void {
 /** From here on the step only keeps its bytes, however often it runs. */
 function asRescue(step: Step): Step {
   const rescue = (): string | undefined => step.rescue?.();
-  return { run: rescue, rescue, bytes: step.bytes, origin: step.origin, now: step.now, ids: step.ids };
+  return { run: rescue, rescue, bytes: step.bytes, origin: step.origin, trace: step.trace };
 }

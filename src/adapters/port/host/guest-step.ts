@@ -1,4 +1,3 @@
-import type { FsError } from '../../../common/fs-error.js';
 import type { Command } from '../../../core/operations/command.js';
 import type { Origin } from '../../../core/tree/step.js';
 import type { Call } from '../../../core/views/call.js';
@@ -29,8 +28,8 @@ export class GuestStep extends CommandStep {
     return this.#supervisor.supervise(() => super.rescue());
   }
 
-  override isMoot(error: FsError): boolean {
-    const isMoot = super.isMoot(error);
+  override isMoot(): boolean {
+    const isMoot = super.isMoot();
     if (isMoot) this.#supervisor.skipped();
     return isMoot;
   }

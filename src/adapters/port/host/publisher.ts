@@ -46,7 +46,8 @@ export class Publisher {
   readonly #onChange: () => void;
   readonly #unpin: () => void;
   #top: Entry | undefined;
-  #othersHaveChanged = false;
+  /** The folders that others have changed, made or moved since the last update. */
+  readonly changedByOthers = new Set<number>();
   #edition = newEdition();
   /** What is published may hold changes that are not stored, which the host undoes to take in another tab's. */
   #isAheadOfStore = false;
@@ -73,7 +74,7 @@ export class Publisher {
 
   /** Whether all that has changed since the last update is the guest's own doing. */
   get isUndisturbed(): boolean {
-    return !this.#othersHaveChanged && !this.hasUnsentRows && this.hasSameTop;
+    return !this.changedByOthers.size && !this.hasUnsentRows && this.hasSameTop;
   }
 
   /** Whether the shared path still leads to the folder that the guest has. */
@@ -95,7 +96,7 @@ export class Publisher {
     this.#publish();
     const { rows, commitEnds, retired, patches } = this.#edition;
     this.#edition = newEdition();
-    this.#othersHaveChanged = false;
+    this.changedByOthers.clear();
     this.#isAheadOfStore = this.#view.backend.hasUnstoredChanges;
     return { update: { texts: rows.texts, commitEnds, retired, patches }, bytes: rows.bytes() };
   }
@@ -127,7 +128,7 @@ export class Publisher {
     if (!this.#concernsGuest(dir)) {
       const isFolder = (before ?? entry)?.type === 'directory';
       if (isFolder && (before?.id !== entry?.id || entry?.id === this.#top?.id)) this.#onChange();
-      if (before && before.id === this.#top?.id && !this.isGuestsTurn) this.#othersHaveChanged = true;
+      if (before && before.id === this.#top?.id && !this.isGuestsTurn) this.changedByOthers.add(TOP);
       return;
     }
     if (name === BACKLINK && dir === this.#top?.id) return;
@@ -138,7 +139,10 @@ export class Publisher {
       this.#handles.move(this.#handleOf.get(entry.id) as number, { dir, name, entry });
       return;
     }
-    if (!this.isGuestsTurn) this.#othersHaveChanged = true;
+    if (!this.isGuestsTurn) {
+      this.changedByOthers.add(dir);
+      if (entry?.type === 'directory' && entry.id !== before?.id) this.changedByOthers.add(entry.id);
+    }
     const names = this.#dirty.get(dir) ?? new Set<string>();
     if (entry === known) names.delete(name);
     else names.add(name);

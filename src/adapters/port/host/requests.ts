@@ -76,13 +76,15 @@ function toReads(value: unknown): SentReads {
 function toStep(value: unknown): SentStep {
   const fields = asObject(value);
   const command = toPlainCommand(fields.command);
+  const ids = toIntegers(fields.ids);
   return {
     command,
     path: asText(fields.path),
     destination: fields.destination === undefined ? undefined : asText(fields.destination),
     root: fields.root === undefined ? undefined : asArray(fields.root).map(toName),
     now: asInteger(fields.now, -MAX_TIME, MAX_TIME),
-    ids: toIntegers(fields.ids),
+    ids,
+    names: fields.names === undefined ? undefined : asArray(fields.names, ids.length).map(asText),
     data: carriesData(command) ? toData(fields.data, command.kind === 'write') : undefined,
     file: usesOpenFile(command) ? [...toPlace(fields.file), asInteger(asArray(fields.file)[2])] : undefined,
   };

@@ -1,12 +1,7 @@
 import { MAX_FILE_SIZE, MAX_TIME } from '../../../core/limits.js';
-import type { Command } from '../../../core/operations/command.js';
+import type { PlainCommand } from '../../../core/steps/written-step.js';
 import type { Attributes } from '../../../core/tree/entry.js';
 import { asInteger, asObject, asText, malformed, oneOf } from './values.js';
-
-type Without<Type, Keys extends PropertyKey> = Type extends unknown ? Omit<Type, Keys> : never;
-
-/** The part of a command that is JSON. */
-export type PlainCommand = Without<Exclude<Command, { kind: 'writeMemo' }>, 'data' | 'file' | 'staging'>;
 
 /** The operations refuse it wherever they use a mode. */
 const INVALID_MODE = -1;
@@ -14,7 +9,7 @@ const INVALID_MODE = -1;
 /** Copies the fields that a command has, each in its own type, and nothing else. */
 export function toPlainCommand(value: unknown): PlainCommand {
   const fields = asObject(value);
-  const kind = fields.kind as PlainCommand['kind'];
+  const kind = fields.kind as Exclude<PlainCommand['kind'], 'writeMemo'>;
   switch (kind) {
     case 'mkdir':
       return { kind, mode: toMode(fields.mode) ?? INVALID_MODE, recursive: !!fields.recursive };

@@ -1,7 +1,7 @@
 import type { Bytes } from '../../../common/bytes.js';
 import { type ErrorCode, FsError } from '../../../common/fs-error.js';
+import type { WrittenStep } from '../../../core/steps/written-step.js';
 import type { Problem } from '../../../core/types.js';
-import type { PlainCommand } from './commands.js';
 
 /** Both sides run the same commands and count on the same outcome, so this changes whenever a command does. */
 export const VERSION = 1;
@@ -20,18 +20,10 @@ export const INLINE = 0;
 export type Range = [handle: number, offset: number, length: number];
 export type SentPlace = [dir: number, name: string];
 
-export interface SentStep {
-  readonly command: PlainCommand;
-  readonly path: string;
-  readonly destination: string | undefined;
-  /** The names that lead to the sandbox that the guest made it in, if any. */
-  readonly root: readonly string[] | undefined;
-  readonly now: number;
-  /** What the guest calls the entries that it makes. The host gives them ids of its own. */
-  readonly ids: readonly number[];
+/** Its ids are only what the guest calls the entries that it makes. The host gives them ids of its own. */
+export interface SentStep extends WrittenStep {
   /** Inline ranges take the message's bytes in order, whatever their offset. */
   readonly data: readonly Range[] | undefined;
-  readonly file: [...SentPlace, id: number] | undefined;
 }
 
 /** What a transaction depends on. */

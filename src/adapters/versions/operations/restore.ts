@@ -110,7 +110,7 @@ function applyPairs(call: Call, top: Place, pairs: readonly Pair[]): void {
     }
     if (from) detach(editor, place, from);
     if (to) {
-      const entry = madeAgain(call, to);
+      const entry = madeAgain(call, pair.path, to);
       attach(editor, place, entry);
       if (to.type === 'directory') madeIds.set(pair, entry.id);
     }
@@ -119,19 +119,19 @@ function applyPairs(call: Call, top: Place, pairs: readonly Pair[]): void {
 }
 
 /** It keeps its id, so open handles and watchers stay with it. */
-function changedBack({ editor: { now }, root }: Call, live: Entry, saved: Entry): Entry {
+function changedBack({ editor, root }: Call, live: Entry, saved: Entry): Entry {
   const { mode, modeDepth, contents } = saved;
   if (live.type === 'directory')
-    return withModeSetAt(withAttributes(live, { mode }, now), Math.max(modeDepth, root.depth));
-  const file = withContents(live, contents, now);
+    return withModeSetAt(withAttributes(live, { mode }, editor.now), Math.max(modeDepth, root.depth));
+  const file = withContents(live, contents, editor);
   return { ...file, mode, mtime: Math.max(file.mtime, live.mtime + 1) };
 }
 
 /** It gets a new id, since what had the old one may now be somewhere else. */
-function madeAgain({ editor, root }: Call, saved: Entry): Entry {
+function madeAgain({ editor, root }: Call, path: string, saved: Entry): Entry {
   const { type, mode, modeDepth, contents, target } = saved;
   const { now } = editor;
-  const id = editor.newId();
+  const id = editor.newId(`restored ${path}`);
   if (type === 'file') return modifiedAt(newFile(id, mode, now, contents), nextTime(saved, now));
   return withModeSetAt(newEntry(type, id, mode, now, target), Math.max(modeDepth, root.depth));
 }
