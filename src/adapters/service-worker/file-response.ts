@@ -1,4 +1,5 @@
 import { concatenate } from '../../common/bytes.js';
+import { chunksOf } from '../../common/streams.js';
 import type { FileSystem, Stat } from '../../index.js';
 import { OPENING_LENGTH, takesCharset, withCharset } from '../web/charset.js';
 import { allowsRange, failedPrecondition, type Validators } from './conditions.js';
@@ -65,8 +66,7 @@ function emptyResponse(status: number, headers: Headers): Response {
 
 /** Unlike `readFile`, a stream never moves on to a newer version. */
 async function readOpening(fs: FileSystem, path: string): Promise<Uint8Array> {
-  const reader = fs.createReadStream(path, { end: OPENING_LENGTH }).getReader();
   const chunks: Uint8Array[] = [];
-  for (let next = await reader.read(); !next.done; next = await reader.read()) chunks.push(next.value);
+  for await (const chunk of chunksOf(fs.createReadStream(path, { end: OPENING_LENGTH }))) chunks.push(chunk);
   return concatenate(chunks);
 }

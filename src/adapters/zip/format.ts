@@ -14,10 +14,6 @@ export const FLAG = { encrypted: 1, descriptor: 1 << 3, utf8: 1 << 11 } as const
 export const MAX_16 = 0xffff;
 export const MAX_32 = 0xffffffff;
 
-/** The bytes that the file system, like Linux, allows one name and a whole path or link target. */
-export const LONGEST_NAME = 255;
-export const LONGEST_PATH = 4095;
-
 /** The system that an entry says it was made on, where its attributes hold a Unix mode. */
 export const HOST_UNIX = 3;
 export const HOST_MACOS = 19;

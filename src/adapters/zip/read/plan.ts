@@ -1,7 +1,7 @@
 import { concatenate } from '../../../common/bytes.js';
+import { MAX_PATH_BYTES } from '../../../common/path-limits.js';
 import type { Job } from '../../transfer/job.js';
 import type { Tree } from '../../transfer/write-tree.js';
-import { LONGEST_PATH } from '../format.js';
 import type { ArchiveReader } from './archive-reader.js';
 import { modeOf } from './attributes.js';
 import { checkReadable, type Located, readContents } from './contents.js';
@@ -47,7 +47,7 @@ export async function planTree(
 }
 
 async function readTarget(archive: ArchiveReader, link: Located, job: Job): Promise<Uint8Array> {
-  if (link.record.size > LONGEST_PATH) {
+  if (link.record.size > MAX_PATH_BYTES) {
     throw job.error('ENAMETOOLONG', `the target of the link '${link.path}' is too long`);
   }
   const chunks: Uint8Array[] = [];

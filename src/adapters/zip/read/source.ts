@@ -1,4 +1,5 @@
 import { asBytes, type Bytes, isBinary } from '../../../common/bytes.js';
+import { chunksOf } from '../../../common/streams.js';
 import type { Job } from '../../transfer/job.js';
 
 type Binary = ArrayBufferLike | ArrayBufferView;
@@ -26,22 +27,20 @@ export async function receive(source: ZipSource, job: Job, options: DownloadOpti
   if (isBinary(source)) return asBytes(source).slice();
   const object = Object(source) as Exclude<ZipSource, Binary>;
   if ('size' in object && 'slice' in object) return object;
-  if (!('ok' in object)) return collect(chunksOf(object, job), undefined, job, options);
+  if (!('ok' in object)) return collect(toIterator(object, job), undefined, job, options);
 
   const { ok, status, headers, body, bodyUsed } = object;
   if (!ok) throw job.error(status === 404 ? 'ENOENT' : 'EIO', `the server answered ${status} for the archive`);
   if (bodyUsed) throw job.error('EINVAL', 'the response has already been read');
   // With an encoding, the length counts other bytes than those that we get.
   const length = headers.has('content-encoding') ? undefined : Number(headers.get('content-length')) || undefined;
-  return body ? collect(chunksOf(body, job), length, job, options) : new Uint8Array();
+  return body ? collect(toIterator(body, job), length, job, options) : new Uint8Array();
 }
 
-function chunksOf(source: ReadableStream<Binary> | AsyncIterable<Binary>, job: Job): Chunks {
+function toIterator(source: ReadableStream<Binary> | AsyncIterable<Binary>, job: Job): Chunks {
   if ('getReader' in source) {
     if (source.locked) throw job.error('EINVAL', 'the stream is already being read');
-    // Not every browser can iterate over a stream.
-    const reader = source.getReader();
-    return { next: () => reader.read(), return: async () => ({ done: true, value: await reader.cancel() }) };
+    return chunksOf(source);
   }
   if (Symbol.asyncIterator in source) return source[Symbol.asyncIterator]();
   throw job.error('EINVAL', 'the archive must be bytes, a Blob, a Response, a stream or an async iterable');

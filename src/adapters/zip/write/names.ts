@@ -1,5 +1,6 @@
 import { asBytes } from '../../../common/bytes.js';
-import { climbs, LONGEST_NAME } from '../format.js';
+import { MAX_NAME_BYTES } from '../../../common/path-limits.js';
+import { climbs } from '../format.js';
 
 /** With the `u` flag, the halves of a whole pair do not match. */
 const LONE_SURROGATES = /[\ud800-\udfff]/gu;
@@ -42,6 +43,6 @@ function numbered(name: string, number: number): string {
   const extension = /[^.](\.\w{1,16})$/.exec(name)?.[1] ?? '';
   const stem = Array.from(name.slice(0, name.length - extension.length));
   const ending = `~${number}${extension}`;
-  while (asBytes(stem.join('') + ending).length > LONGEST_NAME) stem.pop();
+  while (asBytes(stem.join('') + ending).length > MAX_NAME_BYTES) stem.pop();
   return stem.join('') + ending;
 }
