@@ -1,4 +1,5 @@
 import { type ErrorCode, FsError } from '../../common/fs-error.js';
+import { onlyIf, type OptionRules, readOptions, refusing } from '../../common/options.js';
 import type { FileSystem } from '../../index.js';
 import { bareTypeOf } from '../web/mime-type.js';
 import { fileResponse } from './file-response.js';
@@ -32,6 +33,18 @@ export interface FileServer {
 
 type Mounting = FileSystem | Promise<FileSystem>;
 
+const OPTIONS: OptionRules<ServeFilesOptions> = {
+  defaults: { prefix: '/', root: '/', index: 'index.html', fallback: undefined, sandbox: '', headers: undefined },
+  borrowed: {
+    ...refusing('use root', 'path', 'dir', 'directory', 'folder', 'cwd'),
+    ...refusing('use prefix', 'base', 'scope'),
+    ...refusing('it serves all that is below root', 'filter', 'exclude', 'ignore', 'include', 'paths'),
+    hidden: onlyIf(true, 'it serves all that is below root'),
+    dotfiles: onlyIf('allow', 'it serves all that is below root'),
+    followLinks: onlyIf(true, 'it follows every link that stays below root'),
+  },
+};
+
 const STATUSES: Partial<Record<ErrorCode, number>> = {
   EACCES: 403,
   EINVAL: 400,
@@ -47,6 +60,7 @@ const STATUSES: Partial<Record<ErrorCode, number>> = {
  * Given a function for `fs`, it mounts at the first request, and again if mounting failed or the mount was closed.
  */
 export function serveFiles(fs: Mounting | (() => Mounting), options: ServeFilesOptions = {}): FileServer {
+  options = readOptions({ operation: 'serveFiles' }, options, OPTIONS);
   const mounted = keepMounted(typeof fs === 'function' ? fs : (): Mounting => fs);
   const prefix = new URL(options.prefix ?? '/', 'http://localhost').pathname.replace(/\/$/, '');
   const pathOf = ({ pathname }: URL): string | undefined =>

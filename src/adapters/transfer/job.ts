@@ -1,5 +1,7 @@
 import { Pacer } from '../../common/pacing.js';
 import { type ErrorCode, FsError } from '../../common/fs-error.js';
+import { isThenable } from '../../common/promises.js';
+import { foldersAbove } from './paths.js';
 
 /** How far an import or export has come. */
 export interface TransferProgress {
@@ -20,7 +22,7 @@ export interface TransferOptions {
   signal?: AbortSignal;
 }
 
-/** One long call: its errors, its progress and its abort signal. */
+/** One long call: its errors, its filter, its progress and its abort signal. */
 export class Job {
   readonly #operation: string;
   readonly #options: TransferOptions;
@@ -35,6 +37,7 @@ export class Job {
   ) {
     this.#operation = operation;
     this.#options = options;
+    if (options.filter && typeof options.filter !== 'function') throw this.error('EINVAL', 'filter must be a function');
   }
 
   error(code: ErrorCode, reason?: string, cause?: unknown): FsError {
@@ -44,7 +47,21 @@ export class Job {
   /** Turns a failure of the platform into an `FsError` that says what was being done. */
   explain(error: unknown, doing: string): FsError {
     if (error instanceof FsError) return error;
-    return this.error('EIO', `could not ${doing} (${error instanceof Error ? error.message : String(error)})`, error);
+    return this.error('EIO', `could not ${doing} (${(error as Error | undefined)?.message ?? String(error)})`, error);
+  }
+
+  /** Whether the filter takes a path. */
+  takes(path: string): boolean {
+    const { filter } = this.#options;
+    const answer = !filter || filter(path);
+    // Node's `cp` waits for a promise. Taken for a yes, it would let everything through.
+    if (isThenable(answer)) throw this.error('EINVAL', 'filter must answer at once, not with a promise');
+    return answer;
+  }
+
+  /** Whether the filter takes a path and every folder above it. */
+  takesAllDownTo(path: string): boolean {
+    return !this.#options.filter || [...foldersAbove(path), path].every((each) => this.takes(each));
   }
 
   checkSignal(): void {

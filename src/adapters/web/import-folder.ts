@@ -1,6 +1,8 @@
 import { readBlob } from '../../common/blobs.js';
+import { readOptions } from '../../common/options.js';
 import type { FileSystem } from '../../index.js';
 import { Job } from '../transfer/job.js';
+import { IMPORT } from '../transfer/options.js';
 import { type ImportOptions, type ImportResult, type Tree, TreeWriter } from '../transfer/write-tree.js';
 import { type Found, listBelow, topOf } from './list-source.js';
 
@@ -24,8 +26,9 @@ export async function importFolder(
   path: string,
   options: ImportOptions = {},
 ): Promise<ImportResult> {
+  options = readOptions({ operation: 'importFolder', path }, options, IMPORT);
   const job = new Job('importFolder', path, options);
-  const tree = toTree(await listBelow(topOf(source, job), job, options), job);
+  const tree = toTree(await listBelow(topOf(source, job), job), job);
   return fs.transaction(async (tx) => {
     const writer = new TreeWriter(tx, job, options);
     await writer.writeNames(tree);

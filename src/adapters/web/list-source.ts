@@ -1,6 +1,6 @@
 import { joinPath } from '../../common/paths.js';
-import type { Job, TransferOptions } from '../transfer/job.js';
-import { foldersAbove, passes } from '../transfer/paths.js';
+import type { Job } from '../transfer/job.js';
+import { foldersAbove } from '../transfer/paths.js';
 import type { FolderSource } from './import-folder.js';
 
 /** A file, or without one a folder. */
@@ -26,13 +26,13 @@ export function topOf(source: FolderSource, job: Job): Node[] {
 }
 
 /** Everything at and below the nodes, each after the folders above it. */
-export async function listBelow(top: Node[], job: Job, { filter }: TransferOptions): Promise<Found[]> {
+export async function listBelow(top: Node[], job: Job): Promise<Found[]> {
   const found: Found[] = [];
   const visit = async (node: Node, parent: string): Promise<void> => {
     await job.pause();
     const path = ('webkitRelativePath' in node && node.webkitRelativePath) || joinPath(parent, node.name);
     // Only the root of the origin's private file system has no name.
-    if (path && !passes(filter, path)) return;
+    if (path && !job.takesAllDownTo(path)) return;
     const opened = await open(node).catch((error: unknown) => {
       throw job.explain(error, `read '${path}'`);
     });

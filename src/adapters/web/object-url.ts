@@ -1,3 +1,4 @@
+import { type OptionRules, readOptions, refusing } from '../../common/options.js';
 import { FsError, QFile } from '../../index.js';
 import { withCharset } from './charset.js';
 import { bareTypeOf } from './mime-type.js';
@@ -10,16 +11,30 @@ export interface ObjectUrlOptions {
   type?: string;
 }
 
+const OPTIONS: OptionRules<ObjectUrlOptions> = {
+  defaults: { qt: undefined, type: undefined },
+  borrowed: {
+    mimeType: (type: string) => ({ type }),
+    contentType: (type: string) => ({ type }),
+    ...refusing('pass { qt: bindQt(fs) }', 'fs', 'QFile'),
+    ...refusing('add a charset to type', 'encoding', 'charset'),
+    ...refusing('make a Blob of that range', 'start', 'end'),
+    ...refusing('an object URL has no sandbox, so use serveFiles', 'sandbox'),
+  },
+  bare: { string: 'type' },
+};
+
 /**
  * An object URL for the present contents of any path that `QFile` can open, `:/` resources included.
  * Pass it to `URL.revokeObjectURL` when done.
  */
 export async function createObjectUrl(path: string, options: ObjectUrlOptions = {}): Promise<string> {
-  const file = new (options.qt?.QFile ?? QFile)(path);
+  const { qt, type } = readOptions({ operation: 'createObjectUrl', path }, options, OPTIONS);
+  const file = new (qt?.QFile ?? QFile)(path);
   if (!file.open(QFile.ReadOnly)) throw file.lastError() ?? new FsError('EIO', 'createObjectUrl', path);
   try {
     const bytes = await file.readAll();
-    return URL.createObjectURL(new Blob([bytes], { type: options.type ?? withCharset(bareTypeOf(path), bytes) }));
+    return URL.createObjectURL(new Blob([bytes], { type: type ?? withCharset(bareTypeOf(path), bytes) }));
   } finally {
     file.close();
   }

@@ -1,6 +1,9 @@
 import type { Bytes } from '../../common/bytes.js';
+import { ASYNC_DISPOSE } from '../../common/dispose.js';
+import { onlyIf, type OptionRules, readOptions, refusing } from '../../common/options.js';
 import type { FileSystem } from '../../index.js';
 import { Job, type TransferOptions } from '../transfer/job.js';
+import { TRANSFER } from '../transfer/options.js';
 import { Warnings } from './warnings.js';
 import { listMembers } from './write/members.js';
 import { writeArchive } from './write/write-archive.js';
@@ -13,13 +16,32 @@ export interface ExportZipOptions extends TransferOptions {
   onWarning?: (message: string) => void;
 }
 
+const DEFAULT_LEVEL = 6;
+
+const OPTIONS: OptionRules<ExportZipOptions> = {
+  defaults: { ...TRANSFER.defaults, level: DEFAULT_LEVEL, onWarning: undefined },
+  borrowed: {
+    ...TRANSFER.borrowed,
+    ...refusing('use level', 'compression', 'compressionLevel'),
+    ...refusing('stop it from onProgress, with signal', 'maxBytes', 'maxEntries'),
+    encoding: (name: string) => (/^utf-?8$/i.test(name) ? {} : 'names are written as UTF-8'),
+    outsideLinks: onlyIf('keep', 'every link is exported'),
+  },
+};
+
 /**
  * Streams a zip archive of what a folder holds, or of one file, as it is at the call. No mode keeps anything out.
- * Throws at once if the path leads nowhere. Read the stream to its end or cancel it, so that old contents can go.
+ * Throws at once if the path leads nowhere. Read the stream to its end, cancel it or declare it with `await using`,
+ * so that old contents can go.
  */
-export function exportZip(fs: FileSystem, path: string, options: ExportZipOptions = {}): ReadableStream<Bytes> {
+export function exportZip(
+  fs: FileSystem,
+  path: string,
+  options: ExportZipOptions = {},
+): ReadableStream<Bytes> & AsyncDisposable {
+  options = readOptions({ operation: 'exportZip', path }, options, OPTIONS);
   const job = new Job('exportZip', path, options);
-  const { level = 6, signal, filter, onWarning } = options;
+  const { level = DEFAULT_LEVEL, signal, onWarning } = options;
   if (!Number.isInteger(level) || level < 0 || level > 9) throw job.error('EINVAL', 'level must be from 0 to 9');
 
   const real = fs.realpath(path);
@@ -27,32 +49,33 @@ export function exportZip(fs: FileSystem, path: string, options: ExportZipOption
   const snapshot = fs.snapshot(real.slice(0, nameStart), { force: true });
   const top = nameStart === undefined ? undefined : real.slice(nameStart);
   const chunks = (async function* (): AsyncGenerator<Bytes, void> {
-    const members = await listMembers(snapshot, top, job, filter, new Warnings(onWarning));
+    const members = await listMembers(snapshot, top, job, new Warnings(onWarning));
     yield* writeArchive(members, level, job);
   })();
 
-  const release = async (): Promise<void> => {
+  const close = async (): Promise<void> => {
     signal?.removeEventListener('abort', onAbort);
     await snapshot.close().catch(() => undefined); // It is read-only, so it has nothing to lose.
   };
   // The next read reports the abort, but there may never be one.
-  const onAbort = (): void => void release();
+  const onAbort = (): void => void close();
   signal?.addEventListener('abort', onAbort);
 
-  return new ReadableStream({
+  const stream = new ReadableStream<Bytes>({
     async pull(controller): Promise<void> {
       try {
         job.checkSignal();
         const { done, value } = await chunks.next();
         if (!done) return controller.enqueue(value);
-        await release();
+        await close();
         controller.close();
       } catch (error) {
-        await release();
+        await close();
         job.checkSignal();
         throw error;
       }
     },
-    cancel: release,
+    cancel: close,
   });
+  return Object.assign(stream, { [ASYNC_DISPOSE]: close });
 }

@@ -1,6 +1,8 @@
+import { onlyIf, type OptionRules, readOptions } from '../../common/options.js';
 import { joinPath } from '../../common/paths.js';
 import type { FileSystem } from '../../index.js';
 import { Job } from '../transfer/job.js';
+import { IMPORT } from '../transfer/options.js';
 import { type ImportOptions, type ImportResult, TreeWriter } from '../transfer/write-tree.js';
 import { ArchiveReader } from './read/archive-reader.js';
 import { leadsOutside } from './read/links.js';
@@ -33,6 +35,25 @@ export interface ImportZipOptions extends ImportOptions {
 const DEFAULT_MAX_BYTES = 2 ** 31;
 const DEFAULT_MAX_ENTRIES = 250_000;
 
+const OPTIONS: OptionRules<ImportZipOptions> = {
+  defaults: {
+    ...IMPORT.defaults,
+    encoding: undefined,
+    outsideLinks: 'refuse',
+    keepMacMetadata: false,
+    maxBytes: DEFAULT_MAX_BYTES,
+    maxEntries: DEFAULT_MAX_ENTRIES,
+    onDownloadProgress: undefined,
+    onWarning: undefined,
+  },
+  borrowed: {
+    ...IMPORT.borrowed,
+    quota: (maxBytes: number) => ({ maxBytes }),
+    limits: onlyIf(undefined, 'use maxBytes and maxEntries'),
+    integrity: onlyIf(undefined, 'pass it to fetch'),
+  },
+};
+
 /**
  * Unpacks a zip archive into the folder at `path`, which is made if missing.
  * It is all or nothing: nothing shows until everything has been checked and stored.
@@ -43,8 +64,9 @@ export async function importZip(
   path: string,
   options: ImportZipOptions = {},
 ): Promise<ImportResult> {
+  options = readOptions({ operation: 'importZip', path }, options, OPTIONS);
   const job = new Job('importZip', path, options);
-  const { maxBytes = DEFAULT_MAX_BYTES, maxEntries = DEFAULT_MAX_ENTRIES, outsideLinks = 'refuse' } = options;
+  const { maxBytes = DEFAULT_MAX_BYTES, maxEntries = DEFAULT_MAX_ENTRIES, outsideLinks } = options;
   if (!(maxBytes >= 0 && maxEntries >= 0)) throw job.error('EINVAL', 'maxBytes and maxEntries must be 0 or more');
   if (fs.readOnly) throw job.error('EROFS');
   job.checkSignal();

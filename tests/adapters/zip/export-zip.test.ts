@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { Unzip, unzipSync } from 'fflate';
 import type { FileSystem } from 'qvfs';
 import { exportZip, importZip, type TransferProgress } from 'qvfs/zip';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { describeTree, exportBytes, newFs, pathsIn, textsIn } from './archives.js';
 
 test('any tree survives a round trip: names, contents, modes, times, empty folders and links', async () => {
@@ -181,7 +181,8 @@ test('it works only as fast as it is read, and reports progress up to the total'
   let last: TransferProgress | undefined;
   const reader = exportZip(fs, '/tmp', { onProgress: (progress) => (last = progress) }).getReader();
   await reader.read();
-  await new Promise((resolve) => setTimeout(resolve, 100));
+  // The time that it takes to do all of the same work.
+  await exportBytes(fs, '/tmp');
   expect(last!.loaded).toBeLessThan(1 << 20);
   while (!(await reader.read()).done);
   expect(last).toEqual({ loaded: 2 << 20, total: 2 << 20, path: 'big' });
@@ -211,4 +212,14 @@ test('a missing path and a bad level throw at once', async () => {
   const fs = await newFs();
   expect(() => exportZip(fs, '/nope')).toThrow(/ENOENT.*\/nope/);
   expect(() => exportZip(fs, '/tmp', { level: 10 as never })).toThrow(/EINVAL.*level/);
+});
+
+test('an export that is declared with `await using` lets its snapshot go', async () => {
+  const fs = await newFs();
+  const snapshot = vi.spyOn(fs, 'snapshot');
+  {
+    await using archive = exportZip(fs, '/');
+    await archive.getReader().read();
+  }
+  expect(snapshot.mock.results[0].value.closed).toBe(true);
 });

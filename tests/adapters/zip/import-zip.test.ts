@@ -255,7 +255,7 @@ describe('a refusal names the cause and changes nothing', () => {
   test("a sandbox's quota", async () => {
     const fs = await newFs();
     const zip = makeZip([GOOD, { name: 'big', data: Buffer.alloc(200) }]);
-    await expect(importZip(fs.sandbox('/tmp', { quota: 100 }), zip, '/')).rejects.toMatchObject({ code: 'ENOSPC' });
+    await expect(importZip(fs.sandbox('/tmp', { maxBytes: 100 }), zip, '/')).rejects.toMatchObject({ code: 'ENOSPC' });
     expect(fs.list('/tmp')).toEqual([]);
   });
 
@@ -356,9 +356,11 @@ describe('progress and abort', () => {
   test('an abort ends a download that has stalled', async () => {
     const controller = new AbortController();
     let canceled = false;
-    const stalled = new ReadableStream({ cancel: () => void (canceled = true) });
+    const stalled = new ReadableStream(
+      { pull: () => queueMicrotask(() => controller.abort()), cancel: () => void (canceled = true) },
+      { highWaterMark: 0 },
+    );
     const importing = importZip(await newFs(), stalled, '/out', { signal: controller.signal });
-    setTimeout(() => controller.abort());
     await expect(importing).rejects.toMatchObject({ code: 'ECANCELED' });
     expect(canceled).toBe(true);
   });

@@ -1,8 +1,8 @@
 import { asBytes } from '../../../common/bytes.js';
+import { MAX_PATH_BYTES } from '../../../common/path-limits.js';
 import type { EntryType } from '../../../index.js';
 import type { Job } from '../../transfer/job.js';
-import { foldersAbove, passes } from '../../transfer/paths.js';
-import { LONGEST_PATH } from '../format.js';
+import { foldersAbove } from '../../transfer/paths.js';
 import { quote, type Warnings } from '../warnings.js';
 import { typeOf } from './attributes.js';
 import { checkEntryCount } from './directory.js';
@@ -10,7 +10,6 @@ import { type NameDecoder, pathOf } from './names.js';
 import type { ZipRecord } from './records.js';
 
 export interface EntryOptions {
-  filter?: (path: string) => boolean;
   keepMacMetadata?: boolean;
   maxEntries: number;
   warnings: Warnings;
@@ -29,7 +28,7 @@ export async function listEntries(
   records: ZipRecord[],
   names: NameDecoder,
   job: Job,
-  { filter, keepMacMetadata, maxEntries, warnings }: EntryOptions,
+  { keepMacMetadata, maxEntries, warnings }: EntryOptions,
 ): Promise<Map<string, Entry>> {
   const entries = new Map<string, Entry>();
   const add = (path: string, entry: Entry): void => {
@@ -47,9 +46,9 @@ export async function listEntries(
       throw job.error('EBADMSG', 'the archive has a file without a name');
     }
     const isMacMetadata = path.split('/').includes('__MACOSX');
-    if (!path || (isMacMetadata && !keepMacMetadata) || !passes(filter, path)) continue;
+    if (!path || (isMacMetadata && !keepMacMetadata) || !job.takesAllDownTo(path)) continue;
     // Below any destination, it has one more slash at least.
-    if (asBytes(path).length >= LONGEST_PATH) {
+    if (asBytes(path).length >= MAX_PATH_BYTES) {
       throw job.error('ENAMETOOLONG', `the name ${quote(path)} is too long; leave it out with filter`);
     }
     if (type === 'directory' && record.size) {

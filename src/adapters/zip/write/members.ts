@@ -1,8 +1,9 @@
 import { asBytes } from '../../../common/bytes.js';
+import { MAX_NAME_BYTES, MAX_PATH_BYTES } from '../../../common/path-limits.js';
 import { joinPath } from '../../../common/paths.js';
 import type { FileSystem, Stat } from '../../../index.js';
-import type { Job, TransferOptions } from '../../transfer/job.js';
-import { LONGEST_NAME, LONGEST_PATH, MAX_16 } from '../format.js';
+import type { Job } from '../../transfer/job.js';
+import { MAX_16 } from '../format.js';
 import { quote, type Warnings } from '../warnings.js';
 import { FolderNames, wellFormed } from './names.js';
 
@@ -34,7 +35,7 @@ interface Folder extends Pick<Member, 'fs' | 'pathInFs' | 'path' | 'prefixLength
 /** In UTF-8 and with one more name, a path of this length is still within the file system's limit. */
 const LONGEST_PATH_IN_FS = 1000;
 /** Leaves room in a zip's name for one more item and its slash. */
-const LONGEST_PREFIX = MAX_16 - LONGEST_NAME - 1;
+const LONGEST_PREFIX = MAX_16 - MAX_NAME_BYTES - 1;
 /** Takes in what is too deep for a zip's names. */
 const OVERFLOW_FOLDER = 'long-paths';
 
@@ -46,7 +47,6 @@ export async function listMembers(
   snapshot: FileSystem,
   top: string | undefined,
   job: Job,
-  filter: TransferOptions['filter'],
   warnings: Warnings,
 ): Promise<Member[]> {
   const members: Member[] = [];
@@ -65,14 +65,14 @@ export async function listMembers(
       }
       // Plain concatenation shares the parent's text, where looking into it would copy it.
       const path = folder === root ? item : `${folder.path}/${item}`;
-      if (filter && !filter(path)) continue;
+      if (!job.takes(path)) continue;
 
       const member = describe(folder, item, path, warnings);
       members.push(member);
       const nameLength = member.prefixLength + member.nameEnding.length;
-      if (nameLength > LONGEST_PATH && !hasLongPaths) {
+      if (nameLength > MAX_PATH_BYTES && !hasLongPaths) {
         hasLongPaths = true;
-        warnings.say(`Most tools cannot unpack paths of more than ${LONGEST_PATH} bytes, such as ${quote(path)}.`);
+        warnings.say(`Most tools cannot unpack paths of more than ${MAX_PATH_BYTES} bytes, such as ${quote(path)}.`);
       }
       if (member.stat.type !== 'directory') continue;
       if (nameLength > LONGEST_PREFIX) tooDeep.push(member);
