@@ -1,10 +1,13 @@
+import { asBytes, isBinary } from '../../common/bytes.js';
 import { FsError } from '../../common/fs-error.js';
+import { readOptions } from '../../common/options.js';
 import {
   compressionProblem,
   type CompressionAlgorithm,
   type CompressionOptions,
 } from '../write/compression-options.js';
 import { warnOnConsole } from '../host.js';
+import { PARSE } from '../options.js';
 import { qrcText, type QrcReporter } from './qrc-text.js';
 import { readXml, type Tag } from './qrc-xml.js';
 import { splitPath } from '../split-path.js';
@@ -41,11 +44,12 @@ const WHOLE_NUMBER = /^\s*[+-]?\d+\s*$/;
  * A malformed file throws `EBADMSG` with the line.
  */
 export function parseQrc(qrc: string | Uint8Array | ArrayBuffer, options: ParseQrcOptions = {}): QrcFile[] {
+  options = readOptions({ operation: 'parseQrc' }, options, PARSE);
   const { fileName } = options;
-  const source = qrc instanceof ArrayBuffer ? new Uint8Array(qrc) : qrc;
-  if (typeof source !== 'string' && !ArrayBuffer.isView(source)) {
+  if (typeof qrc !== 'string' && !isBinary(qrc)) {
     throw new FsError('EINVAL', 'parseQrc', fileName, { reason: 'pass the text or the bytes of a .qrc file' });
   }
+  const source = typeof qrc === 'string' ? qrc : asBytes(qrc);
   if (source.length > MAX_SIZE) {
     const reason = `${fileName ?? 'the file'} is larger than ${MAX_SIZE / 2 ** 20} MiB, the limit for a .qrc`;
     throw new FsError('EFBIG', 'parseQrc', fileName, { reason });

@@ -1,4 +1,5 @@
 import { FsError } from '../../common/fs-error.js';
+import { type OptionRules, readOptions } from '../../common/options.js';
 
 /** How much a bundle may ask for. Past a limit it is refused with `EFBIG`; `Infinity` lifts one. */
 export interface RccLimits {
@@ -18,16 +19,26 @@ export interface RccLimits {
 
 export type Limits = Required<RccLimits>;
 
+export const DEFAULT_LIMITS: Limits = {
+  maxBundleSize: 2 ** 30,
+  maxFileSize: 2 ** 29,
+  maxTotalSize: 2 ** 32,
+  maxNodes: 1e6,
+  maxDepth: 256,
+  maxPathsLength: 256e6,
+};
+
+const RULES: OptionRules<Limits> = {
+  defaults: DEFAULT_LIMITS,
+  borrowed: {
+    maxBytes: () => 'use maxBundleSize, maxFileSize or maxTotalSize',
+    maxEntries: (maxNodes: number) => ({ maxNodes }),
+  },
+};
+
 /** Fills in the defaults. */
-export function limitsOf({
-  maxBundleSize = 2 ** 30,
-  maxFileSize = 2 ** 29,
-  maxTotalSize = 2 ** 32,
-  maxNodes = 1e6,
-  maxDepth = 256,
-  maxPathsLength = 256e6,
-}: RccLimits = {}): Limits {
-  return { maxBundleSize, maxFileSize, maxTotalSize, maxNodes, maxDepth, maxPathsLength };
+export function limitsOf(given?: RccLimits): Limits {
+  return readOptions({ operation: 'limits' }, given, RULES);
 }
 
 /** A limit that is not a number refuses everything, so that a mistake cannot lift it. */

@@ -1,7 +1,9 @@
 import type { Bytes } from '../../common/bytes.js';
 import { restate } from '../../common/fs-error.js';
+import { readOptions } from '../../common/options.js';
 import { Bundle, bundleBytes, isReachable, type BundleNode, type RccOptions } from './bundle.js';
 import type { LocaleNumbering } from '../locales.js';
+import { READ } from '../options.js';
 
 const COMPRESSIONS = ['none', 'zlib', 'zstd'] as const;
 
@@ -48,6 +50,7 @@ export interface RccContents {
 
 /** Checks a binary bundle, which may be gzipped, and lists it. No file is decompressed until it is read. */
 export function readRcc(data: ArrayBuffer | ArrayBufferView, options: ReadRccOptions = {}): RccContents {
+  options = readOptions({ operation: 'readRcc' }, options, READ);
   const { onWarning = (message) => console.warn(`qvfs: ${message}`) } = options;
   let bundle: Bundle;
   try {

@@ -1,5 +1,6 @@
 import { dataViewOf, type Bytes } from '../../common/bytes.js';
 import { FsError } from '../../common/fs-error.js';
+import { readOptions } from '../../common/options.js';
 import { Bundle } from '../read/bundle.js';
 import { compressionProblem, type CompressionOptions } from './compression-options.js';
 import { Compressor, type ZstdEncoder } from './compressor.js';
@@ -18,6 +19,7 @@ import {
 } from '../format.js';
 import { sourceDate, warnOnConsole } from '../host.js';
 import type { LocaleNumbering } from '../locales.js';
+import { INPUT, WRITE } from '../options.js';
 import { checkBundleSize, layOutBundle } from './lay-out.js';
 import { planTree, sortedChildren, type PlannedDirectory, type PlannedNode } from './plan-tree.js';
 import { pathOf, type RccInput } from './rcc-input.js';
@@ -41,6 +43,7 @@ export interface WriteRccOptions extends CompressionOptions {
 
 /** Builds a binary bundle that Qt and qvfs can register. The same files give the same bytes, in whatever order. */
 export function writeRcc(inputs: Iterable<RccInput>, options: WriteRccOptions = {}): Bytes {
+  options = readOptions({ operation: 'writeRcc' }, options, WRITE);
   const { formatVersion = NEWEST_VERSION, localeNumbering = 'qt6' } = options;
   const warn = options.onWarning ?? warnOnConsole;
   const problem = optionsProblem(options);
@@ -91,8 +94,11 @@ function optionsProblem(options: WriteRccOptions): string | undefined {
 
 function checked(inputs: Iterable<RccInput>): RccInput[] {
   const list = Symbol.iterator in Object(inputs) ? [...inputs] : undefined;
-  if (list?.every((input) => typeof input?.path === 'string' || Array.isArray(input?.path))) return list;
-  throw new FsError('EINVAL', 'writeRcc', '', { reason: 'pass a list of files, each as { path, data }' });
+  if (!list?.every((input) => typeof input?.path === 'string' || Array.isArray(input?.path))) {
+    throw new FsError('EINVAL', 'writeRcc', '', { reason: 'pass a list of files, each as { path, data }' });
+  }
+  for (const input of list) readOptions({ operation: 'writeRcc', path: pathOf(input) }, input, INPUT);
+  return list;
 }
 
 /** Puts the nodes in their stored order, in which the children of a directory are neighbours. */

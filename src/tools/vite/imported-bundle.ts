@@ -1,9 +1,11 @@
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { basename, dirname, relative, resolve } from 'node:path';
+import { type OptionRules, refusing } from '../../common/options.js';
 import { writeRcc, type WriteRccOptions } from '../../rcc/index.js';
 import { collectSources, toInput } from '../../rcc/node/collect-sources.js';
 import { encodeZstd } from '../../rcc/node/encode-zstd.js';
+import { WRITE } from '../../rcc/options.js';
 
 /** Options of the Vite plugin, for every bundle that it builds. */
 export interface QvfsPluginOptions extends Pick<
@@ -15,6 +17,16 @@ export interface QvfsPluginOptions extends Pick<
   /** Takes the files and folders of an imported folder whose names start with a dot. */
   hidden?: boolean;
 }
+
+/** What the plugin does not take itself goes on to `writeRcc`. */
+export const PLUGIN_OPTIONS: OptionRules<QvfsPluginOptions & WriteRccOptions> = {
+  defaults: { ...WRITE.defaults, fileTimes: false, hidden: false },
+  borrowed: {
+    ...WRITE.borrowed,
+    ...refusing('use hidden', 'dot', 'dotfiles'),
+    ...refusing('use fileTimes', 'preserveTimestamps'),
+  },
+};
 
 /** A short digest for a URL. */
 export function shortHash(data: string | Uint8Array): string {

@@ -1,9 +1,10 @@
 import { isAbsolute, join, relative, resolve, sep } from 'node:path';
 import type { Plugin, ResolvedConfig, ViteDevServer } from 'vite';
 import { FsError } from '../../common/fs-error.js';
+import { readOptions } from '../../common/options.js';
 import { isInlined, parseBundleImport, type Inlining } from './bundle-import.js';
 import { devUrl, invalidate, isImported, serveBundles } from './dev-server.js';
-import { ImportedBundle, type QvfsPluginOptions } from './imported-bundle.js';
+import { ImportedBundle, PLUGIN_OPTIONS, type QvfsPluginOptions } from './imported-bundle.js';
 import { isWithin, resolveInput } from './resolve-input.js';
 
 export type { QvfsPluginOptions };
@@ -13,6 +14,7 @@ export type { QvfsPluginOptions };
  * with a hash of the contents in its name.
  */
 export function qvfs(options: QvfsPluginOptions = {}): Plugin {
+  options = readOptions({ operation: 'the Vite plugin' }, options, PLUGIN_OPTIONS);
   /** By key. Only what has been imported is here, so a request cannot name any other path. */
   const bundles = new Map<string, ImportedBundle>();
   /** The virtual modules that export the bundles' URLs, by id. */

@@ -18,6 +18,11 @@ function configFor(dir: string, config?: InlineConfig, options?: QvfsPluginOptio
   return { root: join(dir, 'web'), configFile: false, logLevel: 'silent', plugins: [qvfs(options)], ...config };
 }
 
+test.each([{ exclude: ['*.psd'] }, { root: '/app' }, { hiden: true }, { filetimes: true }, { compress: 9 }])(
+  'the option %o is refused, as ignoring it would change the bundle',
+  (options) => expect(() => qvfs(options as never)).toThrow(/^EINVAL: it has no option/),
+);
+
 describe('build', () => {
   async function built(dir: string, config?: InlineConfig, options?: QvfsPluginOptions) {
     await build(configFor(dir, config, options));
@@ -76,8 +81,10 @@ describe('build', () => {
 });
 
 describe('dev', () => {
-  async function start(dir: string) {
-    const server = await createServer(configFor(dir, { base: '/base/', server: { host: '127.0.0.1', port: 0 } }));
+  async function start(dir: string, watch?: null) {
+    const server = await createServer(
+      configFor(dir, { base: '/base/', server: { host: '127.0.0.1', port: 0, watch } }),
+    );
     onTestFinished(() => server.close());
     await server.listen();
     const get = (path: string) => fetch(new URL(path, server.resolvedUrls!.local[0]));
@@ -95,7 +102,33 @@ describe('dev', () => {
   }
   const patiently = { timeout: 20_000 };
 
-  test('rebuilds when a listed file outside the root changes', async () => {
+  test('asks to watch what it reads or misses, and rebuilds when it is told of a change there', async () => {
+    const dir = scratch({ ...PROJECT, 'desktop/app.qrc': qrc('<file>late/b.txt</file>') });
+    const { server, imported } = await start(dir, null);
+    const add = vi.spyOn(server.watcher, 'add');
+    const send = vi.spyOn(server.environments.client.hot, 'send');
+    const change = (files: Record<string, string>, heardAt: string) => {
+      writeFiles(dir, files);
+      server.watcher.emit('all', 'change', join(dir, heardAt));
+    };
+    expect([await imported(0), await imported(1)]).toEqual([500, { '/icons/save.svg': '<svg/>' }]);
+    expect(add.mock.calls.flat(2)).toContain(join(dir, 'desktop/late'));
+    change({ 'desktop/late/b.txt': 'b' }, 'desktop/late');
+    expect(send.mock.calls).toContainEqual([{ type: 'full-reload' }]);
+    expect(await imported(0)).toEqual({ '/late/b.txt': 'b' });
+
+    expect(add.mock.calls.flat(2)).toContain(join(dir, 'desktop/late/b.txt'));
+    change({ 'desktop/late/b.txt': 'two' }, 'desktop/late/b.txt');
+    expect(await imported(0)).toEqual({ '/late/b.txt': 'two' });
+    rmSync(join(dir, 'web/assets/icons'), { recursive: true });
+    change({ 'web/assets/new/deep/b.txt': 'b' }, 'web/assets/new');
+    expect(await imported(1)).toEqual({ '/new/deep/b.txt': 'b' });
+  });
+
+  /** A real watcher starts and reports in its own time. */
+  const withRealWatcher = test.runIf(process.env.QVFS_LONG);
+
+  withRealWatcher('rebuilds when a listed file outside the root changes', async () => {
     const dir = scratch(PROJECT);
     const { imported, watching } = await start(dir);
     expect(await imported(0)).toEqual({ '/texts/a.txt': 'one' });
@@ -104,7 +137,7 @@ describe('dev', () => {
     await expect.poll(() => imported(0), patiently).toEqual({ '/texts/a.txt': 'two' });
   });
 
-  test('rebuilds when a folder gains or loses a file', async () => {
+  withRealWatcher('rebuilds when a folder gains or loses a file', async () => {
     const dir = scratch(PROJECT);
     const { imported, watching } = await start(dir);
     expect(await imported(1)).toEqual({ '/icons/save.svg': '<svg/>' });
@@ -115,7 +148,7 @@ describe('dev', () => {
     await expect.poll(() => imported(1), patiently).toEqual({ '/new/deep/b.txt': 'b' });
   });
 
-  test('reloads the page once a missing file appears', async () => {
+  withRealWatcher('reloads the page once a missing file appears', async () => {
     const dir = scratch({ ...PROJECT, 'desktop/app.qrc': qrc('<file>late/b.txt</file>') });
     const { server, imported } = await start(dir);
     expect(await imported(0)).toBe(500);
