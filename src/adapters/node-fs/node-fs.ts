@@ -1,3 +1,4 @@
+import { onlyIf, type OptionRules, readOptions, refusing } from '../../common/options.js';
 import type { FileSystem } from '../../index.js';
 import { openAsBlob } from './calls/contents.js';
 import { constants } from './constants.js';
@@ -63,6 +64,14 @@ export interface NodeFsOptions {
   stream?: StreamModule;
 }
 
+export const OPTIONS: OptionRules<NodeFsOptions> = {
+  defaults: { cwd: '/', stream: undefined },
+  borrowed: {
+    ...refusing('pass a sandbox', 'root', 'maxBytes', 'maxEntries', 'quota'),
+    readOnly: onlyIf(false, 'pass a read-only sandbox'),
+  },
+};
+
 /** Fills `context.module`, which works once the context is bound to a file system. */
 export function assemble(context: Context, stream: StreamModule | undefined): NodeFs {
   const { F_OK, R_OK, W_OK, X_OK } = constants;
@@ -94,7 +103,11 @@ export function assemble(context: Context, stream: StreamModule | undefined): No
 
 /** Gives a file system, sandbox or transaction the API of `node:fs`. */
 export function createNodeFs(fs: FileSystem, options: NodeFsOptions = {}): NodeFs {
-  const { cwd, stream = builtIn<StreamModule>('stream') } = options;
+  const { cwd, stream = builtIn<StreamModule>('stream') } = readOptions(
+    { operation: 'createNodeFs' },
+    options,
+    OPTIONS,
+  );
   if (stream && (typeof stream.Readable !== 'function' || typeof stream.Writable !== 'function')) {
     throw wrongType('options.stream', 'a module with Readable and Writable', stream);
   }

@@ -1,5 +1,8 @@
+import { once } from 'node:events';
+import { finished } from 'node:stream/promises';
 import { FsError, mount } from 'qvfs';
-import { createNodeFs } from 'qvfs/fs';
+import { createNodeFs, type NodeFs } from 'qvfs/fs';
+import readableStream from 'readable-stream';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { MemoryStore } from '../../../src/storage/memory-store.js';
 import { open as openWithoutSyncReads } from '../../storage/stores.js';
@@ -51,6 +54,77 @@ describe('beyond Node', () => {
     expect(seen.every(({ ino }) => Number.isSafeInteger(ino))).toBe(true);
     expect(new Set(seen.map(({ ino }) => ino % 2 ** 32)).size).toBe(200);
     expect(seen.slice(2).every(({ mtimeMs }, index) => mtimeMs > seen[index]!.mtimeMs)).toBe(true);
+  });
+
+  test.each<[string, (fs: NodeFs, path: string) => unknown]>([
+    ['appendFileSync', (fs, path) => fs.appendFileSync(path, 'x')],
+    ['appendFile with a+', (fs, path) => fs.promises.appendFile(path, 'x', { flag: 'a+' })],
+    ['readFile and writeFile', async (fs, path) => fs.promises.writeFile(path, await fs.promises.readFile(path))],
+    ['access and truncate', (fs, path) => [fs.accessSync(path), fs.existsSync(path), fs.truncateSync(path, 1)]],
+    ['a stream', (fs, path) => finished(fs.createWriteStream(path, { flags: 'a' }).end('x'))],
+    [
+      'copies beside it',
+      (fs, path) => [
+        fs.cpSync('/tmp', '/home', { recursive: true }),
+        fs.cpSync(path, '/home/b', { dereference: true }),
+      ],
+    ],
+    [
+      'a handle',
+      async (fs, path) => {
+        await using handle = await fs.promises.open(path, 'a+');
+        await handle.writev([Buffer.from('x'), await handle.readFile()].map((part) => part.subarray(0, 1)));
+        await handle.read(Buffer.alloc(1), 0, 1, 0);
+        fs.writeSync(handle.fd, 'x');
+      },
+    ],
+  ])('writes by %s keep to the clock, also through a link', async (_, write) => {
+    vi.useFakeTimers({ toFake: ['Date'] });
+    const { core, fs } = await setUp();
+    fs.writeFileSync('/home/a', 'x');
+    fs.symlinkSync('a', '/home/link');
+    for (let count = 0; count < 20; count++) await write(fs, count % 2 ? '/home/a' : '/home/link');
+    for (const path of ['/home', '/home/a']) expect(core.stat(path).ctimeMs - Date.now()).toBeLessThanOrEqual(1);
+  });
+
+  test('promises, Blobs and streams are known by their shape, whatever has replaced the globals', async () => {
+    const { core, fs } = await setUp();
+    const [blob, stream] = [new Blob(['blob']), new Blob(['stream']).stream()];
+    const readerOnly = { getReader: () => stream.getReader() };
+    const refuseSecret = async (path: string) => !path.endsWith('secret');
+    fs.mkdirSync('/from');
+    for (const name of ['secret', 'public']) fs.writeFileSync(`/from/${name}`, '');
+    vi.stubGlobal('Promise', class<T> extends Promise<T> {});
+    vi.stubGlobal('Blob', class extends Blob {});
+    vi.stubGlobal('ReadableStream', class extends ReadableStream {});
+
+    await fs.promises.cp('/from', '/to', { recursive: true, filter: refuseSecret });
+    expect(fs.readdirSync('/to')).toEqual(['public']);
+    expect(() => fs.cpSync('/from/secret', '/copy', { filter: refuseSecret })).toThrow(/Expected boolean/);
+    await fs.promises.writeFile('/blob', blob);
+    await fs.promises.writeFile('/blob', blob, { flag: 'a+' });
+    await fs.promises.writeFile('/stream', readerOnly as never);
+    expect([await core.readText('/blob'), await core.readText('/stream')]).toEqual(['blobblob', 'stream']);
+  });
+
+  test("what must be closed works with `using`, on readable-stream's streams too", async () => {
+    const { core } = await setUp();
+    const fs = createNodeFs(core, { stream: readableStream as never });
+    fs.writeFileSync('/a', 'one\ntwo');
+    const handle = await fs.promises.open('/a');
+    const closed = [once(handle, 'close')];
+    const streams = [];
+    {
+      using poller = fs.watchFile('/a', () => {});
+      using lines = handle.readLines();
+      await using reader = fs.createReadStream('/a');
+      await using writer = fs.createWriteStream('/b');
+      await new Promise((written) => writer.write('kept', written));
+      closed.push(once(poller, 'stop'), once(lines, 'close'));
+      streams.push(reader, writer);
+    }
+    expect([streams.map(({ closed }) => closed), await core.readText('/b')]).toEqual([[true, true], 'kept']);
+    await Promise.all(closed);
   });
 
   test('without a global Buffer, bytes still decode themselves', async () => {
@@ -133,7 +207,7 @@ describe('beyond Node', () => {
 
   test('a stream that outgrows its quota fails, and does not finish', async () => {
     const { core } = await setUp();
-    const writer = createNodeFs(core.sandbox('/tmp', { quota: 10_000 })).createWriteStream('/a');
+    const writer = createNodeFs(core.sandbox('/tmp', { maxBytes: 10_000 })).createWriteStream('/a');
     const finish = vi.fn();
     const failure = new Promise((resolve) => writer.on('finish', finish).on('error', resolve));
     writer.end(new Uint8Array(20_000));

@@ -70,7 +70,11 @@ test.each(['/files', '/scripted'])('a sound opened by its URL under %s plays', a
   oneSecond.write('52494646641f000057415645666d74201000000001000100401f0000401f00000100080064617461401f0000', 'hex');
   await tab.call.writeBytes('a.wav', [...oneSecond]);
   const page = await open(`${prefix}/a.wav`);
-  await expect.poll(() => page.evaluate(() => document.querySelector('video')?.duration), { timeout: 20_000 }).toBe(1);
+  const duration = await page.locator('video').evaluate(async (video: HTMLVideoElement) => {
+    if (!video.readyState && !video.error) await new Promise((end) => (video.onloadedmetadata = video.onerror = end));
+    return video.duration;
+  });
+  expect(duration).toBe(1);
 });
 
 test('a page that is named as a sound is not taken for a page', async () => {

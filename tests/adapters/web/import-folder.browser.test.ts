@@ -31,7 +31,7 @@ afterAll(async () => {
 
 test('a real drop of a folder and a file', async () => {
   await drop(tab.page, [project, join(work, 'loose.txt')]);
-  await expect.poll(() => tab.call.dropResult()).toEqual({ files: 132, folders: 3, links: 0, bytes: 140 });
+  expect(await tab.call.dropResult()).toEqual({ files: 132, folders: 3, links: 0, bytes: 140 });
   expect(await tab.call.readText('/dropped/loose.txt')).toBe('loose');
   expect(await tab.call.stat('/dropped/project/.ü b')).toMatchObject({ size: 5, mtimeMs: 1e12 });
   expect(await tab.call.stat('/dropped/project/empty')).toMatchObject({ type: 'directory' });

@@ -9,11 +9,13 @@ export async function start() {
   fs = await mount('import');
   document.body.innerHTML = '<input type="file" webkitdirectory>';
   addEventListener('dragover', (event) => event.preventDefault());
-  addEventListener('drop', (event) => {
-    event.preventDefault();
-    dropped = importFolder(fs, event.dataTransfer!, '/dropped');
-    tooLate = dropped.then(() => importFolder(fs, event.dataTransfer!, '/late'));
-    tooLate.catch(() => {});
+  dropped = new Promise((resolve) => {
+    addEventListener('drop', (event) => {
+      event.preventDefault();
+      resolve(importFolder(fs, event.dataTransfer!, '/dropped'));
+      tooLate = dropped.then(() => importFolder(fs, event.dataTransfer!, '/late'));
+      tooLate.catch(() => {});
+    });
   });
 }
 

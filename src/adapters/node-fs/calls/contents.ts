@@ -1,5 +1,6 @@
+import { isBlob } from '../../../common/blobs.js';
 import { asBytes, isData } from '../../../common/bytes.js';
-import type { Data, FileSystem, Source, Stat, WriteOptions } from '../../../index.js';
+import type { Data, FileSystem, Source, WriteOptions } from '../../../index.js';
 import type { Context } from '../context.js';
 import { rangeRefusal, throwIfAborted, typeRefusal } from '../errors/refusals.js';
 import { attempt, systemError, translate } from '../errors/system-error.js';
@@ -14,7 +15,7 @@ import type { Path } from '../values/paths.js';
 import { partsOf } from '../values/sources.js';
 import { ftruncate, openPath } from './descriptors.js';
 import { attemptAsync, change, changeFile, type Job } from './job.js';
-import { isMissing } from './look-up.js';
+import { isMissing, peekThrough } from './look-up.js';
 
 /** Runs a job on a descriptor that is opened for it alone. */
 function whileOpen<T>(context: Context, path: Path, request: OpenRequest, jobOn: (fd: number) => Job<T>): Job<T> {
@@ -51,14 +52,14 @@ function changePath(context: Context, path: Path, request: OpenRequest, apply: (
   });
 }
 
-function checkFitsBuffer({ size }: Stat): void {
+function checkFitsBuffer(size: number): void {
   if (size > INT32_MAX) throw rangeRefusal('ERR_FS_FILE_TOO_LARGE', `File size (${size}) is greater than 2 GiB`);
 }
 
 function readDescriptor(context: Context, fd: number, encoding: CheckedOptions['encoding']): Job<string | Bytes> {
   const find = (): OpenFile => {
     const file = context.files.get(fd, 'fstat');
-    checkFitsBuffer(file.stat());
+    checkFitsBuffer(file.size);
     return file;
   };
   return {
@@ -69,10 +70,10 @@ function readDescriptor(context: Context, fd: number, encoding: CheckedOptions['
 
 /** Fails as opening and then reading would, where the core would fail otherwise or at a higher cost. */
 function findReadable(fs: FileSystem, { full, given }: Path): string {
-  const found = fs.tryStat(full);
+  const found = peekThrough(fs, full);
   if (!found && isMissing(fs, full)) throw systemError('ENOENT', 'open', given);
   if (found?.type === 'directory' && found.mode & 0o400) throw systemError('EISDIR', 'read');
-  if (found) checkFitsBuffer(found);
+  if (found) checkFitsBuffer(found.size);
   return full;
 }
 
@@ -158,7 +159,7 @@ function writeArriving(context: Context, path: Path, source: Source, options: Wr
     now: neverNow,
     async later() {
       try {
-        await context.fs.writeFile(path.full, source instanceof Blob ? source : parts(), options);
+        await context.fs.writeFile(path.full, isBlob(source) ? source : parts(), options);
       } catch (error) {
         throwIfAborted(options.signal);
         throw failure ? failure.error : translate(error, 'open', path.given);

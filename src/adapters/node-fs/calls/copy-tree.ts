@@ -1,4 +1,5 @@
 import { isWithin } from '../../../common/paths.js';
+import { isThenable } from '../../../common/promises.js';
 import type { FileSystem, Stat } from '../../../index.js';
 import { constants } from '../constants.js';
 import type { Context } from '../context.js';
@@ -10,7 +11,7 @@ import { toBoolean, toCallback, toFields } from '../values/checks.js';
 import { dirname, type Path } from '../values/paths.js';
 import { attemptAsync, type Job, type Site } from './job.js';
 import { sortedEntries } from './listings.js';
-import { lookUp, tryLookUp } from './look-up.js';
+import { inspect, peekThrough, tryInspect } from './look-up.js';
 
 /** A copy in progress. It pauses only where `filter` returned a promise, and goes on with that promise's value. */
 type CopySteps = Generator<Promise<unknown>, undefined, boolean>;
@@ -41,7 +42,7 @@ function liesIn(fs: FileSystem, path: string, id: number): boolean {
   let existing = path;
   while (!fs.exists(existing) && existing !== dirname(existing)) existing = dirname(existing);
   for (let folder = fs.realpath(existing); ; folder = dirname(folder)) {
-    if (fs.stat(folder).id === id) return true;
+    if (fs.peek(folder)?.id === id) return true;
     if (folder === '/') return false;
   }
 }
@@ -72,7 +73,7 @@ function targetOf(fs: FileSystem, link: Path, verbatim = false): string {
 function checkRelink(fs: FileSystem, from: Path, to: Path, target: string): void {
   const wanted = to.respell(target).resolved;
   const present = to.respell(targetOf(fs, to)).resolved;
-  if (fs.tryStat(from.full)?.type !== 'directory') return;
+  if (peekThrough(fs, from.full)?.type !== 'directory') return;
   if (isWithin(present, wanted)) throw intoItself(target, present, to);
   if (isWithin(wanted, present)) {
     throw treeRefusal(
@@ -103,7 +104,7 @@ function copyFile(fs: FileSystem, from: Path, to: Path, existing: Stat | undefin
   const overwrite = !((options.mode ?? 0) & constants.COPYFILE_EXCL);
   attempt(() => fs.copy(from.full, to.full, { overwrite }), 'copyfile', from.given, to.given);
   if (options.preserveTimestamps) {
-    const { atimeMs, mtimeMs } = fs.stat(from.full);
+    const { atimeMs, mtimeMs } = inspect(fs, 'stat', from);
     fs.setTimes(to.full, { atime: atimeMs, mtime: mtimeMs });
   }
 }
@@ -111,11 +112,11 @@ function copyFile(fs: FileSystem, from: Path, to: Path, existing: Stat | undefin
 /** Unlike the core's `copy`, Node's merges folders, filters, and makes missing parents. */
 function* copyTree(fs: FileSystem, from: Path, to: Path, options: CpOptions): CopySteps {
   const answer = options.filter ? options.filter(from.given, to.given) : true;
-  if (!(answer instanceof Promise ? yield answer : answer)) return;
+  if (!(isThenable(answer) ? yield Promise.resolve(answer) : answer)) return;
 
   const describe = options.dereference ? 'stat' : 'lstat';
-  const source = attempt(() => lookUp(fs, describe, from), describe, from.given);
-  const existing = attempt(() => tryLookUp(fs, describe, to), describe, to.given);
+  const source = attempt(() => inspect(fs, describe, from), describe, from.given);
+  const existing = attempt(() => tryInspect(fs, describe, to), describe, to.given);
   checkPair(fs, from, to, source, existing);
   const parent = to.respell(dirname(to.given));
   if (source.type === 'directory' && !options.recursive) {

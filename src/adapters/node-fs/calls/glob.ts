@@ -8,6 +8,7 @@ import { toFields, toText } from '../values/checks.js';
 import { basename, dirname, normalize, type Path } from '../values/paths.js';
 import { query, type Job } from './job.js';
 import { sortedEntries } from './listings.js';
+import { peekThrough } from './look-up.js';
 
 /** The options of `glob`. */
 export interface GlobOptions {
@@ -83,7 +84,7 @@ class Search {
     else if (segment === '' || segment === '.') {
       if (this.#isFolder(path)) this.#visit(path, type, segments, index + 1);
     } else if (typeof segment === 'string') {
-      const found = this.#fs.tryLstat(this.#locate(`${path}/${segment}`));
+      const found = this.#fs.peek(this.#locate(`${path}/${segment}`));
       if (found) step(segment, found.type, index + 1);
     } else if (segment === GLOBSTAR) {
       this.#visit(path, type, segments, index + 1);
@@ -105,7 +106,7 @@ class Search {
   }
 
   #isFolder(path: string): boolean {
-    return this.#fs.tryStat(this.#locate(path))?.type === 'directory';
+    return peekThrough(this.#fs, this.#locate(path))?.type === 'directory';
   }
 
   /** What cannot be listed holds no match. */

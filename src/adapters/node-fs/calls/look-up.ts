@@ -1,6 +1,6 @@
-import { longerThan, MAX_NAME_BYTES, MAX_PATH_BYTES } from '../../../core/limits.js';
-import type { FileSystem, Stat } from '../../../index.js';
 import { FsError } from '../../../common/fs-error.js';
+import { longerThan, MAX_NAME_BYTES, MAX_PATH_BYTES } from '../../../common/path-limits.js';
+import type { FileSystem, Stat } from '../../../index.js';
 import { systemError } from '../errors/system-error.js';
 import type { Path } from '../values/paths.js';
 
@@ -13,7 +13,14 @@ type Describe = 'stat' | 'lstat';
 export function isMissing(fs: FileSystem, path: string): boolean {
   const nameStart = path.lastIndexOf('/') + 1;
   if (longerThan(path, MAX_PATH_BYTES) || longerThan(path.slice(nameStart), MAX_NAME_BYTES)) return false;
-  return !fs.tryLstat(path) && fs.exists(`${path.slice(0, nameStart)}.`);
+  return !fs.peek(path) && fs.exists(`${path.slice(0, nameStart)}.`);
+}
+
+/** `peek`, following links. Only a call that shows times to the program may use `stat`, or they would run ahead. */
+export function peekThrough(fs: FileSystem, path: string): Stat | undefined {
+  const found = fs.peek(path);
+  if (found?.type !== 'symlink') return found;
+  return fs.exists(path) ? (fs.peek(fs.realpath(path)) ?? fs.stat(path)) : undefined;
 }
 
 function find(fs: FileSystem, syscall: Describe, path: string): Stat | undefined {
@@ -25,6 +32,15 @@ export function lookUp(fs: FileSystem, syscall: Describe, path: Path): Stat {
   const found = find(fs, syscall, path.full);
   if (!found) throw systemError('ENOENT', syscall, path.given);
   return found;
+}
+
+/** Like `lookUp`, for a call that shows no times. */
+export function inspect(fs: FileSystem, syscall: Describe, path: Path): Stat {
+  return tryInspect(fs, syscall, path) ?? lookUp(fs, syscall, path);
+}
+
+export function tryInspect(fs: FileSystem, syscall: Describe, path: Path): Stat | undefined {
+  return (syscall === 'stat' ? peekThrough(fs, path.full) : fs.peek(path.full)) ?? tryLookUp(fs, syscall, path);
 }
 
 /** Like `lookUp`, but `ENOENT` and the other `harmless` codes give `undefined`. */

@@ -7,7 +7,7 @@ import type { StatOptions } from '../types.js';
 import { toMode, toModeBits, toOwners, toTimes } from '../values/arguments.js';
 import { UINT32_MAX } from '../values/checks.js';
 import { attemptAsync, change, query, type Job } from './job.js';
-import { lookUp, tryLookUp } from './look-up.js';
+import { lookUp, peekThrough, tryLookUp } from './look-up.js';
 
 function describe(context: Context, syscall: 'stat' | 'lstat', argument: unknown, options: unknown): Job<unknown> {
   const path = context.path(argument);
@@ -37,7 +37,7 @@ export function statfs(context: Context, argument: unknown, options?: unknown): 
   const path = context.path(argument);
   const { bigint } = (options ?? {}) as StatOptions;
   const fromLastUsage = query(['statfs', path], () => {
-    context.fs.stat(path.full);
+    context.fs.realpath(path.full);
     return toStatsFs(lastUsage.get(context.fs) ?? UNKNOWN_USAGE, bigint);
   });
   const measure = async (): Promise<void> => {
@@ -65,7 +65,7 @@ export function access(context: Context, argument: unknown, mode?: unknown): Job
   const path = context.path(argument);
   const wanted = toModeBits(mode);
   return query(['access', path], () => {
-    const granted = context.fs.stat(path.full).mode >> 6;
+    const granted = (peekThrough(context.fs, path.full) ?? context.fs.stat(path.full)).mode >> 6;
     if (wanted & constants.W_OK && context.fs.readOnly) throw systemError('EROFS', 'access', path.given);
     if (wanted & ~granted) throw systemError('EACCES', 'access', path.given);
   });
@@ -86,7 +86,7 @@ function setOwner(context: Context, syscall: 'chown' | 'lchown', argument: unkno
   const path = context.path(argument);
   const owners = toOwners(uid, gid);
   return query([syscall, path], () => {
-    context.fs[syscall === 'chown' ? 'stat' : 'lstat'](path.full);
+    if (syscall === 'chown' || !context.fs.peek(path.full)) context.fs.realpath(path.full);
     keepOwner(owners, syscall, path.given);
   });
 }

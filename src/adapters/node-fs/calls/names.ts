@@ -131,7 +131,7 @@ export function readlink(context: Context, argument: unknown, options?: unknown)
   const path = context.path(argument);
   return query(['readlink', path], () => {
     // Asking a plain file is how resolvers find links, so spare them an error that is only restated.
-    const found = context.fs.tryLstat(path.full);
+    const found = context.fs.peek(path.full);
     if (found && found.type !== 'symlink') throw systemError('EINVAL', 'readlink', path.given);
     return toName(context.fs.readlink(path.full), encoding);
   });

@@ -1,3 +1,4 @@
+import { DISPOSE } from '../../../common/dispose.js';
 import { inLaterTask } from '../host.js';
 import { codecOf } from '../values/encodings.js';
 import { Emitter } from './emitter.js';
@@ -10,7 +11,7 @@ export interface LinesEvents {
 }
 
 /** The lines of a file without their endings, to loop over or to hear as `line` events. */
-export interface Lines extends Emitter<LinesEvents>, AsyncIterableIterator<string> {
+export interface Lines extends Emitter<LinesEvents>, AsyncIterableIterator<string>, Disposable {
   /** Stops reading. */
   close(): void;
 }
@@ -43,14 +44,14 @@ async function* splitLines(parts: AsyncIterable<Uint8Array>, encoding: string): 
 /** @internal */
 export class LineReader extends Emitter<LinesEvents> implements Lines {
   readonly #lines: AsyncGenerator<string, void>;
-  readonly #release: () => Promise<void>;
+  readonly #closeFile: () => Promise<void>;
   #isLooped = false;
   #isClosed = false;
 
-  constructor(parts: AsyncIterable<Uint8Array>, encoding: string, release: () => Promise<void>) {
+  constructor(parts: AsyncIterable<Uint8Array>, encoding: string, closeFile: () => Promise<void>) {
     super();
     this.#lines = splitLines(parts, encoding);
-    this.#release = release;
+    this.#closeFile = closeFile;
     // Listeners need the lines to flow by themselves. Without any, they wait for a loop, and none is lost.
     const flow = (event: string): void => {
       if (event !== 'line' && event !== 'close') return;
@@ -80,7 +81,7 @@ export class LineReader extends Emitter<LinesEvents> implements Lines {
     if (!this.#isClosed) {
       this.#isClosed = true;
       await this.#lines.return();
-      await this.#release();
+      await this.#closeFile();
       this.emit('close');
     }
     return { done: true, value: undefined };
@@ -88,6 +89,10 @@ export class LineReader extends Emitter<LinesEvents> implements Lines {
 
   close(): void {
     this.return().catch((error: unknown) => this.emit('error', error));
+  }
+
+  [DISPOSE](): void {
+    this.close();
   }
 
   async #flow(): Promise<void> {

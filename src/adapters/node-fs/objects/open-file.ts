@@ -1,12 +1,23 @@
 import type { Data, FileHandle, FileSystem, Stat, Times } from '../../../index.js';
 import { FsError, type ErrorCode } from '../../../common/fs-error.js';
+import { peekThrough } from '../calls/look-up.js';
 import { attempt, systemError, translate } from '../errors/system-error.js';
 import type { OpenRequest } from '../values/flags.js';
 
 /** What a descriptor needs of the thing it has open. */
 type Target = Pick<
   FileHandle,
-  'stat' | 'read' | 'readSync' | 'readIntoSync' | 'write' | 'truncate' | 'chmod' | 'setTimes' | 'flush' | 'close'
+  | 'size'
+  | 'stat'
+  | 'read'
+  | 'readSync'
+  | 'readIntoSync'
+  | 'write'
+  | 'truncate'
+  | 'chmod'
+  | 'setTimes'
+  | 'flush'
+  | 'close'
 >;
 
 /** The core opens no folders, but programs do, to `fstat` or `fsync` them. This stand-in goes by the path. */
@@ -16,6 +27,7 @@ function openFolder(fs: FileSystem, path: string, opened: Stat): Target {
   const current = (): Stat | undefined => [fs.tryStat(real)].find((stat) => stat?.id === opened.id);
   const pathNow = (syscall: string): string => (current() ? real : fail('ESTALE', syscall));
   return {
+    size: 0,
     stat: () => current() ?? opened,
     read: () => fail('EISDIR', 'read'),
     readSync: () => fail('EISDIR', 'read'),
@@ -39,13 +51,14 @@ function refuse(code: ErrorCode): never {
 }
 
 function openTarget(fs: FileSystem, path: string, request: OpenRequest): Target {
-  const { create, directory, exclusive, noFollow, truncate, write } = request;
+  const { directory, noFollow, ...options } = request;
+  const { create, overwrite, truncate, write } = options;
   if (directory && create) refuse('EINVAL');
-  const found = noFollow ? fs.tryLstat(path) : fs.tryStat(path);
+  const found = noFollow ? fs.peek(path) : peekThrough(fs, path);
   if (directory && (found ?? fs.stat(path)).type !== 'directory') refuse('ENOTDIR');
-  if (found?.type === 'symlink' && !exclusive) refuse('ELOOP');
+  if (found?.type === 'symlink' && overwrite) refuse('ELOOP');
   if (found?.type === 'directory' && !create && !truncate && !write) return openFolder(fs, path, found);
-  return fs.open(path, request);
+  return fs.open(path, options);
 }
 
 /** An open file and its cursor: what a descriptor number or a `FileHandle` stands for. */
@@ -61,6 +74,10 @@ export class OpenFile {
     this.#request = request;
   }
 
+  get size(): number {
+    return attempt(() => this.#target.size, 'fstat');
+  }
+
   stat(): Stat {
     return attempt(() => this.#target.stat(), 'fstat');
   }
@@ -69,7 +86,7 @@ export class OpenFile {
   async read(position?: number, length = Infinity): Promise<Uint8Array> {
     try {
       const start = position ?? this.#cursor;
-      const available = Math.max(0, this.stat().size - start);
+      const available = Math.max(0, this.size - start);
       const bytes = this.#target.read(start, length);
       if (position === undefined && this.#request.read) this.#cursor += Math.min(length, available);
       return await bytes;
@@ -97,7 +114,7 @@ export class OpenFile {
   write(data: Data, position?: number): number {
     const written = attempt(() => this.#target.write(data, position ?? this.#cursor), 'write');
     if (position === undefined && written > 0) {
-      this.#cursor = this.#request.append ? this.stat().size : this.#cursor + written;
+      this.#cursor = this.#request.append ? this.size : this.#cursor + written;
     }
     return written;
   }

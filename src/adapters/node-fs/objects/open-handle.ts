@@ -27,7 +27,7 @@ import type { StatsFor } from './stats.js';
 const STREAM_PART_SIZE = 256 * 1024;
 
 /** Keeps a descriptor open for as long as calls and streams use it. */
-class Lease {
+class SharedDescriptor {
   readonly context: Context;
   fd: number;
   closing: Promise<void> | undefined;
@@ -57,7 +57,7 @@ class Lease {
 }
 
 /** An open file keeps its contents from being freed, so a forgotten handle is closed, with Node's warnings. */
-const forgotten = new FinalizationRegistry<Lease>(({ context, fd }) => {
+const forgotten = new FinalizationRegistry<SharedDescriptor>(({ context, fd }) => {
   if (!context.files.has(fd)) return;
   context.files.close(fd);
   warn(`Closing file descriptor ${fd} on garbage collection`);
@@ -70,20 +70,20 @@ const forgotten = new FinalizationRegistry<Lease>(({ context, fd }) => {
 });
 
 /** A symbol, not private fields, so that the methods work through a `Proxy`. */
-const LEASE = Symbol('lease');
+const DESCRIPTOR = Symbol('descriptor');
 
 async function run<T>(
   handle: OpenHandle,
   syscall: string,
   jobOn: (context: Context, fd: number) => Job<T>,
 ): Promise<T> {
-  const lease = handle[LEASE];
-  if (lease.fd === -1) throw Object.assign(systemError('EBADF', syscall), { message: 'file closed' });
-  const release = lease.hold();
+  const shared = handle[DESCRIPTOR];
+  if (shared.fd === -1) throw Object.assign(systemError('EBADF', syscall), { message: 'file closed' });
+  const letGo = shared.hold();
   try {
-    return await finish(() => jobOn(lease.context, lease.fd));
+    return await finish(() => jobOn(shared.context, shared.fd));
   } finally {
-    release();
+    letGo();
   }
 }
 
@@ -101,18 +101,18 @@ function toReadArguments(first: unknown, [second, length, position]: unknown[]):
 }
 
 export class OpenHandle extends Emitter<{ close: () => void }> implements FileHandle {
-  readonly [LEASE]: Lease;
+  readonly [DESCRIPTOR]: SharedDescriptor;
 
   constructor(context: Context, fd: number) {
     super();
-    this[LEASE] = new Lease(context, fd);
+    this[DESCRIPTOR] = new SharedDescriptor(context, fd);
     // Node's is bound, and is passed around as in `.finally(handle.close)`.
     this.close = this.close.bind(this);
-    forgotten.register(this, this[LEASE], this[LEASE]);
+    forgotten.register(this, this[DESCRIPTOR], this[DESCRIPTOR]);
   }
 
   get fd(): number {
-    return this[LEASE].fd;
+    return this[DESCRIPTOR].fd;
   }
 
   async read<T>(first?: unknown, ...rest: unknown[]): Promise<ReadResult<T>> {
@@ -131,13 +131,13 @@ export class OpenHandle extends Emitter<{ close: () => void }> implements FileHa
   }
 
   readableWebStream({ type, autoClose }: { type?: 'bytes'; autoClose?: boolean } = {}): ReadableStream<WebBytes> {
-    const lease = this[LEASE];
-    const obstacle = lease.fd === -1 ? 'closed' : lease.closing ? 'closing' : lease.hasWebStream && 'locked';
+    const shared = this[DESCRIPTOR];
+    const obstacle = shared.fd === -1 ? 'closed' : shared.closing ? 'closing' : shared.hasWebStream && 'locked';
     if (obstacle) throw refusal('ERR_INVALID_STATE', `Invalid state: The FileHandle is ${obstacle}`);
-    lease.hasWebStream = true;
+    shared.hasWebStream = true;
     const cancel = async (): Promise<void> => (autoClose ? this.close() : undefined);
     const pull = async (controller: ReadableStreamController<WebBytes>): Promise<void> => {
-      const bytes = lease.closing ? undefined : await readPart(this, undefined, STREAM_PART_SIZE);
+      const bytes = shared.closing ? undefined : await readPart(this, undefined, STREAM_PART_SIZE);
       // A stream of bytes takes the buffer away, so it gets one that holds nothing else.
       if (bytes?.length) return controller.enqueue((type ? bytes.slice() : bytes) as WebBytes);
       await cancel();
@@ -154,11 +154,11 @@ export class OpenHandle extends Emitter<{ close: () => void }> implements FileHa
   }
 
   createReadStream(options?: ReadStreamOptions): ReadStream {
-    return this[LEASE].context.module.createReadStream(undefined, { ...options, fd: this });
+    return this[DESCRIPTOR].context.module.createReadStream(undefined, { ...options, fd: this });
   }
 
   createWriteStream(options?: WriteStreamOptions): WriteStream {
-    return this[LEASE].context.module.createWriteStream(undefined, { ...options, fd: this });
+    return this[DESCRIPTOR].context.module.createWriteStream(undefined, { ...options, fd: this });
   }
 
   async write<T>(buffer: T, ...rest: unknown[]): Promise<{ bytesWritten: number; buffer: T }> {
@@ -208,13 +208,13 @@ export class OpenHandle extends Emitter<{ close: () => void }> implements FileHa
   }
 
   close(): Promise<void> {
-    const lease = this[LEASE];
-    if (lease.fd === -1) return Promise.resolve();
-    if (lease.closing) return lease.closing;
-    forgotten.unregister(lease);
-    lease.closing = lease.end();
+    const shared = this[DESCRIPTOR];
+    if (shared.fd === -1) return Promise.resolve();
+    if (shared.closing) return shared.closing;
+    forgotten.unregister(shared);
+    shared.closing = shared.end();
     this.emit('close');
-    return lease.closing;
+    return shared.closing;
   }
 
   [ASYNC_DISPOSE](): Promise<void> {
@@ -224,7 +224,7 @@ export class OpenHandle extends Emitter<{ close: () => void }> implements FileHa
 
 /** For a stream: keeps the descriptor open until the function that it gives is called. */
 export function holdOpen(handle: FileHandle): () => void {
-  return (handle as OpenHandle)[LEASE].hold();
+  return (handle as OpenHandle)[DESCRIPTOR].hold();
 }
 
 function readPart(handle: OpenHandle, position: number | undefined, length: number): Promise<Uint8Array> {

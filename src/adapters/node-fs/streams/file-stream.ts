@@ -1,4 +1,5 @@
 // What reading and writing streams share: where their file comes from, and how it is opened and closed.
+import { ASYNC_DISPOSE } from '../../../common/dispose.js';
 import type { Context } from '../context.js';
 import { refusal, wrongType } from '../errors/refusals.js';
 import { inLaterTask, warnOnce } from '../host.js';
@@ -45,7 +46,7 @@ export interface BaseStream extends Emitter {
   readonly errored: unknown;
   open?: () => void;
   close(callback?: Done): void;
-  destroy(error?: unknown): void;
+  destroy(error?: unknown, done?: Done): void;
 }
 
 export type StreamClass = (this: unknown, path?: unknown, options?: unknown) => unknown;
@@ -71,6 +72,7 @@ export function defineClass<Self>(
   Object.defineProperty(Stream, 'name', { value: name });
   Object.setPrototypeOf(Stream, Base);
   Object.setPrototypeOf(Stream.prototype, Base.prototype as object);
+  if (!(ASYNC_DISPOSE in Stream.prototype)) Object.assign(Stream.prototype as object, { [ASYNC_DISPOSE]: dispose });
   for (const source of [SHARED_MEMBERS, members]) {
     for (const [key, member] of Object.entries(Object.getOwnPropertyDescriptors(source))) {
       Object.defineProperty(Stream.prototype, key, { ...member, enumerable: 'value' in member });
@@ -80,7 +82,7 @@ export function defineClass<Self>(
 }
 
 function callsOfHandle(handle: OpenHandle): FileCalls {
-  const release = holdOpen(handle);
+  const letGo = holdOpen(handle);
   const answer = <T>(promise: Promise<T>, callback: Answer, countOf: (result: T) => number = () => 0): void =>
     void promise.then(
       (result) => inLaterTask(() => callback(null, countOf(result))),
@@ -91,7 +93,7 @@ function callsOfHandle(handle: OpenHandle): FileCalls {
       throw refusal('ERR_METHOD_NOT_IMPLEMENTED', 'The open() method is not implemented');
     },
     close(_, callback) {
-      release();
+      letGo();
       answer(handle.close(), callback);
     },
     fsync: (_, callback) => answer(handle.sync(), callback),
@@ -161,6 +163,14 @@ export function closeFile(stream: BaseStream, error: unknown, done: Done): void 
 export function whenClosed(stream: BaseStream, callback: Done): void {
   if (stream.closed) return inLaterTask(callback);
   stream.once('close', () => callback(stream.errored ?? undefined));
+}
+
+/** Does what Node's does. `readable-stream` has one only for readers, and only where the engine has the symbol. */
+function dispose(this: BaseStream): Promise<void> {
+  return new Promise((resolve, reject) => {
+    this.once('error', reject);
+    this.destroy(undefined, (error) => (error ? reject(error) : resolve()));
+  });
 }
 
 /** Lets a subclass open the file in its own `open`, which reports by emitting `open` or `error`. */

@@ -22,7 +22,7 @@ function fromSpelling(flags: unknown): OpenRequest {
     create: !existing,
     append: flags.includes('a'),
     truncate: flags.includes('w'),
-    exclusive: flags.includes('x'),
+    overwrite: !flags.includes('x'),
   };
 }
 
@@ -35,7 +35,7 @@ function fromBits(bits: number): OpenRequest {
     create: has(constants.O_CREAT),
     append: write && has(constants.O_APPEND),
     truncate: has(constants.O_TRUNC),
-    exclusive: has(constants.O_CREAT) && has(constants.O_EXCL),
+    overwrite: !(has(constants.O_CREAT) && has(constants.O_EXCL)),
     directory: has(constants.O_DIRECTORY),
     noFollow: has(constants.O_NOFOLLOW),
   };
@@ -50,7 +50,7 @@ export function toOpenRequest(flags: unknown, mode?: unknown): OpenRequest {
 
 /** The same write as one call of the core's `writeFile`, or `undefined` if the request needs a descriptor. */
 export function toWriteOptions(request: OpenRequest): WriteOptions | undefined {
-  const { append, create, directory, exclusive, mode, noFollow, read, truncate } = request;
+  const { append, create, directory, mode, noFollow, overwrite, read, truncate } = request;
   const isWhole = create && !read && !directory && !noFollow && append !== truncate;
-  return isWhole ? { append, exclusive, mode } : undefined;
+  return isWhole ? { append, overwrite, mode } : undefined;
 }

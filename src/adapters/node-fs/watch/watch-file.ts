@@ -1,3 +1,4 @@
+import { DISPOSE } from '../../../common/dispose.js';
 import { inBackground } from '../../../common/pacing.js';
 import type { FileSystem } from '../../../index.js';
 import type { Context } from '../context.js';
@@ -13,8 +14,8 @@ const DEFAULT_INTERVAL = 5007;
 /** Hears that a file has changed. Of a file that is missing, every number is 0. */
 export type StatsListener<S = Stats> = (current: S, previous: S) => void;
 
-/** What `watchFile` returns. All who watch one path share it. */
-export interface StatWatcher extends Emitter<{ change: StatsListener; stop: () => void }> {
+/** What `watchFile` returns. All who watch one path share it, so `using` stops it for all of them. */
+export interface StatWatcher extends Emitter<{ change: StatsListener; stop: () => void }>, Disposable {
   /** Under Node, lets the watcher keep the process alive. */
   ref(): this;
   /** Under Node, lets the process end despite the watcher. */
@@ -87,6 +88,10 @@ class Poller extends Emitter<{ change: StatsListener; stop: () => void }> implem
   unref(): this {
     inBackground(this[TIMER]);
     return this;
+  }
+
+  [DISPOSE](): void {
+    this.stop();
   }
 }
 

@@ -50,7 +50,7 @@ function watchChanges(fs: FileSystem, path: string, options: CheckedOptions, lis
     if (oldPath !== undefined) report('rename', oldPath);
     report(type === 'changed' ? 'change' : 'rename', path);
     // On Linux a file is made empty and then written, and some programs hear only the second.
-    if (type === 'created' && entryType === 'file' && !recursive && !fs.closed && fs.tryLstat(path)?.size)
+    if (type === 'created' && entryType === 'file' && !recursive && !fs.closed && fs.peek(path)?.size)
       report('change', path);
   };
   return fs.watch(root, (events) => events.forEach(restate), { recursive });

@@ -1,4 +1,5 @@
-import { beforeEach, describe, expect, test, vi } from 'vitest';
+import { once } from 'node:events';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { createScene, fails, throws, type Fs, type SetUp } from './scene.js';
 
 export function testCalls(setUp: SetUp) {
@@ -379,7 +380,8 @@ export function testCalls(setUp: SetUp) {
       await fsp.appendFile(at('dir/sub/deep'), '!');
       await fsp.appendFile(at('dir/inner'), '!');
       await fsp.rename(at('dir/inner'), at('dir/moved'));
-      await vi.waitFor(() => expect([...heard]).toEqual(['change inner', 'rename inner', 'rename moved']));
+      while (!heard.has('rename moved')) await once(watcher, 'change');
+      expect([...heard]).toEqual(['change inner', 'rename inner', 'rename moved']);
       await new Promise<void>((closed) => watcher.once('close', closed).close());
       throws(() => fs.watch(at('none')), 'ENOENT');
     });

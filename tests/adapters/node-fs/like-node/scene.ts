@@ -21,3 +21,14 @@ export async function createScene(setUp: SetUp) {
   await fs.promises.symlink('file', at('link'));
   return { fs, root, at, text: (path: string) => fs.promises.readFile(at(path), 'utf8') };
 }
+
+/** Waits for what listeners bring about, without a clock: `until` looks again after each `give`. */
+export function createSignal() {
+  let wake = () => {};
+  return {
+    give: () => wake(),
+    async until(holds: () => boolean) {
+      while (!holds()) await new Promise<void>((resolve) => (wake = resolve));
+    },
+  };
+}

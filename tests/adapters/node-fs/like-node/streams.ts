@@ -2,7 +2,6 @@ import { once, type EventEmitter } from 'node:events';
 import { Readable, Writable } from 'node:stream';
 import { text as textOf } from 'node:stream/consumers';
 import { finished, pipeline } from 'node:stream/promises';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { createScene, fails, throws, type SetUp } from './scene.js';
 
@@ -66,7 +65,8 @@ export function testStreams(setUp: SetUp) {
     const controller = new AbortController();
     const reader = fs.createReadStream(at('large'), { highWaterMark: 1000, signal: controller.signal });
     const [[fd]] = await Promise.all([once(reader, 'open'), once(reader, 'readable')]);
-    await sleep(20);
+    // The time that it takes to read all of it in the same way.
+    await once(fs.createReadStream(at('large'), { highWaterMark: 1000 }).resume(), 'close');
     expect(reader.bytesRead).toBe(1000);
     controller.abort();
     expect(await lifeOf(reader)).toEqual(['ABORT_ERR']);
