@@ -124,7 +124,7 @@ describe.each(PYODIDES)('in Emscripten $emscripten', ({ emscripten, load }) => {
   });
 
   test('errors keep their errno', async () => {
-    mountAt('/small', fs.sandbox('/tmp', { quota: 10_000 }));
+    mountAt('/small', fs.sandbox('/tmp', { maxBytes: 10_000 }));
     expect(python(`failure(Path('/small/big').write_bytes, bytes(20_000))`)).toBe('ENOSPC');
 
     const snapshot = fs.snapshot();
@@ -203,6 +203,149 @@ describe.each(PYODIDES)('in Emscripten $emscripten', ({ emscripten, load }) => {
     expect(await fs.readText('/file')).toBe('zzz');
   });
 
+  test('a mapping writes back only the bytes that the program has changed', async () => {
+    const padded = (start: string, end: string) => start + '.'.repeat(9000) + end;
+    fs.writeFileSync('/file', padded('first draft', 'end'));
+    python(`file = open('file', 'r+b'); read, edited = [mmap.mmap(file.fileno(), 0) for _ in range(2)]`);
+    fs.writeFileSync('/file', padded('SECOND DRAFT', 'END, longer'));
+    const { revision } = fs.stat('/file');
+    python(`late = mmap.mmap(file.fileno(), len(read)); read.flush(); read.close(); late.close()`);
+    expect(fs.stat('/file').revision).toBe(revision);
+
+    python(`edited[0] = edited[4] = edited[-1] = ord('#'); edited.flush()`);
+    expect(await fs.readText('/file')).toBe(padded('#ECO#D DRAFT', 'E#D, longer'));
+    fs.writeFileSync('/file', 'third');
+    python(`edited.close(); file.close()`);
+    expect(await fs.readText('/file')).toBe('third');
+  });
+
+  test('a new mapping is not mistaken for an old one that held the same bytes', async () => {
+    fs.writeFileSync('/flag', '0');
+    const stream = pyodide.FS.open('flag', 'r+');
+    const [PROT_READ_WRITE, MAP_SHARED] = [3, 1];
+    for (const value of '1010') {
+      pyodide.FS.mmap(stream, 1, 0, PROT_READ_WRITE, MAP_SHARED);
+      pyodide.FS.msync(stream, Buffer.from(value), 0, 1, MAP_SHARED);
+      expect(await fs.readText('/flag')).toBe(value);
+    }
+  });
+
+  test('a mapping that only reads writes nothing back, and none reaches the next file with its descriptor', async () => {
+    for (const name of ['mapped', 'next']) fs.writeFileSync(`/${name}`, name);
+    const { FS } = pyodide;
+    const [PROT_READ, MAP_SHARED] = [1, 1];
+    const stream = FS.open('mapped', 'r+');
+    FS.mmap(stream, 6, 0, PROT_READ, MAP_SHARED);
+    fs.writeFileSync('/mapped', 'edited');
+    FS.msync(stream, Buffer.from('mapped'), 0, 6, MAP_SHARED);
+    FS.close(stream);
+
+    python(`
+      with open('mapped', 'r+b') as file: mapping = mmap.mmap(file.fileno(), 0)
+      with open('next', 'r+b'): mapping.close()
+    `);
+    expect([await fs.readText('/mapped'), await fs.readText('/next')]).toEqual(['edited', 'next']);
+  });
+
+  test("Emscripten's own helpers store what they are given", async () => {
+    const { FS } = pyodide;
+    const bytesOf = (path: string) => [...fs.readFileSync(path)];
+    FS.createDataFile('/work', 'rom', Uint8Array.of(1, 2), true, false);
+    FS.createDataFile('/work', 'text', 'ab', true, true);
+    FS.createDataFile('/work', 'list', [3, 4], true, true);
+    FS.writeFile('samples', Int16Array.of(0, 0x0201, 0x0403).subarray(1));
+    FS.writeFile('floats', Float32Array.of(1));
+    expect(['/rom', '/text', '/list', '/samples', '/floats'].map(bytesOf)).toEqual([
+      [1, 2],
+      [97, 98],
+      [3, 4],
+      [1, 2, 3, 4],
+      [0, 0, 128, 63],
+    ]);
+    expect(fs.stat('/rom').mode).toBe(0o555);
+
+    const stream = FS.open('samples', 'r');
+    const [samples, list] = [new Int16Array(3), [9]];
+    expect([FS.read(stream, samples, 2, 4, 0), FS.read(stream, list, 1, 9, 2)]).toEqual([4, 2]);
+    expect([[...samples], list]).toEqual([
+      [0, 0x0201, 0x0403],
+      [9, 3, 4],
+    ]);
+
+    expect(() => FS.createLazyFile('/work', 'lazy', '/data', true, false)).toThrow(/ENOTSUP.*lazy/);
+    expect(fs.exists('/lazy')).toBe(false);
+  });
+
+  test('access answers as open would', () => {
+    const rights = (path: string) =>
+      python(`''.join(c for c, bit in zip('rwx', [os.R_OK, os.W_OK, os.X_OK]) if os.access('${path}', bit))`);
+    fs.writeFileSync('/tmp/file', '');
+    mountAt('/frozen', fs.sandbox('/tmp', { readOnly: true }));
+    mountAt('/box', fs.sandbox('/tmp'));
+    expect(['/frozen', '/frozen/file', '/box', '/box/file', '/tmp'].map(rights)).toEqual([
+      'rx',
+      'r',
+      'rwx',
+      'rw',
+      'rwx',
+    ]);
+    fs.chmod('/tmp/file', 0o177);
+    fs.chmod('/tmp', 0o577);
+    expect(['/box', '/box/file'].map(rights)).toEqual(['rx', 'x']);
+  });
+
+  test('a descriptor keeps its rights when the mode changes', () => {
+    python(`fd = os.open('file', os.O_RDWR | os.O_CREAT, 0o444); os.fchmod(fd, 0o400); os.ftruncate(fd, 3)`);
+    expect(fs.stat('/file')).toMatchObject({ mode: 0o400, size: 3 });
+  });
+
+  test("a program's writes keep to the clock, whatever it looks at in between", () => {
+    vi.useFakeTimers({ toFake: ['Date'] });
+    onTestFinished(() => void vi.useRealTimers());
+    python(`
+      os.mkdir('folder')
+      for number in range(50):
+          with open('folder/log', 'a') as log: log.write('x')
+          os.truncate('folder/log', os.path.getsize('folder/log'))
+          Path(f'folder/{number}').touch()
+    `);
+    expect(['/folder', '/folder/log'].map((path) => fs.stat(path).mtimeMs - Date.now())).toEqual([0, 0]);
+  });
+
+  test('the fsync of a program built with Asyncify is answered at once, also while a syncfs waits', async () => {
+    const { mount } = pyodide.FS.lookupPath('/work').node;
+    const fsync = () => {
+      const done = vi.fn();
+      mount.type.syncfs(mount, false, done);
+      return done.mock.calls.map(([error]) => error?.errno);
+    };
+    const syncing = new Promise((done) => pyodide.FS.syncfs(false, done));
+    python(`fd = os.open('journal', os.O_RDWR | os.O_CREAT)`);
+    expect(fsync()).toEqual([undefined]);
+    await syncing;
+
+    const undone = fs.atomic(() => {
+      python(`os.write(fd, b'lost')`);
+      throw new Error('undo');
+    });
+    await expect(undone).rejects.toThrow('undo');
+    expect(fsync()).toEqual([python('errno.EIO')]);
+  });
+
+  test('a mount ends with its block, and closing it again leaves the next one alone', () => {
+    const isMounted = () => python(`os.path.isdir('/block/tmp')`);
+    let first;
+    {
+      using mounted = mountInEmscripten(pyodide.FS, fs, '/block');
+      first = mounted;
+      expect(isMounted()).toBe(true);
+    }
+    expect(isMounted()).toBe(false);
+    mountAt('/block', fs);
+    first.close();
+    expect(isMounted()).toBe(true);
+  });
+
   test('posix_fallocate makes a file longer, never shorter', async () => {
     fs.writeFileSync('/file', 'abc');
     const { fd } = pyodide.FS.open('file', 'r+');
@@ -241,6 +384,9 @@ describe.each(PYODIDES)('in Emscripten $emscripten', ({ emscripten, load }) => {
     expect(() => mountInEmscripten(FS, fs, '')).toThrow(/EINVAL.*mount point/);
     expect(() => mountInEmscripten(pyodide as never, fs, '/a')).toThrow(/EINVAL.*FS object/);
     expect(() => mountInEmscripten(FS, Promise.resolve(fs) as never, '/a')).toThrow(/EINVAL.*await mount/);
+    for (const options of [{ root: '/tmp' }, { readOnly: true }, { readonly: true }]) {
+      expect(() => Reflect.apply(mountInEmscripten, null, [FS, fs, '/a', options])).toThrow(/EINVAL.*no option/);
+    }
     const closed = fs.sandbox('/');
     await closed.close();
     expect(() => mountInEmscripten(FS, closed, '/a')).toThrow(/EBADF.*closed/);

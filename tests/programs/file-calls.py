@@ -15,6 +15,17 @@ from pathlib import Path
 for_emscripten_3 = False
 
 
+def change_from_outside(change, path, argument):
+    """Another writer, such as an editor. On qvfs, the test puts one in its place that goes around Emscripten."""
+    if change in ('save', 'append'):
+        with open(path, 'w' if change == 'save' else 'a') as file:
+            file.write(argument)
+    elif change == 'remove':
+        os.unlink(path)
+    else:
+        getattr(os, change)(path, argument)
+
+
 def outcome(call, *args):
     try:
         result = call(*args)
@@ -94,11 +105,14 @@ def links():
     yield outcome(os.stat, 'deep'), os.path.islink('deep')
 
 
-def random_calls(seed):
+def random_calls(seed, with_mappings):
     pick = random.Random(seed)
-    opened = []
+    opened, mapped = [], []
     path = lambda: pick.choice(['a', 'b', 'c', 'a/x', 'b/x', 'a/x/y'])
-    data = lambda: pick.randbytes(pick.randrange(1, 12))
+    text = lambda: ''.join(pick.choices('abcdefgh', k=pick.randrange(1, 12)))
+    data = lambda: text().encode()
+    # A mapping here is a copy, in which storing the byte that it holds is no change. So no value is stored twice.
+    fresh_bytes = iter(range(255, 104, -1))
     place = lambda: pick.randrange(30)
 
     def open_file():
@@ -114,6 +128,37 @@ def random_calls(seed):
         if os.path.isdir(os.path.dirname(new) or '.'):
             os.rename(old, new)
 
+    def interfere():
+        change = pick.choice(['save', 'save', 'append', 'remove', 'rename', 'truncate', 'mkdir'])
+        argument = {'rename': path, 'truncate': place, 'mkdir': lambda: 0o755}.get(change, text)()
+        try:
+            change_from_outside(change, path(), argument)
+        except Exception:
+            return change, 'fails'
+        return change, 'done'
+
+    def map_file():
+        fd = os.open(path(), os.O_RDWR)
+        if size := os.lseek(fd, 0, os.SEEK_END):
+            mapped.append((fd, mmap.mmap(fd, size)))
+            return mapped[-1][1][:]
+        os.close(fd)
+
+    def store(fd, mapping):
+        for _ in range(pick.randrange(3)):
+            at = pick.randrange(len(mapping))
+            if at < os.lseek(fd, 0, os.SEEK_END):
+                mapping[at] = next(fresh_bytes)
+        mapping.flush()
+        return os.pread(fd, 99, 0)
+
+    def map_again(fd, mapping):
+        mapping.close()
+        mapped.remove((fd, mapping))
+        if size := os.lseek(fd, 0, os.SEEK_END):
+            mapped.append((fd, mmap.mmap(fd, size)))
+        return os.pread(fd, 99, 0)
+
     by_name = {
         'open': open_file,
         'mkdir': lambda: os.mkdir(path()),
@@ -124,6 +169,8 @@ def random_calls(seed):
         'chmod': lambda: os.chmod(path(), 0o700 | pick.randrange(0o100)),
         'stat': lambda: describe(os.stat(path())),
         'list': lambda: sorted(os.listdir(path())),
+        'access': lambda: os.access(path(), os.R_OK | os.W_OK),
+        'contents': lambda: Path(path()).read_bytes(),
     }
     by_descriptor = {
         'read': lambda fd: os.read(fd, place() + 1),
@@ -135,22 +182,34 @@ def random_calls(seed):
         'dup': lambda fd: opened.append(os.dup(fd)),
         'close': lambda fd: opened.remove(fd) or os.close(fd),
     }
-    for _ in range(150):
-        if opened and pick.random() < 0.5:
+    for _ in range(200):
+        chance = pick.random()
+        if chance < 0.2:
+            yield 'outside', *interfere()
+        elif chance < 0.3 and with_mappings:
+            yield 'map', outcome(map_file)
+        elif chance < 0.45 and mapped:
+            call = pick.choice([store, store, map_again])
+            yield call.__name__, outcome(call, *pick.choice(mapped))
+        elif chance < 0.7 and opened:
             name = pick.choice(list(by_descriptor))
             yield name, outcome(by_descriptor[name], pick.choice(opened))
         else:
             name = pick.choice(['open', 'open', *by_name])
             yield name, outcome(by_name[name])
+    for fd, mapping in mapped:
+        mapping.close()
+        os.close(fd)
     for fd in opened:
         os.close(fd)
 
 
-def outcomes_as_json():
+def outcomes_as_json(seeds):
     cases = {'mappings': mappings(), 'descriptors': descriptors(), 'links': links()}
-    cases |= {f'seed {seed}': random_calls(seed) for seed in range(30)}
+    cases |= {f'seed {seed}': random_calls(seed, False) for seed in seeds}
     if not for_emscripten_3:
         cases['status'] = status_of_open_files()
+        cases |= {f'seed {seed} with mappings': random_calls(seed, True) for seed in seeds}
     results = {}
     for name, case in cases.items():
         os.mkdir(name)

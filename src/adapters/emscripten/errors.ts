@@ -2,7 +2,7 @@ import { type ErrorCode, FsError } from '../../common/fs-error.js';
 import type { Runtime } from './runtime.js';
 
 /** Emscripten numbers errors as WASI does, not as Linux does. */
-const ERRNO: Record<ErrorCode, number> = {
+export const ERRNO: Record<ErrorCode, number> = {
   EACCES: 2,
   EAGAIN: 6,
   EBADF: 8,

@@ -1,1 +1,1 @@
-export { type EmscriptenFS, mountInEmscripten } from './mount-in-emscripten.js';
+export { type EmscriptenFS, type EmscriptenMount, mountInEmscripten } from './mount-in-emscripten.js';

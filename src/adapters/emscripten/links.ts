@@ -32,7 +32,7 @@ function withoutClimbs(fs: FileSystem, start: string, target: string): string | 
       reached = folderOf(reached);
     } else if (name && name !== '.') {
       const path = joinPath(reached, name);
-      isSafe &&= fs.tryLstat(path)?.type !== 'symlink';
+      isSafe &&= fs.peek(path)?.type !== 'symlink';
       reached = fs.exists(path) ? fs.realpath(path) : path;
     }
   }

@@ -1,12 +1,14 @@
+import { FsError } from '../../common/fs-error.js';
 import { joinPath } from '../../common/paths.js';
 import type { FileSystem, Stat, Times } from '../../index.js';
-import { errnoError, withErrno } from './errors.js';
+import { ERRNO, errnoError, withErrno } from './errors.js';
 import { programTarget, storedTarget } from './links.js';
-import { childNode, isOfType, modeOf, type PathNode } from './nodes.js';
+import { childNode, describe, isOfType, modeOf, type PathNode } from './nodes.js';
 import type { AttributeChanges, Attributes, NodeOperations, Runtime } from './runtime.js';
 
 const PERMISSIONS = 0o7777;
 const UMASK = 0o022;
+const OWNER_BITS: Record<string, number> = { r: 0o400, w: 0o200, x: 0o100 };
 const BLOCK_SIZE = 4096;
 /** No look-up asks for this name. */
 const NO_NAME = '\0';
@@ -16,16 +18,27 @@ export function nodeOperations(runtime: Runtime, fs: FileSystem): NodeOperations
   let lastRenamed: PathNode | undefined;
 
   function find(folder: PathNode, name: string): PathNode {
-    return childNode(runtime, folder, name, fs.lstat(joinPath(folder.path, name)));
+    return childNode(runtime, folder, name, describe(fs, joinPath(folder.path, name)));
   }
 
   function statOf({ openFile, openFolder, path, mount }: PathNode): Stat {
-    if (openFile) return openFile.handle.stat();
-    if (openFolder && fs.tryLstat(path)?.id !== openFolder.id) return openFolder;
-    const stat = fs.lstat(path);
+    if (openFile) return openFile.handle.peek();
+    if (openFolder && fs.peek(path)?.id !== openFolder.id) return openFolder;
+    const stat = describe(fs, path);
     if (stat.type !== 'symlink') return stat;
     // Programs take a link's size as the room that its target needs.
     return { ...stat, size: new TextEncoder().encode(programTarget(fs, mount.mountpoint, path)).length };
+  }
+
+  function asNewFile(node: PathNode): PathNode {
+    node.isNew = true;
+    // `createLazyFile` makes a file and then sets this, as MEMFS has it. The stored file would stay empty.
+    const refuseContents = (): never => {
+      fs.unlink(node.path);
+      const reason = 'a stored file cannot be lazy; fetch it and write it';
+      throw Object.assign(new FsError('ENOTSUP', 'createLazyFile', node.path, { reason }), { errno: ERRNO.ENOTSUP });
+    };
+    return Object.defineProperty(node, 'contents', { set: refuseContents });
   }
 
   /** Emscripten puts a node into its name cache after a rename, even a failed one. There it must match nothing. */
@@ -47,6 +60,7 @@ export function nodeOperations(runtime: Runtime, fs: FileSystem): NodeOperations
         node.isNew = false;
         if (openFile) openFile.handle.chmod(permissions);
         else fs.chmod(path, permissions);
+        node.mode = (node.mode & ~PERMISSIONS) | permissions;
       }
       if (size !== undefined) {
         if (openFile) openFile.truncate(size);
@@ -61,7 +75,7 @@ export function nodeOperations(runtime: Runtime, fs: FileSystem): NodeOperations
 
     lookup(folder, name) {
       // Only a listing looks into an open folder. It skips a name that gives EINVAL, and would fail on ENOENT.
-      if (folder.openFolder && !fs.tryLstat(joinPath(folder.path, name))) throw errnoError(runtime, 'EINVAL');
+      if (folder.openFolder && !fs.peek(joinPath(folder.path, name))) throw errnoError(runtime, 'EINVAL');
       return find(folder, name);
     },
 
@@ -71,7 +85,7 @@ export function nodeOperations(runtime: Runtime, fs: FileSystem): NodeOperations
       if (isFile) fs.open(path, { write: true, create: true, mode: mode & PERMISSIONS }).close();
       else if (isOfType({ mode }, 'directory')) fs.mkdir(path, { mode: mode & PERMISSIONS });
       else throw errnoError(runtime, 'EPERM');
-      return Object.assign(find(folder, name), { isNew: isFile });
+      return isFile ? asNewFile(find(folder, name)) : find(folder, name);
     },
 
     rename(node, folder, name) {
@@ -89,6 +103,15 @@ export function nodeOperations(runtime: Runtime, fs: FileSystem): NodeOperations
     },
 
     readlink: ({ mount, path }) => programTarget(fs, mount.mountpoint, path),
+
+    qvfsRefusal(node, rights) {
+      if (rights.includes('w') && fs.readOnly) return ERRNO.EROFS;
+      // A descriptor keeps the rights that it was opened with.
+      if (node.openFile) return 0;
+      // The root's node lasts, so its mode would go stale.
+      const { mode } = node === node.mount.root ? describe(fs, '/') : node;
+      return [...rights].every((right) => mode & OWNER_BITS[right]!) ? 0 : ERRNO.EACCES;
+    },
   });
 }
 

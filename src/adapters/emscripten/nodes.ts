@@ -1,5 +1,5 @@
 import { joinPath } from '../../common/paths.js';
-import type { Stat } from '../../index.js';
+import type { FileSystem, Stat } from '../../index.js';
 import type { OpenFile } from './open-file.js';
 import { type Node, type Runtime, TYPE_BITS, TYPE_MASK } from './runtime.js';
 
@@ -23,6 +23,14 @@ export function isOfType({ mode }: { mode: number }, type: Stat['type']): boolea
 
 export function modeOf({ type, mode }: Stat): number {
   return TYPE_BITS[type] | mode;
+}
+
+/**
+ * Emscripten looks at every name on a path, and C libraries at every file that they open. With `lstat`, each of those
+ * looks would move the next write's time on, and so ahead of the clock. It is called only for its error.
+ */
+export function describe(fs: FileSystem, path: string): Stat {
+  return fs.peek(path) ?? fs.lstat(path);
 }
 
 export function childNode(runtime: Runtime, folder: PathNode, name: string, stat: Stat): PathNode {

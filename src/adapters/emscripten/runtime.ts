@@ -12,6 +12,12 @@ export interface Runtime {
   cwd(): string;
   mkdirTree(path: string): void;
   mount(type: MountType, options: object, mountPoint: string): Node;
+  unmount(mountPoint: string): void;
+  /** A mount and all that are inside it. */
+  getMounts(mount: Mount): Mount[];
+  /** 0 if a node grants these of `rwx`, or else an errno. */
+  nodePermissions(node: Node, rights: string): number;
+  syncfs(...args: unknown[]): void;
 }
 
 export interface MountType {
@@ -32,7 +38,7 @@ export interface Mount {
 export interface Node {
   id: number;
   name: string;
-  readonly mode: number;
+  mode: number;
   readonly parent: Node;
   readonly mount: Mount;
   mounted: Mount | null | undefined;
@@ -84,12 +90,14 @@ export interface NodeOperations<Of = Node> {
   readdir(folder: Of): string[];
   symlink(folder: Of, name: string, target: string): Of;
   readlink(link: Of): string;
+  /** Ours alone: it answers for `nodePermissions`. */
+  qvfsRefusal?(node: Of, rights: string): number;
 }
 
-/** The program's memory, or a buffer from JavaScript. */
-export type Memory = Int8Array | Uint8Array;
+/** The program's memory, or whatever JavaScript has passed. Offsets and lengths in it count bytes. */
+export type Memory = ArrayBufferView | number[];
 
-export interface Mapping {
+export interface Allocation {
   ptr: number;
   allocated: boolean;
 }
@@ -103,7 +111,7 @@ export interface StreamOperations<Of = Node> {
   /** Only Emscripten 3 calls it. Later ones truncate. */
   allocate(stream: Stream<Of>, offset: number, length: number): void;
   fsync(stream: Stream<Of>): number;
-  mmap(stream: Stream<Of>, length: number, position: number, protection: number, flags: number): Mapping;
+  mmap(stream: Stream<Of>, length: number, position: number, protection: number, flags: number): Allocation;
   msync(stream: Stream<Of>, mapped: Memory, position: number, length: number): number;
 }
 

@@ -1,7 +1,8 @@
-import { FsError } from '../../common/fs-error.js';
+import { asBytes } from '../../common/bytes.js';
 import type { FileHandle, FileSystem } from '../../index.js';
 import { errnoError, withErrno } from './errors.js';
-import { isOfType, openedNode, type PathNode } from './nodes.js';
+import { Mappings } from './mappings.js';
+import { describe, isOfType, openedNode, type PathNode } from './nodes.js';
 import { OpenFile } from './open-file.js';
 import { type Memory, type Runtime, type Stream, type StreamOperations, TYPE_BITS, TYPE_MASK } from './runtime.js';
 
@@ -11,12 +12,12 @@ const O_WRONLY = 1;
 const O_APPEND = 0o2000;
 const SEEK_CUR = 1;
 const SEEK_END = 2;
+const PROT_WRITE = 2;
+const MAP_PRIVATE = 2;
 const OWNER_READS_AND_WRITES = 0o600;
 
 /** The calls on descriptors. Emscripten has checked the access mode, and that a read or write is not of a folder. */
 export function streamOperations(runtime: Runtime, fs: FileSystem): StreamOperations<PathNode> {
-  let hasExplained = false;
-
   function fileOf({ node }: Stream<PathNode>): OpenFile {
     if (!node.openFile) throw errnoError(runtime, 'ENODEV');
     return node.openFile;
@@ -32,25 +33,13 @@ export function streamOperations(runtime: Runtime, fs: FileSystem): StreamOperat
     return handle;
   }
 
-  function read(stream: Stream<PathNode>, target: Uint8Array, position: number): number {
-    try {
-      return fileOf(stream).handle.readIntoSync(target, position);
-    } catch (error) {
-      if (!(error instanceof FsError && error.code === 'EAGAIN')) throw error;
-      // A program would retry on EAGAIN for ever, or take it for an empty file, and an errno carries no advice.
-      if (!hasExplained) console.error(error);
-      hasExplained = true;
-      throw new FsError('EIO', error.operation, error.path, { reason: error.reason });
-    }
-  }
-
   return withErrno<StreamOperations<PathNode>>(runtime, {
     open(stream) {
       const { node, flags } = stream;
       try {
         stream.node = isOfType(node, 'file')
-          ? openedNode(node, { openFile: new OpenFile(openHandle(node, flags & O_ACCMODE)) })
-          : openedNode(node, { openFolder: fs.lstat(node.path) });
+          ? openedNode(node, { openFile: new OpenFile(fs, openHandle(node, flags & O_ACCMODE)) })
+          : openedNode(node, { openFolder: describe(fs, node.path) });
       } catch (error) {
         // Emscripten has taken the descriptor already, and would never give it back.
         runtime.closeStream(stream.fd);
@@ -63,7 +52,12 @@ export function streamOperations(runtime: Runtime, fs: FileSystem): StreamOperat
       if (!isDuplicated) stream.node.openFile?.handle.close();
     },
 
-    read: (stream, memory, offset, length, position) => read(stream, bytesOf(memory, offset, length), position),
+    read(stream, memory, offset, length, position) {
+      const target = Array.isArray(memory) ? new Uint8Array(length) : bytesOf(memory, offset, length);
+      const count = fileOf(stream).read(target, position);
+      if (Array.isArray(memory)) target.subarray(0, count).forEach((byte, index) => (memory[offset + index] = byte));
+      return count;
+    },
 
     write(stream, memory, offset, length, position) {
       // Without a position, an append still lands at the end when another tab has appended first.
@@ -72,14 +66,14 @@ export function streamOperations(runtime: Runtime, fs: FileSystem): StreamOperat
 
     llseek({ node, position }, offset, whence) {
       if (whence === SEEK_CUR) offset += position;
-      if (whence === SEEK_END) offset += node.openFile?.handle.stat().size ?? 0;
+      if (whence === SEEK_END) offset += node.openFile?.handle.size ?? 0;
       if (offset < 0) throw errnoError(runtime, 'EINVAL');
       return offset;
     },
 
     allocate(stream, offset, length) {
       const file = fileOf(stream);
-      if (offset + length > file.handle.stat().size) file.truncate(offset + length);
+      if (offset + length > file.handle.size) file.truncate(offset + length);
     },
 
     fsync({ node }) {
@@ -88,29 +82,29 @@ export function streamOperations(runtime: Runtime, fs: FileSystem): StreamOperat
     },
 
     mmap(stream, length, position, protection, flags) {
-      const { size } = fileOf(stream).handle.stat();
-      const contents = new Uint8Array(lengthWithin(size, position, length));
-      read(stream, contents, position);
+      const file = fileOf(stream);
+      const isWrittenBack = protection & PROT_WRITE && !(flags & MAP_PRIVATE);
+      const contents = new Uint8Array(isWrittenBack ? length : Math.min(length, file.handle.size));
+      file.read(contents, position);
       // `FS` cannot allocate in the program's memory, but MEMFS, which holds the root, does so to map a file of its own.
       const inMemory = { node: { mode: TYPE_BITS.file, contents } } as unknown as Stream;
-      return runtime.root.mount.type.stream_ops!.mmap(inMemory, length, 0, protection, flags);
+      const allocation = runtime.root.mount.type.stream_ops!.mmap(inMemory, length, 0, protection, flags);
+      file.mappings ??= new Mappings(file);
+      if (isWrittenBack) file.mappings.add(allocation.ptr >>> 0, position, contents);
+      return allocation;
     },
 
     msync(stream, mapped, position, length) {
-      if ((stream.flags & O_ACCMODE) === O_RDONLY) return 0;
-      const file = fileOf(stream);
-      // A mapping may reach past the end of its file, and never makes the file longer.
-      file.write(bytesOf(mapped, 0, lengthWithin(file.handle.stat().size, position, length)), position);
+      const { mappings } = fileOf(stream);
+      // Emscripten goes by the number of the mapping's descriptor, which may have been closed and given to another file.
+      if (!mappings) throw errnoError(runtime, 'EBADF');
+      mappings.writeBack(bytesOf(mapped, 0, length), position);
       return 0;
     },
   });
 }
 
 function bytesOf(memory: Memory, offset: number, length: number): Uint8Array {
-  const part = memory.subarray(offset, offset + length);
-  return new Uint8Array(part.buffer, part.byteOffset, part.length);
-}
-
-function lengthWithin(fileSize: number, position: number, length: number): number {
-  return Math.max(Math.min(length, fileSize - position), 0);
+  if (Array.isArray(memory)) return Uint8Array.from(memory.slice(offset, offset + length));
+  return asBytes(memory).subarray(offset, offset + length);
 }
