@@ -1,4 +1,4 @@
-import { Inflate, inflateSync } from 'fflate';
+import { Inflate, Z_SYNC_FLUSH } from 'pako';
 import { crc32 } from '../../../common/crc32.js';
 import { FsError } from '../../../common/fs-error.js';
 import type { Job } from '../../transfer/job.js';
@@ -29,7 +29,10 @@ const OTHER_METHODS: Record<number, string> = {
 const STORED_STEP = 1 << 20;
 /** Deflate expands about a thousandfold at most, so one step gives 32 MiB at most. */
 const DEFLATED_STEP = 1 << 15;
-/** The inflater keeps what it cannot use, and copies it at every step. No real stream goes this long without output. */
+const INFLATED_STEP = 1 << 17;
+/** pako leaves its fast loop this near to the end of its buffer. */
+const SPARE_ROOM = 258;
+/** No real stream goes this long without output. */
 const LONGEST_SILENCE = 1 << 20;
 
 /** Refuses an entry that `readContents` could not read. */
@@ -90,14 +93,18 @@ function decompressorFor({ method, compressedSize, size }: ZipRecord): Decompres
     const inflater = new Inflate64(size);
     return (chunk, isLast) => inflater.push(chunk, isLast);
   }
-  // For a small file, the buffers of a streaming inflater would be most of the work. The spare byte shows an overrun.
-  if (compressedSize <= DEFLATED_STEP && size <= STORED_STEP) {
-    return (chunk) => [inflateSync(chunk, { out: new Uint8Array(size + 1) })];
-  }
+  return inflating(size);
+}
+
+/** With pako, since fflate fills tables of 32,768 entries for a block of 30 bytes. */
+function inflating(size: number): Decompress {
+  // A small file is spared a large buffer.
+  const inflater = new Inflate({ raw: true, chunkSize: Math.min(size + SPARE_ROOM, INFLATED_STEP) });
   const output: Uint8Array[] = [];
-  const inflater = new Inflate((bytes) => output.push(bytes));
+  inflater.onData = (bytes: Uint8Array): void => void output.push(bytes);
   return (chunk, isLast) => {
-    inflater.push(chunk, isLast);
+    inflater.push(chunk, isLast || Z_SYNC_FLUSH);
+    if (inflater.err) throw new Error(inflater.msg);
     return output.splice(0);
   };
 }

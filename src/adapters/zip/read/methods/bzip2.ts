@@ -1,6 +1,7 @@
 // A block of bzip2 went through four stages, undone here from last to first: runs of equal bytes were shortened, the
 // block was sorted (Burrows-Wheeler), bytes became ranks in a move-to-front list, and the ranks got Huffman codes.
 // Its own checksums are skipped, since the zip has one.
+// Not a library: seek-bzip and wasm-bz2 cannot pause inside a file, and unbzip2-stream takes 2 GB for 200 MB of zeros.
 
 import { type Decoding, type Input, OUTPUT_STEP } from './decoding.js';
 

@@ -9,8 +9,17 @@ const END_OF_BLOCK = 256;
 const LAST_LENGTH_SYMBOL = 285;
 const CODE_LENGTH_ORDER = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
 
-/** A Huffman code: at every bit pattern that starts with a symbol's code, 16 times the symbol plus the code's length. */
-type Code = Uint16Array;
+/** A table for longer codes would take far longer to fill than a block's header takes to read. */
+const TABLE_BITS = 10;
+const LONGEST_CODE = 15;
+
+/** A Huffman code. What it gives for a symbol's bits is 16 times the symbol, plus the number of those bits. */
+interface Code {
+  /** By every pattern that starts with a short code. */
+  table: Uint16Array;
+  /** By each longer code, under a leading 1. */
+  longer: Map<number, number>;
+}
 
 interface Codes {
   literals: Code;
@@ -22,6 +31,7 @@ let fixedCodes: Codes | undefined;
 /**
  * Decodes Deflate64, which Windows Explorer writes for large files and neither fflate nor browsers read.
  * It is Deflate (RFC 1951) with a window of 64 KiB, two more distance symbols, and 16 extra bits for the last length.
+ * Not a library: zip.js has one, but exports it only within its own zip reader, at 25 times the size of this.
  */
 export class Inflate64 {
   #input: Uint8Array = new Uint8Array();
@@ -134,8 +144,12 @@ export class Inflate64 {
     return ((leadingOne | (symbol & (leadingOne - 1))) << extraBits) + this.#bits(extraBits);
   }
 
-  #symbol(code: Code): number {
-    const entry = code[this.#peek() & (code.length - 1)]!;
+  #symbol({ table, longer }: Code): number {
+    const bits = this.#peek();
+    let entry = table[bits & (table.length - 1)];
+    for (let length = TABLE_BITS + 1; !entry && length <= LONGEST_CODE; length++) {
+      entry = longer.get((1 << length) | (bits & ((1 << length) - 1)));
+    }
     if (!entry) throw new Error('bits stand for no symbol');
     this.#skip(entry & 15);
     return entry >> 4;
@@ -171,14 +185,17 @@ function makeFixedCodes(): Codes {
 /** Codes are numbered in order of length and then of symbol, and are stored from their highest bit. */
 function makeCode(lengths: number[]): Code {
   const longest = Math.max(...lengths);
-  const table = new Uint16Array(1 << longest);
+  const table = new Uint16Array(1 << Math.min(longest, TABLE_BITS));
+  const longer = new Map<number, number>();
   for (let length = 1, next = 0; length <= longest; length++, next <<= 1) {
     for (let symbol = lengths.indexOf(length); symbol >= 0; symbol = lengths.indexOf(length, symbol + 1), next++) {
       if (next >> length) throw new Error('a code has too many symbols');
       let reversed = 0;
       for (let bit = 0; bit < length; bit++) reversed = (reversed << 1) | ((next >> bit) & 1);
-      for (let at = reversed; at < table.length; at += 1 << length) table[at] = (symbol << 4) | length;
+      const entry = (symbol << 4) | length;
+      if (length > TABLE_BITS) longer.set((1 << length) | reversed, entry);
+      else for (let at = reversed; at < table.length; at += 1 << length) table[at] = entry;
     }
   }
-  return table;
+  return { table, longer };
 }

@@ -1,8 +1,9 @@
 // LZMA is a series of packets: a literal byte, a match with earlier output, or a match at one of the last four
 // distances. Each bit of a packet is read with a chance that depends on what came before.
+// Not a library: those in JavaScript hold a whole file in memory, and @napi-rs/lzma needs cross-origin isolation.
 
 import { type Decoding, type Input, OUTPUT_STEP } from './decoding.js';
-import { evenChances, RangeDecoder } from './range-decoder.js';
+import { type Chances, evenChances, RangeDecoder } from './range-decoder.js';
 
 /** More input than the header or one packet takes. */
 const INPUT_MARGIN = 64;
@@ -137,17 +138,14 @@ class Packets {
   readonly #slots = evenChances(SLOT_TREES << SLOT_BITS);
   readonly #nearFractions = evenChances(NEAR_DISTANCES);
   readonly #farLowBits = evenChances(1 << FAR_LOW_BITS);
-  readonly #literals: Uint16Array;
+  /** By context, and made when first needed: a header can ask for 6 MB of them, even for one byte. */
+  readonly #literals: Chances[] = [];
 
   constructor(
     private readonly decoder: RangeDecoder,
     private readonly properties: Properties,
     private readonly output: Output,
-  ) {
-    this.#literals = evenChances(
-      (3 * LITERAL_TREE) << (properties.literalContextBits + properties.literalPositionBits),
-    );
-  }
+  ) {}
 
   decodeNext(): void {
     const { decoder } = this;
@@ -183,15 +181,15 @@ class Packets {
     const last = output.total ? output.back(1) : 0;
     const context =
       (lowBits(output.total, literalPositionBits) << literalContextBits) | (last >> (8 - literalContextBits));
-    const start = context * 3 * LITERAL_TREE;
-    if (this.#state < AFTER_MATCH) return decoder.number(this.#literals, start, 8);
+    const chances = (this.#literals[context] ??= evenChances(3 * LITERAL_TREE));
+    if (this.#state < AFTER_MATCH) return decoder.number(chances, 0, 8);
 
     // The byte that would have continued the match predicts this one, up to the first bit that differs.
     const predicted = output.back(this.#distances[0]!);
     let node = 1;
     for (let shift = 7, agrees = true; shift >= 0; shift--) {
       const predictedBit = (predicted >> shift) & 1;
-      const bit = decoder.bit(this.#literals, start + (agrees ? (1 + predictedBit) * LITERAL_TREE : 0) + node);
+      const bit = decoder.bit(chances, (agrees ? (1 + predictedBit) * LITERAL_TREE : 0) + node);
       node = (node << 1) | bit;
       agrees &&= bit === predictedBit;
     }
