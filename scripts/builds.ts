@@ -15,6 +15,7 @@ export const scriptTagFiles: Record<string, string> = Object.fromEntries(
 /** Files below src that go into the package as they are written, which neither tsc nor the bundler would emit. */
 const VERBATIM = [
   'tools/vite/client.d.ts',
+  'adapters/node-fs/module/constants.cjs',
   'adapters/node-fs/module/index.cjs',
   'adapters/node-fs/module/promises.cjs',
 ];

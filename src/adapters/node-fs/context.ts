@@ -8,6 +8,14 @@ import { toPath, type Path } from './values/paths.js';
 /** Where relative paths start: an absolute path, or a function that gives the current one, such as `process.cwd`. */
 export type WorkingDirectory = string | (() => string);
 
+/** The options of `useFileSystem`, and of `createNodeFs` besides its own. */
+export interface BindingOptions {
+  /** Where relative paths start. Default `/`. */
+  cwd?: WorkingDirectory;
+  /** What `link` does, as there are no hard links: give `EPERM`, which is the default, or make a copy. */
+  link?: 'refuse' | 'copy';
+}
+
 const UNBOUND = "no file system is in use: call useFileSystem() from 'qvfs/fs/module' first";
 
 function checkAbsolute(cwd: unknown): string {
@@ -21,6 +29,7 @@ export class Context {
   readonly files = new Descriptors();
   /** The object that programs hold. Streams call through it, so that they meet what was patched there. */
   readonly module = {} as NodeFs;
+  copiesLinks = false;
   #fs: FileSystem | undefined;
   #cwd: WorkingDirectory = '/';
 
@@ -29,10 +38,12 @@ export class Context {
     return this.#fs;
   }
 
-  bind(fs: FileSystem, cwd: WorkingDirectory = '/'): void {
+  bind(fs: FileSystem, { cwd = '/', link = 'refuse' }: BindingOptions): void {
     if (typeof fs?.tryStat !== 'function') throw wrongType('fs', 'an instance of FileSystem', fs);
+    if (link !== 'refuse' && link !== 'copy') throw wrongValue('options.link', "must be 'refuse' or 'copy'", link);
     this.#cwd = typeof cwd === 'function' ? cwd : checkAbsolute(cwd);
     this.#fs = fs;
+    this.copiesLinks = link === 'copy';
   }
 
   /** Checks a path argument, and ties it to the working directory of this moment. */

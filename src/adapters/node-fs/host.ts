@@ -1,11 +1,13 @@
 import { nextTask, StepPacer } from '../../common/pacing.js';
 
 interface NodeProcess {
+  stdout?: { write?(bytes: Uint8Array): unknown };
+  stderr?: NodeProcess['stdout'];
   getBuiltinModule?(name: string): unknown;
   emitWarning?(message: string, type?: string, code?: string): void;
 }
 
-function nodeProcess(): NodeProcess | undefined {
+export function nodeProcess(): NodeProcess | undefined {
   return (globalThis as { process?: NodeProcess }).process;
 }
 

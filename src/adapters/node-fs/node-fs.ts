@@ -2,7 +2,7 @@ import { onlyIf, type OptionRules, readOptions, refusing } from '../../common/op
 import type { FileSystem } from '../../index.js';
 import { openAsBlob } from './calls/contents.js';
 import { constants } from './constants.js';
-import { Context, type WorkingDirectory } from './context.js';
+import { Context, type BindingOptions } from './context.js';
 import { wrongType } from './errors/refusals.js';
 import { createCallbackCalls, type CallbackCalls } from './forms/callbacks.js';
 import type { NodeFsPromises } from './forms/promise-types.js';
@@ -10,6 +10,7 @@ import { createPromises } from './forms/promises.js';
 import type { DescriptorCalls, PathCalls } from './forms/sync-types.js';
 import { createSyncCalls } from './forms/sync.js';
 import { builtIn } from './host.js';
+import type { NodesModule, NodesResult } from './node-types.js';
 import { DirHandle, type Dir } from './objects/dir.js';
 import { Dirent } from './objects/dirent.js';
 import { Stats, type StatsFor } from './objects/stats.js';
@@ -21,7 +22,16 @@ import { createFileWatchCalls, type StatsListener, type StatWatcher } from './wa
 import { watch, type FSWatcher, type WatchListener } from './watch/watch.js';
 
 /** A stand-in for the `node:fs` module. Its functions need no `this`, so they can be destructured. */
-export interface NodeFs
+export type NodeFs = NodeFsCalls & (unknown extends NodesModule ? MissingOnLinux : NodesModule);
+
+/** Node's types have these, and so would clash with them. */
+export interface MissingOnLinux {
+  lchmod: undefined;
+  lchmodSync: undefined;
+}
+
+/** The members of {@link NodeFs}. */
+export interface NodeFsCalls
   extends
     PathCalls,
     DescriptorCalls,
@@ -41,7 +51,11 @@ export interface NodeFs
   /** A Blob of the file as it is at the call. */
   openAsBlob: (path: PathLike, options?: { type?: string }) => Promise<Blob>;
   /** Reports stored changes to a file or folder, also those of other tabs. */
-  watch: (path: PathLike, options?: Options<WatchOptions> | WatchListener, listener?: WatchListener) => FSWatcher;
+  watch: (
+    path: PathLike,
+    options?: Options<WatchOptions> | WatchListener,
+    listener?: WatchListener,
+  ) => FSWatcher & NodesResult<NodesModule, 'watch'>;
   /** Looks at a path at intervals, and reports when its `Stats` have changed. The path need not exist. */
   watchFile: {
     (path: PathLike, listener: StatsListener): StatWatcher;
@@ -49,23 +63,17 @@ export interface NodeFs
   };
   /** Removes one listener of `watchFile`, or all of them. */
   unwatchFile: (path: PathLike, listener?: StatsListener<never>) => void;
-  /** Missing, as on Linux. */
-  lchmod: undefined;
-  /** Missing, as on Linux. */
-  lchmodSync: undefined;
   /** A time as `utimes` reads it, in seconds. */
   _toUnixTimestamp: (time: TimeLike, name?: string) => number;
 }
 
-export interface NodeFsOptions {
-  /** Where relative paths start. Default `/`. */
-  cwd?: WorkingDirectory;
+export interface NodeFsOptions extends BindingOptions {
   /** The `readable-stream` package, for `createReadStream` and `createWriteStream` where Node's `stream` is missing. */
   stream?: StreamModule;
 }
 
 export const OPTIONS: OptionRules<NodeFsOptions> = {
-  defaults: { cwd: '/', stream: undefined },
+  defaults: { cwd: '/', link: 'refuse', stream: undefined },
   borrowed: {
     ...refusing('pass a sandbox', 'root', 'maxBytes', 'maxEntries', 'quota'),
     readOnly: onlyIf(false, 'pass a read-only sandbox'),
@@ -75,7 +83,7 @@ export const OPTIONS: OptionRules<NodeFsOptions> = {
 /** Fills `context.module`, which works once the context is bound to a file system. */
 export function assemble(context: Context, stream: StreamModule | undefined): NodeFs {
   const { F_OK, R_OK, W_OK, X_OK } = constants;
-  const calls: Omit<NodeFs, keyof StreamCalls> = {
+  const calls: Omit<NodeFsCalls, keyof StreamCalls> & MissingOnLinux = {
     ...createSyncCalls(context),
     ...createCallbackCalls(context),
     ...createFileWatchCalls(context),
@@ -90,7 +98,7 @@ export function assemble(context: Context, stream: StreamModule | undefined): No
     Dirent,
     Dir: DirHandle,
     openAsBlob: (path, options) => openAsBlob(context, path, options),
-    watch: (path, options, listener) => watch(context, path, options, listener),
+    watch: (path, options, listener) => watch(context, path, options, listener) as ReturnType<NodeFsCalls['watch']>,
     lchmod: undefined,
     lchmodSync: undefined,
     _toUnixTimestamp: toSeconds,
@@ -103,7 +111,7 @@ export function assemble(context: Context, stream: StreamModule | undefined): No
 
 /** Gives a file system, sandbox or transaction the API of `node:fs`. */
 export function createNodeFs(fs: FileSystem, options: NodeFsOptions = {}): NodeFs {
-  const { cwd, stream = builtIn<StreamModule>('stream') } = readOptions(
+  const { stream = builtIn<StreamModule>('stream'), ...binding } = readOptions(
     { operation: 'createNodeFs' },
     options,
     OPTIONS,
@@ -112,6 +120,6 @@ export function createNodeFs(fs: FileSystem, options: NodeFsOptions = {}): NodeF
     throw wrongType('options.stream', 'a module with Readable and Writable', stream);
   }
   const context = new Context();
-  context.bind(fs, cwd);
+  context.bind(fs, binding);
   return assemble(context, stream);
 }

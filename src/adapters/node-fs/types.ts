@@ -1,4 +1,5 @@
 import type { Bytes as WebBytes } from '../../common/bytes.js';
+import type { NodesBuffer } from './node-types.js';
 
 /** The text encodings that Node knows. */
 export type Encoding =
@@ -48,12 +49,17 @@ export interface EncodingOptions {
 /** An options object, or just its encoding. */
 export type Options<T extends EncodingOptions = EncodingOptions> = T | Encoding | 'buffer' | null | undefined;
 
-export interface ReadFileOptions extends EncodingOptions {
+export interface FileOptions extends EncodingOptions {
   flag?: Flags;
   signal?: AbortSignal;
 }
 
-export interface WriteFileOptions extends ReadFileOptions {
+export interface ReadFileOptions extends FileOptions {
+  /** Takes the contents, or is given their size and returns what does. The result is a view of it. */
+  buffer?: ArrayBufferView | ((size: number) => ArrayBufferView);
+}
+
+export interface WriteFileOptions extends FileOptions {
   mode?: Mode;
   /** Wait for storage even on a file system mounted with `durability: 'deferred'`. */
   flush?: boolean;
@@ -72,8 +78,9 @@ export interface OpendirOptions extends ReaddirOptions {
 
 export interface StatOptions {
   bigint?: boolean;
-  /** For the synchronous calls: `false` gives `undefined` where nothing is at the path. */
+  /** `false` gives `undefined` where nothing is at the path, except in the asynchronous forms of `lstat`. */
   throwIfNoEntry?: boolean;
+  signal?: AbortSignal;
 }
 
 export interface MkdirOptions {
@@ -111,7 +118,18 @@ export interface WatchOptions extends EncodingOptions {
   signal?: AbortSignal;
   /** Accepted and without effect. */
   persistent?: boolean;
+  /** What not to report. A pattern without a slash matches a name at any depth. */
+  ignore?: IgnoreRule | readonly IgnoreRule[];
+  /** With `false`, a missing path gives a watcher that reports nothing. */
+  throwIfNoEntry?: boolean;
+  /** For `promises.watch`: how many changes may wait for the loop. There is no limit by default. */
+  maxQueue?: number;
+  /** Whether changes past `maxQueue` are dropped, which is the default, or end the loop with an error. */
+  overflow?: 'ignore' | 'error';
 }
+
+/** A pattern, a regular expression or a test for a path relative to the watched folder. */
+export type IgnoreRule = string | RegExp | ((path: string) => boolean);
 
 export interface WatchFileOptions {
   /** Milliseconds between looks at the file. Default 5007. */
@@ -136,7 +154,7 @@ export type RangeArguments =
 export type WriteArguments = RangeArguments | [position?: number | null, encoding?: Encoding | null];
 
 /** File contents: text if the options name an encoding, else bytes. */
-export type Contents<O> = O extends Encoding | { encoding: Encoding } ? string : Bytes;
+export type Contents<O> = O extends Encoding | { encoding: Encoding } ? string : Bytes & NodesBuffer;
 
 /** A name or path: text, unless the options ask for `'buffer'`. */
-export type Name<O> = O extends 'buffer' | { encoding: 'buffer' } ? Bytes : string;
+export type Name<O> = O extends 'buffer' | { encoding: 'buffer' } ? Bytes & NodesBuffer : string;

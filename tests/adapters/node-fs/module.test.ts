@@ -1,6 +1,7 @@
 import realFs from 'node:fs';
 import { mount } from 'qvfs';
 import fs, * as named from 'qvfs/fs/module';
+import constants, * as namedConstants from 'qvfs/fs/module/constants';
 import promises, * as namedPromises from 'qvfs/fs/module/promises';
 import { expect, onTestFinished, test } from 'vitest';
 
@@ -27,6 +28,11 @@ test.each([
   // Node 24's `Utf8Stream` is a logger, and experimental.
   expect(Object.keys(real).filter((name) => !(name in whole))).toEqual('Utf8Stream' in real ? ['Utf8Stream'] : []);
   for (const [name, value] of Object.entries(whole)) expect(exported).toHaveProperty(name, value);
+});
+
+test('constants has the numbers of fs.constants, and exports each of its own', () => {
+  expect(constants).toMatchObject({ ...fs.constants, ENOENT: 2 });
+  expect({ ...namedConstants }).toEqual({ ...constants, default: constants });
 });
 
 test('relative paths start at the working directory, and errors spell them as given', async () => {

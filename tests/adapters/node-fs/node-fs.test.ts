@@ -43,7 +43,7 @@ describe('beyond Node', () => {
     expect(() => fs.readFileSync('/home/b')).toThrow(/preload/);
   });
 
-  test('with the clock stopped, every edit moves mtime and the 32 bits of ino that git keeps', async () => {
+  test('with the clock stopped, every edit moves mtime and the whole seconds that isomorphic-git takes for ctime', async () => {
     vi.useFakeTimers({ toFake: ['Date'] });
     const { fs } = await setUp();
     const seen = [];
@@ -52,7 +52,7 @@ describe('beyond Node', () => {
       seen.push(fs.statSync(`/tmp/${edit % 2}`));
     }
     expect(seen.every(({ ino }) => Number.isSafeInteger(ino))).toBe(true);
-    expect(new Set(seen.map(({ ino }) => ino % 2 ** 32)).size).toBe(200);
+    expect(new Set(seen.map(({ ino, ctimeSeconds }) => `${ino % 2 ** 32} ${ctimeSeconds % 2 ** 32}`)).size).toBe(200);
     expect(seen.slice(2).every(({ mtimeMs }, index) => mtimeMs > seen[index]!.mtimeMs)).toBe(true);
   });
 
@@ -183,6 +183,27 @@ describe('beyond Node', () => {
     fs.writeFileSync('a', '');
     await expect(fs.promises.link('a', 'b')).rejects.toThrow(/^EPERM: hard links/);
     await expect(fs.promises.chown('a', 0, 0)).rejects.toBeInstanceOf(FsError);
+  });
+
+  test('on request, link makes a copy with the same mode and times, and otherwise fails as on Linux', async () => {
+    const { core } = await setUp();
+    const fs = createNodeFs(core, { link: 'copy' });
+    fs.writeFileSync('/a', 'text', { mode: 0o555 });
+    fs.utimesSync('/a', 1, 2);
+    fs.symlinkSync('nowhere', '/dangling');
+    await fs.promises.link('/a', '/b');
+    fs.linkSync('/dangling', '/c');
+    expect([fs.readFileSync('/b', 'utf8'), fs.readlinkSync('/c')]).toEqual(['text', 'nowhere']);
+    expect(fs.statSync('/b')).toMatchObject({ mode: 0o100555, atimeMs: 1000, mtimeMs: 2000 });
+    for (const [from, to, code] of [
+      ['/a', '/dangling', 'EEXIST'],
+      ['/tmp', '/d', 'EPERM'],
+      ['/none', '/d', 'ENOENT'],
+      ['/a', '/none/d', 'ENOENT'],
+    ] as const) {
+      await expect(fs.promises.link(from, to)).rejects.toMatchObject({ code, syscall: 'link', path: from, dest: to });
+    }
+    expect(() => createNodeFs(core, { link: true as never })).toThrow(/must be 'refuse' or 'copy'/);
   });
 
   test('names that are not UTF-8 are refused, as they would merge', async () => {

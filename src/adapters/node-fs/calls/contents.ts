@@ -2,7 +2,7 @@ import { isBlob } from '../../../common/blobs.js';
 import { asBytes, isData } from '../../../common/bytes.js';
 import type { Data, FileSystem, Source, WriteOptions } from '../../../index.js';
 import type { Context } from '../context.js';
-import { rangeRefusal, throwIfAborted, typeRefusal } from '../errors/refusals.js';
+import { rangeRefusal, throwIfAborted, typeRefusal, wrongType, wrongValue } from '../errors/refusals.js';
 import { attempt, systemError, translate } from '../errors/system-error.js';
 import { inLaterTask, warnOnce } from '../host.js';
 import { OpenFile } from '../objects/open-file.js';
@@ -12,6 +12,7 @@ import { INT32_MAX, toBoolean, toFields, toText } from '../values/checks.js';
 import { toContents } from '../values/encodings.js';
 import { toOpenRequest, toWriteOptions, type OpenRequest } from '../values/flags.js';
 import type { Path } from '../values/paths.js';
+import { VIEW_TYPES } from '../values/ranges.js';
 import { partsOf } from '../values/sources.js';
 import { ftruncate, openPath } from './descriptors.js';
 import { attemptAsync, change, changeFile, type Job } from './job.js';
@@ -43,7 +44,7 @@ function whileOpen<T>(context: Context, path: Path, request: OpenRequest, jobOn:
 /** Like `whileOpen`, but opening and changing are one change. */
 function changePath(context: Context, path: Path, request: OpenRequest, apply: (file: OpenFile) => void): Job {
   return change(context, ['open', path], () => {
-    const file = new OpenFile(context.fs, path.full, request);
+    const file = OpenFile.open(context.fs, path.full, request);
     try {
       apply(file);
     } finally {
@@ -56,15 +57,35 @@ function checkFitsBuffer(size: number): void {
   if (size > INT32_MAX) throw rangeRefusal('ERR_FS_FILE_TOO_LARGE', `File size (${size}) is greater than 2 GiB`);
 }
 
-function readDescriptor(context: Context, fd: number, encoding: CheckedOptions['encoding']): Job<string | Bytes> {
+/** Puts what was read into the form that the caller asked for. */
+type Present = (contents: Uint8Array) => string | Bytes;
+
+function toPresenter({ buffer, encoding }: CheckedOptions): Present {
+  if (buffer === undefined) return (contents) => toContents(contents, encoding);
+  if (typeof buffer !== 'function' && !ArrayBuffer.isView(buffer)) {
+    throw wrongType('options.buffer', `of type function or ${VIEW_TYPES}`, buffer);
+  }
+  return (contents) => {
+    const target = typeof buffer === 'function' ? (buffer as (size: number) => unknown)(contents.length) : buffer;
+    if (!ArrayBuffer.isView(target)) throw wrongType('options.buffer()', VIEW_TYPES, target);
+    if (target.byteLength < contents.length) {
+      throw wrongValue('options.buffer', `is smaller than the file's ${contents.length} bytes`, target);
+    }
+    const filled = asBytes(target).subarray(0, contents.length);
+    filled.set(contents);
+    return toContents(filled, encoding);
+  };
+}
+
+function readDescriptor(context: Context, fd: number, present: Present): Job<string | Bytes> {
   const find = (): OpenFile => {
     const file = context.files.get(fd, 'fstat');
     checkFitsBuffer(file.size);
     return file;
   };
   return {
-    now: () => toContents(find().readSync(), encoding),
-    later: async () => toContents(await find().read(), encoding),
+    now: () => present(find().readSync()),
+    later: async () => present(await find().read()),
   };
 }
 
@@ -78,13 +99,12 @@ function findReadable(fs: FileSystem, { full, given }: Path): string {
 }
 
 /** Reads without a descriptor, which is quicker. */
-function readPath(context: Context, path: Path, encoding: CheckedOptions['encoding']): Job<string | Bytes> {
+function readPath(context: Context, path: Path, present: Present): Job<string | Bytes> {
   return {
-    now: () =>
-      attempt(() => toContents(context.fs.readFileSync(findReadable(context.fs, path)), encoding), 'open', path.given),
+    now: () => attempt(() => present(context.fs.readFileSync(findReadable(context.fs, path))), 'open', path.given),
     async later() {
       try {
-        return toContents(await context.fs.readFile(findReadable(context.fs, path)), encoding);
+        return present(await context.fs.readFile(findReadable(context.fs, path)));
       } catch (error) {
         throw translate(error, 'open', path.given);
       }
@@ -92,11 +112,13 @@ function readPath(context: Context, path: Path, encoding: CheckedOptions['encodi
   };
 }
 
-function readContents(context: Context, file: unknown, { encoding, flag }: CheckedOptions): Job<string | Bytes> {
-  if (isFd(file)) return readDescriptor(context, toFd(file), encoding);
+function readContents(context: Context, file: unknown, options: CheckedOptions): Job<string | Bytes> {
+  const { flag } = options;
+  const present = toPresenter(options);
+  if (isFd(file)) return readDescriptor(context, toFd(file), present);
   const path = context.path(file);
-  if ((flag ?? 'r') === 'r') return readPath(context, path, encoding);
-  return whileOpen(context, path, toOpenRequest(flag), (fd) => readDescriptor(context, fd, encoding));
+  if ((flag ?? 'r') === 'r') return readPath(context, path, present);
+  return whileOpen(context, path, toOpenRequest(flag), (fd) => readDescriptor(context, fd, present));
 }
 
 export function readFile(context: Context, file: unknown, given?: unknown): Job<string | Bytes> {

@@ -7,13 +7,13 @@ import { toFd, toLength, toMode, toOwners, toTimes } from '../values/arguments.j
 import { toOpenRequest, type OpenRequest } from '../values/flags.js';
 import type { Path } from '../values/paths.js';
 import { toLoosePosition, toRead, toViews, toWrite, type ReadArguments } from '../values/ranges.js';
-import { attemptAsync, change, changeFile, query, type Job } from './job.js';
+import { attemptAsync, change, changeFile, query, unlessAborted, type Job } from './job.js';
 import { keepOwner } from './metadata.js';
 
 /** Opens a file. If that creates or empties it, `later` is done when the change is stored. */
 export function openPath(context: Context, path: Path, request: OpenRequest): Job<number> {
   let fd: number | undefined;
-  const add = (): number => (fd = context.files.add(new OpenFile(context.fs, path.full, request)));
+  const add = (): number => (fd = context.files.add(OpenFile.open(context.fs, path.full, request)));
   if (!request.create && !request.truncate) return query(['open', path], add);
   const job = change(context, ['open', path], add);
   return {
@@ -83,8 +83,11 @@ export function writev(context: Context, argument: unknown, buffers: unknown, po
 
 export function fstat(context: Context, argument: unknown, options?: unknown): Job<AnyStats> {
   const fd = toFd(argument);
-  const { bigint } = (options ?? {}) as StatOptions;
-  return query(['fstat'], () => toStats(context.files.get(fd, 'fstat').stat(), bigint));
+  const { bigint, signal } = (options ?? {}) as StatOptions;
+  return unlessAborted(
+    signal,
+    query(['fstat'], () => toStats(context.files.get(fd, 'fstat').stat(), bigint)),
+  );
 }
 
 export function ftruncate(context: Context, argument: unknown, length?: unknown): Job {
@@ -114,7 +117,7 @@ export function futimes(context: Context, argument: unknown, atime: unknown, mti
 /** Run `now`, it only checks the descriptor: the commit has already started, and nothing synchronous can wait for it. */
 function flush(context: Context, syscall: string, fd: number): Job {
   const find = (): OpenFile => context.files.get(fd, syscall);
-  return { now: () => void find(), later: () => attemptAsync([syscall], () => find().fs.flush()) };
+  return { now: () => void find(), later: () => attemptAsync([syscall], () => find().store.flush()) };
 }
 
 export function fsync(context: Context, fd: unknown): Job {

@@ -4,7 +4,7 @@ import type { DirectoryEntry, EntryType, FileSystem } from '../../../index.js';
 import type { Context } from '../context.js';
 import { wrongType } from '../errors/refusals.js';
 import { toDirent, type Dirent } from '../objects/dirent.js';
-import { toFields, toText } from '../values/checks.js';
+import { toBoolean, toFields, toText } from '../values/checks.js';
 import { basename, dirname, normalize, type Path } from '../values/paths.js';
 import { query, type Job } from './job.js';
 import { sortedEntries } from './listings.js';
@@ -15,6 +15,8 @@ export interface GlobOptions {
   /** Where relative patterns start. */
   cwd?: string | URL;
   withFileTypes?: boolean;
+  /** Let wildcards lead through links to folders. */
+  followSymlinks?: boolean;
   /** Patterns to leave out, or a function that says so of a path, or of a `Dirent` with `withFileTypes`. */
   exclude?: readonly string[] | ((path: string) => boolean) | ((entry: Dirent) => boolean);
 }
@@ -25,7 +27,7 @@ export type GlobMatch<O> = O extends { withFileTypes: true } ? Dirent : string;
 type Segments = Minimatch['set'][number];
 
 /** The settings that Node gives the same matcher. */
-const DIALECT: MinimatchOptions = {
+export const DIALECT: MinimatchOptions = {
   nocomment: true,
   nonegate: true,
   optimizationLevel: 2,
@@ -42,15 +44,17 @@ class Search {
   readonly #fs: FileSystem;
   readonly #cwd: Path;
   readonly #withFileTypes: boolean;
+  readonly #followsLinks: boolean;
   readonly #isExcluded: (path: string, type: EntryType) => boolean;
   readonly #found = new Map<string, EntryType>();
   /** A pattern with several `**` reaches one place in many ways. */
   readonly #visited = new Set<string>();
 
-  constructor(fs: FileSystem, cwd: Path, withFileTypes: boolean, exclude: GlobOptions['exclude']) {
+  constructor(fs: FileSystem, cwd: Path, { exclude, followSymlinks, withFileTypes }: GlobOptions) {
     this.#fs = fs;
     this.#cwd = cwd;
-    this.#withFileTypes = withFileTypes;
+    this.#withFileTypes = Boolean(withFileTypes);
+    this.#followsLinks = Boolean(followSymlinks);
     if (typeof exclude === 'function') {
       this.#isExcluded = (path, type) => exclude(this.#toMatch(path, type) as never);
     } else {
@@ -90,15 +94,27 @@ class Search {
       this.#visit(path, type, segments, index + 1);
       for (const entry of this.#list(path)) {
         if (entry.name.startsWith('.')) continue;
-        if (entry.type === 'directory') step(entry.name, entry.type, index);
+        if (this.#leadsOn(path, entry)) step(entry.name, entry.type, index);
         else if (isLast) step(entry.name, entry.type, index + 1);
       }
     } else {
-      // As in Node, a wildcard leads on only into real folders. A link is entered where the pattern names it.
       for (const entry of this.#list(path)) {
-        if ((isLast || entry.type === 'directory') && segment.test(entry.name)) step(entry.name, entry.type, index + 1);
+        if (segment.test(entry.name) && (isLast || this.#leadsOn(path, entry))) step(entry.name, entry.type, index + 1);
       }
     }
+  }
+
+  /** As in Node, a wildcard leads on only into real folders by default. A link is entered where the pattern names it. */
+  #leadsOn(folder: string, { name, type }: DirectoryEntry): boolean {
+    return type === 'directory' || (this.#followsLinks && this.#isFolder(`${folder}/${name}`));
+  }
+
+  /** Whether links have led back to a folder that the path has already passed through. */
+  #isRevisited(path: string): boolean {
+    const idOf = (each: string): number | undefined => peekThrough(this.#fs, this.#locate(each))?.id;
+    const id = idOf(path);
+    for (let above = path; !/(^|\/)\.{0,2}$/.test(above);) if (idOf((above = dirname(above))) === id) return true;
+    return false;
   }
 
   #locate(path: string): string {
@@ -112,7 +128,8 @@ class Search {
   /** What cannot be listed holds no match. */
   #list(path: string): DirectoryEntry[] {
     try {
-      return this.#isFolder(path) ? sortedEntries(this.#fs, this.#locate(path)) : [];
+      const isNew = !this.#followsLinks || !this.#isRevisited(path);
+      return isNew && this.#isFolder(path) ? sortedEntries(this.#fs, this.#locate(path)) : [];
     } catch (error) {
       if (error instanceof FsError && error.code === 'EACCES') return [];
       throw error;
@@ -127,14 +144,14 @@ class Search {
 }
 
 export function glob(context: Context, pattern: unknown, given: unknown = {}): Job<(string | Dirent)[]> {
-  const { cwd, exclude, withFileTypes } = toFields(given);
+  const options = toFields(given);
+  const { cwd, exclude, followSymlinks } = options;
+  toBoolean(followSymlinks ?? false, 'options.followSymlinks');
   if (Array.isArray(exclude)) toTexts(exclude, 'options.exclude');
   else if (exclude != null && typeof exclude !== 'function') {
     throw wrongType('options.exclude', 'of type function or string[]', exclude);
   }
   const patterns = Array.isArray(pattern) ? toTexts(pattern, 'patterns') : [toText(pattern, 'patterns')];
   const start = context.path(cwd ?? '.', 'options.cwd');
-  return query(['scandir', start], () =>
-    new Search(context.fs, start, Boolean(withFileTypes), exclude as GlobOptions['exclude']).run(patterns),
-  );
+  return query(['scandir', start], () => new Search(context.fs, start, options).run(patterns));
 }

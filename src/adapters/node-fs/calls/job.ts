@@ -1,4 +1,5 @@
 import type { Context } from '../context.js';
+import { throwIfAborted } from '../errors/refusals.js';
 import { attempt, translate } from '../errors/system-error.js';
 import { pauseIfDue } from '../host.js';
 import type { OpenFile } from '../objects/open-file.js';
@@ -49,6 +50,18 @@ export function query<T>(site: Site, ask: () => T): Job<T> {
   return { now: run, later: run };
 }
 
+/** A job that does not start `later` if the signal has aborted. The synchronous form has no signal. */
+export function unlessAborted<T>(signal: AbortSignal | undefined, job: Job<T>): Job<T> {
+  if (!signal) return job;
+  return {
+    now: () => job.now(),
+    later() {
+      throwIfAborted(signal);
+      return job.later();
+    },
+  };
+}
+
 /** Runs asynchronous work, with its errors translated. */
 export async function attemptAsync<T>([syscall, path, destination]: Site, work: () => Promise<T>): Promise<T> {
   try {
@@ -73,7 +86,7 @@ export function changeFile<T>(context: Context, syscall: string, fd: number, app
     now: () => apply(context.files.get(fd, syscall)),
     later() {
       const file = context.files.get(fd, syscall);
-      return attemptAsync([syscall], () => file.fs.atomic(() => apply(file)));
+      return attemptAsync([syscall], () => file.store.atomic(() => apply(file)));
     },
   };
 }

@@ -6,19 +6,20 @@ import { toStats, toStatsFs, type AnyStats, type StatsFs } from '../objects/stat
 import type { StatOptions } from '../types.js';
 import { toMode, toModeBits, toOwners, toTimes } from '../values/arguments.js';
 import { UINT32_MAX } from '../values/checks.js';
-import { attemptAsync, change, query, type Job } from './job.js';
+import { attemptAsync, change, query, unlessAborted, type Job } from './job.js';
 import { lookUp, peekThrough, tryLookUp } from './look-up.js';
 
 function describe(context: Context, syscall: 'stat' | 'lstat', argument: unknown, options: unknown): Job<unknown> {
   const path = context.path(argument);
-  const { bigint, throwIfNoEntry } = (options ?? {}) as StatOptions;
+  const { bigint, signal, throwIfNoEntry } = (options ?? {}) as StatOptions;
   const job = query([syscall, path], (): AnyStats => toStats(lookUp(context.fs, syscall, path), bigint));
-  if (throwIfNoEntry !== false) return job;
+  if (throwIfNoEntry !== false) return unlessAborted(signal, job);
   const quiet = query([syscall, path], () => {
     const found = tryLookUp(context.fs, syscall, path, 'ENOTDIR');
     return found && toStats(found, bigint);
   });
-  return { ...quiet, later: () => job.later() };
+  // Node's `lstat` has the option only in its synchronous form.
+  return unlessAborted(signal, syscall === 'stat' ? quiet : { ...quiet, later: () => job.later() });
 }
 
 export function stat(context: Context, path: unknown, options?: unknown): Job<unknown> {

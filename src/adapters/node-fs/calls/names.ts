@@ -15,6 +15,7 @@ import { lookUp, tryLookUp } from './look-up.js';
 
 const TEMPORARY_ALPHABET = 'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789';
 const TEMPORARY_TEMPLATE = 'XXXXXX';
+const NO_HARD_LINKS = "hard links are not supported; the option link: 'copy' makes a copy instead";
 
 export function mkdir(context: Context, argument: unknown, options?: unknown): Job<string | undefined> {
   const path = context.path(argument);
@@ -115,14 +116,20 @@ export function symlink(context: Context, targetArgument: unknown, pathArgument:
   return change(context, ['symlink', target, path], () => context.fs.symlink(target.exact, path.full));
 }
 
-/** Fails as Linux does on a file system without hard links. */
+/** Fails as Linux does on a file system without hard links, unless a copy will do. */
 export function link(context: Context, existingPath: unknown, newPath: unknown): Job {
   const from = context.path(existingPath, 'existingPath');
   const to = context.path(newPath, 'newPath');
-  return query(['link', from, to], () => {
-    context.fs.lstat(from.full);
-    if (context.fs.tryLstat(to.full)) throw new FsError('EEXIST', 'link');
-    throw systemError('EPERM', 'link', from.given, { destination: to.given, reason: 'hard links are not supported' });
+  const { copiesLinks } = context;
+  return change(context, ['link', from, to], () => {
+    const { fs } = context;
+    const { type, atimeMs, mtimeMs } = fs.peek(from.full) ?? fs.lstat(from.full);
+    if (fs.peek(to.full)) throw new FsError('EEXIST', 'link');
+    if (type === 'directory') throw new FsError('EPERM', 'link');
+    if (!copiesLinks) throw new FsError('EPERM', 'link', '', { reason: NO_HARD_LINKS });
+    // With `recursive`, a symbolic link is copied as it is.
+    fs.copy(from.full, to.full, { overwrite: false, recursive: true });
+    fs.setTimes(to.full, { atime: atimeMs, mtime: mtimeMs }, { followLinks: false });
   });
 }
 

@@ -1,12 +1,13 @@
 import type { GlobMatch, GlobOptions } from '../calls/glob.js';
 import type { constants } from '../constants.js';
+import type { NodesPromises, NodesResult } from '../node-types.js';
 import type { Listing } from '../objects/dirent.js';
 import type { FileHandle } from '../objects/file-handle.js';
 import type { StatsFor, StatsFsFor } from '../objects/stats.js';
 import type * as Types from '../types.js';
 import type { Contents, FileSource, Name, Options, PathLike, StatOptions } from '../types.js';
 import type { FileChange } from '../watch/watch.js';
-import type { PathCalls } from './sync-types.js';
+import type { MaybeStats, PathCalls } from './sync-types.js';
 
 /** The promise form of a synchronous call. */
 export type Promised<K extends keyof PathCalls> = (
@@ -14,11 +15,14 @@ export type Promised<K extends keyof PathCalls> = (
 ) => Promise<ReturnType<PathCalls[K]>>;
 
 /** `node:fs/promises`. A call that changes something resolves when the change is stored. */
-export interface NodeFsPromises {
+export type NodeFsPromises = PromiseCalls & NodesPromises;
+
+/** The calls of {@link NodeFsPromises}. */
+export interface PromiseCalls {
   /** The same as `constants` of the parent object. */
   constants: typeof constants;
   /** Describes what a path leads to. */
-  stat: <const O extends StatOptions | undefined = undefined>(path: PathLike, options?: O) => Promise<StatsFor<O>>;
+  stat: <const O extends StatOptions | undefined = undefined>(path: PathLike, options?: O) => Promise<MaybeStats<O>>;
   /** Like `stat`, but describes a link itself. */
   lstat: <const O extends StatOptions | undefined = undefined>(path: PathLike, options?: O) => Promise<StatsFor<O>>;
   /** Rejects unless the path exists and grants `mode`. */
@@ -42,7 +46,11 @@ export interface NodeFsPromises {
   /** The absolute path without links. */
   realpath: <const O extends Options = undefined>(path: PathLike, options?: O) => Promise<Name<O>>;
   /** Opens a file, or a folder for reading. Of tabs that race with `'wx'`, one wins. */
-  open: (path: PathLike, flags?: Types.Flags | null, mode?: Types.Mode | null) => Promise<FileHandle>;
+  open: (
+    path: PathLike,
+    flags?: Types.Flags | null,
+    mode?: Types.Mode | null,
+  ) => Promise<FileHandle & NodesResult<NodesPromises, 'open'>>;
   /** Reads a file. */
   readFile: <const O extends Options<Types.ReadFileOptions> = undefined>(
     file: PathLike | FileHandle,
@@ -85,7 +93,7 @@ export interface NodeFsPromises {
   cp: Promised<'cpSync'>;
   /** Makes a symbolic link. */
   symlink: Promised<'symlinkSync'>;
-  /** Rejects with `EPERM`: there are no hard links. */
+  /** Rejects with `EPERM`, as there are no hard links, or with `link: 'copy'` makes a copy. */
   link: Promised<'linkSync'>;
   /** Sets the permission bits. */
   chmod: Promised<'chmodSync'>;

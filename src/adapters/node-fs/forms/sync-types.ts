@@ -1,4 +1,5 @@
 import type { GlobMatch, GlobOptions } from '../calls/glob.js';
+import type { NodesModule, NodesResult } from '../node-types.js';
 import type { Dir } from '../objects/dir.js';
 import type { Listing } from '../objects/dirent.js';
 import type { StatsFor, StatsFsFor } from '../objects/stats.js';
@@ -33,7 +34,7 @@ export interface PathCalls {
   /** Lists a folder, sorted by name. */
   readdirSync: <const O extends Options<Types.ReaddirOptions> = undefined>(path: PathLike, options?: O) => Listing<O>;
   /** Lists a folder, one entry at a time. */
-  opendirSync: (path: PathLike, options?: Types.OpendirOptions) => Dir;
+  opendirSync: (path: PathLike, options?: Types.OpendirOptions) => Dir & NodesResult<NodesModule, 'opendirSync'>;
   /** Finds the paths that match patterns such as `src/*.{js,ts}`. */
   globSync: <const O extends GlobOptions | undefined = undefined>(
     pattern: string | readonly string[],
@@ -76,7 +77,7 @@ export interface PathCalls {
   cpSync: (from: PathLike, to: PathLike, options?: Types.CpOptions) => void;
   /** Makes a symbolic link. `type` matters only on Windows. */
   symlinkSync: (target: PathLike, path: PathLike, type?: string | null) => void;
-  /** Throws `EPERM`, as Linux does on a file system without hard links. */
+  /** Throws `EPERM`, as there are no hard links, or with `link: 'copy'` makes a copy. */
   linkSync: (existing: PathLike, path: PathLike) => void;
   /** Sets the permission bits. */
   chmodSync: (path: PathLike, mode: Mode) => void;

@@ -1,8 +1,12 @@
 // What a bundler puts in the place of `fs` and `node:fs`.
+import type { MissingOnLinux, NodeFsCalls } from '../node-fs.js';
 import { fs } from './shared.js';
 
 export { useFileSystem } from './shared.js';
 export default fs;
+
+// Node's own types would be written into these declarations, and then be needed to read them.
+const calls = fs as NodeFsCalls as NodeFsCalls & MissingOnLinux;
 
 export const {
   _toUnixTimestamp,
@@ -112,4 +116,4 @@ export const {
   writev,
   writevSync,
   X_OK,
-} = fs;
+} = calls;

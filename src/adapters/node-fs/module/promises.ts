@@ -1,7 +1,13 @@
 // What a bundler puts in the place of `fs/promises` and `node:fs/promises`.
+import type { NodeFsPromises, PromiseCalls } from '../forms/promise-types.js';
 import { fs } from './shared.js';
 
-export default fs.promises;
+const promises: NodeFsPromises = fs.promises;
+
+export default promises;
+
+// Node's own types would be written into these declarations, and then be needed to read them.
+const calls: PromiseCalls = promises;
 
 export const {
   access,
@@ -37,4 +43,4 @@ export const {
   utimes,
   watch,
   writeFile,
-} = fs.promises;
+} = calls;

@@ -2,9 +2,9 @@ import { Buffer } from 'buffer';
 import readableStream from 'readable-stream';
 import { readOptions } from '../../../common/options.js';
 import type { FileSystem } from '../../../index.js';
-import { Context } from '../context.js';
+import { type BindingOptions, Context } from '../context.js';
 import { builtIn } from '../host.js';
-import { assemble, type NodeFs, type NodeFsOptions, OPTIONS } from '../node-fs.js';
+import { assemble, type NodeFs, OPTIONS } from '../node-fs.js';
 import type { StreamModule } from '../streams/types.js';
 import { setSpareBuffer } from '../values/encodings.js';
 
@@ -20,6 +20,6 @@ export const fs: NodeFs = assemble(context, builtIn<StreamModule>('stream') ?? (
  * Chooses the file system, and the working directory, of `qvfs/fs/module` and `qvfs/fs/module/promises`.
  * It can be called again. Files that are open and watchers that run stay with the file system they came from.
  */
-export function useFileSystem(fileSystem: FileSystem, options: Pick<NodeFsOptions, 'cwd'> = {}): void {
-  context.bind(fileSystem, readOptions({ operation: 'useFileSystem' }, options, OPTIONS).cwd);
+export function useFileSystem(fileSystem: FileSystem, options: BindingOptions = {}): void {
+  context.bind(fileSystem, readOptions({ operation: 'useFileSystem' }, options, OPTIONS));
 }

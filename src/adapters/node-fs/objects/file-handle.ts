@@ -29,7 +29,7 @@ export interface FileHandle extends Emitter<{ close: () => void }>, AsyncDisposa
   /** Streams from the cursor to the end. The handle stays open, unless `autoClose` is set. */
   readableWebStream(options?: { type?: 'bytes'; autoClose?: boolean }): ReadableStream<WebBytes>;
   /** Gives the lines from the cursor on, and then closes the handle. */
-  readLines(options?: Pick<ReadStreamOptions, 'encoding' | 'start' | 'end' | 'autoClose'>): Lines;
+  readLines(options?: Pick<ReadStreamOptions, 'encoding' | 'start' | 'end' | 'autoClose' | 'signal'>): Lines;
   /** One of Node's streams, which closes the handle when it ends. */
   createReadStream(options?: ReadStreamOptions): ReadStream;
   /** One of Node's streams, which closes the handle when it ends. */

@@ -3,22 +3,19 @@ import { FsError, type ErrorCode } from '../../../common/fs-error.js';
 import { peekThrough } from '../calls/look-up.js';
 import { attempt, systemError, translate } from '../errors/system-error.js';
 import type { OpenRequest } from '../values/flags.js';
+import { openStandardStream, UNSTORED } from './standard-streams.js';
+import type { Description } from './stats.js';
 
 /** What a descriptor needs of the thing it has open. */
-type Target = Pick<
+export interface Target extends Pick<
   FileHandle,
-  | 'size'
-  | 'stat'
-  | 'read'
-  | 'readSync'
-  | 'readIntoSync'
-  | 'write'
-  | 'truncate'
-  | 'chmod'
-  | 'setTimes'
-  | 'flush'
-  | 'close'
->;
+  'size' | 'read' | 'readSync' | 'readIntoSync' | 'write' | 'truncate' | 'chmod' | 'setTimes' | 'flush' | 'close'
+> {
+  stat(): Description;
+}
+
+/** Where a descriptor's changes go. */
+export type Store = Pick<FileSystem, 'atomic' | 'flush'>;
 
 /** The core opens no folders, but programs do, to `fstat` or `fsync` them. This stand-in goes by the path. */
 function openFolder(fs: FileSystem, path: string, opened: Stat): Target {
@@ -63,22 +60,26 @@ function openTarget(fs: FileSystem, path: string, request: OpenRequest): Target 
 
 /** An open file and its cursor: what a descriptor number or a `FileHandle` stands for. */
 export class OpenFile {
-  readonly fs: FileSystem;
+  readonly store: Store;
   readonly #target: Target;
   readonly #request: OpenRequest;
   #cursor = 0;
 
-  constructor(fs: FileSystem, path: string, request: OpenRequest) {
-    this.fs = fs;
-    this.#target = openTarget(fs, path, request);
+  constructor(store: Store, target: Target, request: OpenRequest) {
+    this.store = store;
+    this.#target = target;
     this.#request = request;
+  }
+
+  static open(fs: FileSystem, path: string, request: OpenRequest): OpenFile {
+    return new OpenFile(fs, openTarget(fs, path, request), request);
   }
 
   get size(): number {
     return attempt(() => this.#target.size, 'fstat');
   }
 
-  stat(): Stat {
+  stat(): Description {
     return attempt(() => this.#target.stat(), 'fstat');
   }
 
@@ -150,8 +151,10 @@ export class OpenFile {
 
 /** The descriptor numbers of one `node:fs`. None is used twice, so a stale one cannot reach another file. */
 export class Descriptors {
-  readonly #files = new Map<number, OpenFile>();
-  /** 0 to 2 mean the standard streams to every program. */
+  readonly #files = new Map([
+    [1, new OpenFile(UNSTORED, openStandardStream('stdout'), { write: true })],
+    [2, new OpenFile(UNSTORED, openStandardStream('stderr'), { write: true })],
+  ]);
   #next = 3;
 
   add(file: OpenFile): number {

@@ -4,12 +4,13 @@ import * as contents from '../calls/contents.js';
 import * as descriptors from '../calls/descriptors.js';
 import { finish, type Job } from '../calls/job.js';
 import type { Context } from '../context.js';
-import { refusal } from '../errors/refusals.js';
+import { refusal, throwIfAborted } from '../errors/refusals.js';
 import { systemError } from '../errors/system-error.js';
 import { warn, warnOnce } from '../host.js';
 import type { ReadStream, ReadStreamOptions, WriteStream, WriteStreamOptions } from '../streams/types.js';
 import type { Contents } from '../types.js';
 import { toOptions } from '../values/arguments.js';
+import { toBoolean, toFields } from '../values/checks.js';
 import {
   spreadBufferOrOptions,
   spreadRange,
@@ -130,11 +131,15 @@ export class OpenHandle extends Emitter<{ close: () => void }> implements FileHa
     return run(this, 'readFile', (context, fd) => contents.readFile(context, fd, options) as Job<Contents<O>>);
   }
 
-  readableWebStream({ type, autoClose }: { type?: 'bytes'; autoClose?: boolean } = {}): ReadableStream<WebBytes> {
+  readableWebStream(options: unknown = {}): ReadableStream<WebBytes> {
     const shared = this[DESCRIPTOR];
     const obstacle = shared.fd === -1 ? 'closed' : shared.closing ? 'closing' : shared.hasWebStream && 'locked';
     if (obstacle) throw refusal('ERR_INVALID_STATE', `Invalid state: The FileHandle is ${obstacle}`);
     shared.hasWebStream = true;
+    const { autoClose = false } = toFields(options);
+    toBoolean(autoClose, 'options.autoClose');
+    // Node's is always a stream of bytes. WebKit has none.
+    const type = 'ReadableByteStreamController' in globalThis ? 'bytes' : undefined;
     const cancel = async (): Promise<void> => (autoClose ? this.close() : undefined);
     const pull = async (controller: ReadableStreamController<WebBytes>): Promise<void> => {
       const bytes = shared.closing ? undefined : await readPart(this, undefined, STREAM_PART_SIZE);
@@ -148,8 +153,8 @@ export class OpenHandle extends Emitter<{ close: () => void }> implements FileHa
   }
 
   readLines(options?: unknown): Lines {
-    const { encoding, start, end, autoClose = true } = toOptions(options);
-    const parts = readParts(this, toBounds(start, end));
+    const { encoding, start, end, signal, autoClose = true } = toOptions(options);
+    const parts = readParts(this, toBounds(start, end), signal);
     return new LineReader(parts, encoding || 'utf8', async () => (autoClose ? this.close() : undefined));
   }
 
@@ -231,10 +236,15 @@ function readPart(handle: OpenHandle, position: number | undefined, length: numb
   return run(handle, 'read', (context, fd) => descriptors.readBytes(context, fd, position, length));
 }
 
-async function* readParts(handle: OpenHandle, { start, end }: Bounds): AsyncGenerator<Uint8Array, void> {
+async function* readParts(
+  handle: OpenHandle,
+  { start, end }: Bounds,
+  signal?: AbortSignal,
+): AsyncGenerator<Uint8Array, void> {
   for (let position = start ?? 0; position <= end;) {
     const length = Math.min(STREAM_PART_SIZE, end - position + 1);
     const part = await readPart(handle, start === undefined ? undefined : position, length);
+    throwIfAborted(signal);
     if (part.length === 0) return;
     position += part.length;
     yield part;

@@ -6,7 +6,11 @@ const BLOCK_SIZE = 4096;
 /** `Stats.blocks` counts in these, whatever the block size. */
 const SECTOR_SIZE = 512;
 
-const TYPE_BITS: Record<EntryType, number> = {
+/** A stored entry, or the device behind a standard stream. */
+export type Description = Omit<Stat, 'type' | 'revision'> & { type: EntryType | 'device' };
+
+const TYPE_BITS: Record<Description['type'], number> = {
+  device: constants.S_IFCHR,
   file: constants.S_IFREG,
   directory: constants.S_IFDIR,
   symlink: constants.S_IFLNK,
@@ -69,7 +73,7 @@ export class Stats<T extends number | bigint = number> extends TypedEntry {
   declare rdev: T;
   /** Always 4096. */
   declare blksize: T;
-  /** Tells files apart and survives a rename, but changes with a file's contents. */
+  /** Tells files apart, and stays the same through writes and renames. */
   declare ino: T;
   /** In bytes; 0 for a folder. */
   declare size: T;
@@ -126,6 +130,20 @@ export class Stats<T extends number | bigint = number> extends TypedEntry {
     this.birthtime = toDate(birthtimeMs);
   }
 
+  /**
+   * For isomorphic-git, which takes this pair in place of `ctimeMs`. Its older versions compare only the seconds, and
+   * would miss a quick edit of the same size. So these "seconds" count milliseconds, in the 32 bits that git keeps.
+   * @internal
+   */
+  get ctimeSeconds(): number {
+    return Number(this.ctimeMs) >>> 0;
+  }
+
+  /** @internal */
+  get ctimeNanoseconds(): number {
+    return 0;
+  }
+
   protected hasType(bits: number): boolean {
     return (Number(this.mode) & constants.S_IFMT) === bits;
   }
@@ -143,16 +161,6 @@ export type AnyStats = Stats | BigIntStats;
 /** The kind of `Stats` that the options ask for. */
 export type StatsFor<O> = O extends { bigint: true } ? BigIntStats : Stats;
 
-/**
- * Older isomorphic-git compares times in whole seconds, so it notices a quick edit of the same size only by the inode
- * number, of which it keeps 32 bits. An odd multiplier moves those bits with every revision, and spreads files apart.
- */
-function inodeNumber({ type, id, revision }: Stat): number {
-  if (type !== 'file') return id;
-  const high = (Math.floor(id / 2 ** 32) ^ Math.imul(id, 0x85ebca6b)) >>> 11;
-  return high * 2 ** 32 + ((id + Math.imul(revision, 0x9e3779b1)) >>> 0);
-}
-
 function withBigIntsIf(bigint: boolean | undefined, stats: Stats): AnyStats {
   if (bigint !== true) return stats;
   // The numbers are its first fields, in the order of the constructor's arguments.
@@ -167,10 +175,9 @@ function withBigIntsIf(bigint: boolean | undefined, stats: Stats): AnyStats {
   });
 }
 
-export function toStats(stat: Stat, bigint?: boolean): AnyStats {
-  const { size, atimeMs, mtimeMs, ctimeMs, birthtimeMs } = stat;
+export function toStats(stat: Description, bigint?: boolean): AnyStats {
+  const { id, size, atimeMs, mtimeMs, ctimeMs, birthtimeMs } = stat;
   const mode = TYPE_BITS[stat.type] | stat.mode;
-  const ino = inodeNumber(stat);
   const blocks = Math.ceil(size / SECTOR_SIZE);
   const stats = new Stats<number>(
     DEVICE,
@@ -180,7 +187,7 @@ export function toStats(stat: Stat, bigint?: boolean): AnyStats {
     OWNER,
     0,
     BLOCK_SIZE,
-    ino,
+    id,
     size,
     blocks,
     atimeMs,
@@ -202,6 +209,8 @@ export interface StatsFs<T extends number | bigint = number> {
   type: T;
   /** Always 4096. */
   bsize: T;
+  /** The same as `bsize`. */
+  frsize: T;
   /** The blocks that files take, and the free ones. */
   blocks: T;
   /** The free blocks by the browser's estimate, which can be far more than fits. */
@@ -223,6 +232,7 @@ export function toStatsFs({ used, available }: Usage, bigint?: boolean): StatsFs
   return {
     type: convert(0),
     bsize: convert(BLOCK_SIZE),
+    frsize: convert(BLOCK_SIZE),
     blocks: convert(Math.ceil(used / BLOCK_SIZE) + free),
     bfree: convert(free),
     bavail: convert(free),

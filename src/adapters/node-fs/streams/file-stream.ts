@@ -166,11 +166,10 @@ export function whenClosed(stream: BaseStream, callback: Done): void {
 }
 
 /** Does what Node's does. `readable-stream` has one only for readers, and only where the engine has the symbol. */
-function dispose(this: BaseStream): Promise<void> {
-  return new Promise((resolve, reject) => {
-    this.once('error', reject);
-    this.destroy(undefined, (error) => (error ? reject(error) : resolve()));
-  });
+async function dispose(this: BaseStream): Promise<void> {
+  // The stream emits its failure too, which would be an uncaught error if nobody listened.
+  const failure = await new Promise((resolve) => this.once('error', resolve).destroy(undefined, resolve));
+  if (failure) throw failure as unknown;
 }
 
 /** Lets a subclass open the file in its own `open`, which reports by emitting `open` or `error`. */

@@ -1,3 +1,4 @@
+import type { NodesBuffer, NodesModule, NodesResult } from '../node-types.js';
 import type { Emitter } from '../objects/emitter.js';
 import type { FileHandle } from '../objects/file-handle.js';
 import type { Bytes, Encoding, Flags, Mode, Options, PathLike } from '../types.js';
@@ -9,7 +10,7 @@ export interface StreamModule {
 }
 
 /** A `Buffer`, by Node's type for it where the program has Node's types. */
-export type Chunk = typeof globalThis extends { Buffer: { alloc(size: number): infer Buffer } } ? Buffer : Bytes;
+export type Chunk = unknown extends NodesBuffer ? Bytes : NodesBuffer;
 
 /** The options that both kinds of stream take. */
 export interface StreamOptions {
@@ -91,11 +92,19 @@ export interface WriteStream extends FileStream<{ drain: () => void; finish: () 
 /** The streams of `node:fs`. In a browser they need the `stream` option of `createNodeFs`. */
 export interface StreamCalls {
   /** Reads a file part by part. */
-  createReadStream: (path: PathLike | null | undefined, options?: Options<ReadStreamOptions>) => ReadStream;
+  createReadStream: (
+    path: PathLike | null | undefined,
+    options?: Options<ReadStreamOptions>,
+  ) => ReadStream & NodesResult<NodesModule, 'createReadStream'>;
   /** Writes a file part by part. `finish` comes when all of it is stored. */
-  createWriteStream: (path: PathLike | null | undefined, options?: Options<WriteStreamOptions>) => WriteStream;
-  ReadStream: new (...args: Parameters<StreamCalls['createReadStream']>) => ReadStream;
-  WriteStream: new (...args: Parameters<StreamCalls['createWriteStream']>) => WriteStream;
+  createWriteStream: (
+    path: PathLike | null | undefined,
+    options?: Options<WriteStreamOptions>,
+  ) => WriteStream & NodesResult<NodesModule, 'createWriteStream'>;
+  ReadStream: new (...args: Parameters<StreamCalls['createReadStream']>) => ReturnType<StreamCalls['createReadStream']>;
+  WriteStream: new (
+    ...args: Parameters<StreamCalls['createWriteStream']>
+  ) => ReturnType<StreamCalls['createWriteStream']>;
   /** The older name of `ReadStream`. */
   FileReadStream: StreamCalls['ReadStream'];
   /** The older name of `WriteStream`. */

@@ -1,13 +1,17 @@
 import { DISPOSE } from '../../../common/dispose.js';
+import { FsError } from '../../../common/fs-error.js';
 import type { FileSystem, Watcher, WatchEvent } from '../../../index.js';
+import { tryInspect } from '../calls/look-up.js';
 import type { Context } from '../context.js';
-import { throwIfAborted } from '../errors/refusals.js';
+import { refusal, throwIfAborted, wrongValue } from '../errors/refusals.js';
 import { translate } from '../errors/system-error.js';
+import { warn } from '../host.js';
 import { Emitter } from '../objects/emitter.js';
 import { toOptions, type CheckedOptions } from '../values/arguments.js';
-import { toBoolean, toFields } from '../values/checks.js';
+import { toBoolean, toFields, toInteger } from '../values/checks.js';
 import { toName } from '../values/encodings.js';
 import type { Path } from '../values/paths.js';
+import { toIgnoreTest } from './ignore.js';
 
 /** A stored change: `'rename'` when a name appears or disappears, `'change'` when contents or metadata do. */
 export interface FileChange {
@@ -36,15 +40,24 @@ export interface FSWatcher extends Emitter<FSWatcherEvents>, Disposable {
   unref(): this;
 }
 
-function watchChanges(fs: FileSystem, path: string, options: CheckedOptions, listener: WatchListener): Watcher {
-  const root = fs.realpath(path);
+/** Gives nothing for a missing path that `throwIfNoEntry` excuses. As in Node, that watcher stays silent. */
+function watchChanges(
+  fs: FileSystem,
+  path: Path,
+  options: CheckedOptions,
+  listener: WatchListener,
+): Watcher | undefined {
+  const isIgnored = toIgnoreTest(options.ignore);
+  if (options.throwIfNoEntry === false && !tryInspect(fs, 'stat', path)) return undefined;
+  const root = fs.realpath(path.full);
   const inside = root === '/' ? root : `${root}/`;
   const recursive = Boolean(options.recursive);
   const report = (eventType: FileChange['eventType'], changed: string): void => {
     if (changed !== root && !changed.startsWith(inside)) return;
     const name = changed.slice(changed === root ? root.lastIndexOf('/') + 1 : inside.length);
     // One end of a move may lie deeper than what is watched.
-    if (recursive || !name.includes('/')) listener(eventType, toName(name, options.encoding) as string);
+    if ((recursive || !name.includes('/')) && !isIgnored(name))
+      listener(eventType, toName(name, options.encoding) as string);
   };
   const restate = ({ type, path, oldPath, entryType }: WatchEvent): void => {
     if (oldPath !== undefined) report('rename', oldPath);
@@ -66,10 +79,10 @@ class ChangeWatcher extends Emitter<FSWatcherEvents> implements FSWatcher {
     super();
     const { signal } = options;
     const emit: WatchListener = (...change) => this[STOP] && this.emit('change', ...change);
-    const watcher = watchChanges(fs, path.full, options, emit);
+    const watcher = watchChanges(fs, path, options, emit);
     const close = (): void => this.close();
     this[STOP] = () => {
-      watcher.close();
+      watcher?.close();
       signal?.removeEventListener('abort', close);
       fs.removeEventListener('close', close);
     };
@@ -112,9 +125,19 @@ export function watch(context: Context, filename: unknown, second?: unknown, thi
   try {
     watcher = new ChangeWatcher(context.fs, path, options);
   } catch (error) {
+    if (!(error instanceof FsError)) throw error;
     throw Object.assign(translate(error, 'watch', path.given) as Error, { filename: path.given });
   }
   return listener ? watcher.on('change', listener) : watcher;
+}
+
+/** Node keeps 2,048 changes by default. Here one commit can bring more at once, and none is dropped unasked. */
+function toQueueLimit({ maxQueue, overflow = 'ignore' }: CheckedOptions): { max: number; fails: boolean } {
+  const max = maxQueue === undefined ? Infinity : toInteger(maxQueue, 'options.maxQueue', Number.MIN_SAFE_INTEGER);
+  if (overflow !== 'ignore' && overflow !== 'error') {
+    throw wrongValue('options.overflow', "must be one of: 'ignore', 'error'", overflow);
+  }
+  return { max, fails: overflow === 'error' };
 }
 
 /** `promises.watch`. As in Node it starts with the first `next()`; changes queue up while the loop's body runs. */
@@ -126,29 +149,38 @@ export async function* watchAsync(
   context.path(path);
   const options = toOptions(toFields(given));
   checkSwitches(options);
+  const limit = toQueueLimit(options);
   const { signal } = options;
   throwIfAborted(signal);
   const queue: FileChange[] = [];
   let closed = false;
+  let hasOverflowed = false;
   let wake: (() => void) | undefined;
   const watcher = watch(context, path, options)
     .on('change', (eventType, filename) => {
-      queue.push({ eventType, filename });
+      if (queue.length < limit.max) queue.push({ eventType, filename });
+      else if (limit.fails) hasOverflowed = true;
+      else warn('fs.watch maxQueue exceeded');
       wake?.();
     })
     .on('close', () => {
       closed = true;
       wake?.();
     });
+  const throwIfStopped = (): void => {
+    throwIfAborted(signal);
+    if (hasOverflowed) throw refusal('ERR_FS_WATCH_QUEUE_OVERFLOW', `fs.watch() queued more than ${limit.max} events`);
+  };
   try {
     while (!closed || queue.length > 0) {
       if (queue.length === 0) await new Promise<void>((resolve) => (wake = resolve));
+      throwIfStopped();
       for (const change of queue.splice(0)) {
-        throwIfAborted(signal);
         yield change;
+        throwIfStopped();
       }
     }
-    throwIfAborted(signal);
+    throwIfStopped();
   } finally {
     watcher.close();
   }

@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { pipeline } from 'node:stream/promises';
 import { promisify } from 'node:util';
+import TailFile from '@logdna/tail-file';
 import { tree } from './project.js';
 
 const load = createRequire(import.meta.url);
@@ -27,6 +28,21 @@ async function listZip(file) {
 }
 
 export const nodeJobs = {
+  // It takes a new `ino` for a new file, and would start again.
+  async 'tail-file'(root) {
+    fs.writeFileSync(`${root}/log`, 'old\n');
+    const tail = new TailFile(`${root}/log`, { encoding: 'utf8', pollFileIntervalMs: 1 });
+    let heard = '';
+    tail.on('data', (text) => (heard += text));
+    await tail.start();
+    for (const line of ['a\n', 'b\n']) {
+      fs.appendFileSync(`${root}/log`, line);
+      while (!heard.endsWith(line)) await once(tail, 'data');
+    }
+    await tail.quit();
+    return heard;
+  },
+
   async 'graceful-fs'(root) {
     const graceful = load('graceful-fs');
     const reader = graceful.createReadStream(`${root}/src/large.bin`);

@@ -5,6 +5,7 @@ import chokidar from 'chokidar';
 import { unzipSync } from 'fflate';
 import extra from 'fs-extra';
 import * as tar from 'tar';
+import touch from 'touch';
 import { finished, tree } from './project.js';
 
 export const portableJobs = {
@@ -26,7 +27,18 @@ export const portableJobs = {
     for (const name of 'ab') fs.mkdirSync(`${root}/${name}`);
     await tar.extract({ file: `${root}/a.tgz`, cwd: `${root}/a` });
     tar.extract({ file: `${root}/b.tar`, cwd: `${root}/b`, sync: true });
+
+    const hardLink = new tar.Header({ path: 'src/same.js', type: 'Link', linkpath: 'src/a.js', size: 0 });
+    hardLink.encode();
+    fs.writeFileSync(`${root}/link.tar`, Buffer.concat([hardLink.block, Buffer.alloc(1024)]));
+    await tar.extract({ file: `${root}/link.tar`, cwd: `${root}/a` });
     return [tree(`${root}/a`), tree(`${root}/b`)];
+  },
+
+  // It takes its flags from `constants`.
+  async touch(root) {
+    for (const name of ['a.js', 'new.js']) await touch(`${root}/src/${name}`, { time: 5000 });
+    return [tree(`${root}/src`), fs.statSync(`${root}/src/a.js`).mtimeMs];
   },
 
   async chokidar(root) {

@@ -7,7 +7,7 @@ async function replaceFs() {
   const { mount } = await import('qvfs');
   const { default: fs, useFileSystem } = await import('qvfs/fs/module');
   const storage = await mount('jobs', { storage: 'memory' });
-  useFileSystem(storage);
+  useFileSystem(storage, { link: 'copy' });
 
   const load = Module._load;
   const modules = new Map(Object.entries({ fs, 'fs/promises': fs.promises }));

@@ -6,7 +6,7 @@ import { createProject } from './project.js';
 onmessage = async ({ data: name }) => {
   try {
     const storage = await mount(name, { syncReads: true });
-    useFileSystem(storage);
+    useFileSystem(storage, { link: 'copy' });
     createProject('/tmp/job');
     postMessage({ result: await portableJobs[name]('/tmp/job') });
   } catch (error) {

@@ -166,6 +166,16 @@ export function testCalls(setUp: SetUp) {
       expect(fs.statSync(at('copy')).ino).not.toBe(stats.ino);
     });
 
+    test('ino survives every write in place', async () => {
+      const { ino } = fs.statSync(at('file'));
+      await fsp.appendFile(at('file'), 'more');
+      await fsp.truncate(at('file'), 3);
+      await fsp.writeFile(at('file'), 'new');
+      await using handle = await fsp.open(at('file'), 'r+');
+      await handle.write('N');
+      expect([fs.statSync(at('file')).ino, (await handle.stat()).ino]).toEqual([ino, ino]);
+    });
+
     test('times in seconds, as text and as dates', async () => {
       await fsp.utimes(at('link'), 1.5, '2000');
       await fsp.lutimes(at('link'), new Date(3000), new Date(4000));

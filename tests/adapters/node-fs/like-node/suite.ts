@@ -2,6 +2,7 @@ import { describe } from 'vitest';
 import { testArguments } from './arguments.js';
 import { testCalls } from './calls.js';
 import { testGlob } from './glob.js';
+import { testNewerOptions } from './newer-options.js';
 import { testObjects } from './objects.js';
 import type { SetUp } from './scene.js';
 import { testStreams } from './streams.js';
@@ -16,6 +17,7 @@ export function behavesLikeNode(setUp: SetUp) {
     timing: testTiming,
     streams: testStreams,
     glob: testGlob,
+    'newer options': testNewerOptions,
   };
   for (const [name, part] of Object.entries(parts)) describe(name, () => part(setUp));
 }
