@@ -5,9 +5,8 @@ import { FsError } from './fs-error.js';
 type JsdomBlob = Partial<Record<'_buffer' | '_bytes', Uint8Array>>;
 
 /**
- * Also reads the Blobs of jsdom, which users' tests pass. Before version 28.1 they have no method to read them with, and
- * a set-up that copies `Blob` and `File` from a window often leaves out its `FileReader`. The result may be the Blob's
- * own memory.
+ * Also reads the Blobs of jsdom before 28.1, which users' tests pass. Those have no method to read them with, and their
+ * `FileReader` is no way round: a set-up may leave it out, and fake timers stop it. The result may be the Blob's own memory.
  */
 export async function readBlob(blob: Blob): Promise<ArrayBuffer | Uint8Array> {
   if (typeof blob.arrayBuffer === 'function') return blob.arrayBuffer();

@@ -8,7 +8,7 @@ export function toIterator(call: Call, source: Exclude<Source, Data>): AsyncIter
   const pieces = isBlob(source) ? piecesOf(source) : source;
   if (isWebStream(pieces)) {
     if (pieces.locked) throw call.error('EINVAL', 'the stream is already being read');
-    return chunksOf(pieces as ReadableStream<Data>);
+    return chunksOf(pieces);
   }
   if (Symbol.asyncIterator in Object(pieces)) return pieces[Symbol.asyncIterator]();
   throw call.error('EINVAL', 'contents must be a string, bytes, a Blob or a stream');
