@@ -18,6 +18,9 @@ function onLinux(calls: string): Record<string, unknown> {
   return JSON.parse(execFileSync('python3', ['-'], { cwd, input, encoding: 'utf8', maxBuffer: Infinity }));
 }
 
+/** MEMFS has no umask. */
+const withUmask = (json: string) => json.replaceAll('-rw-rw-rw-', '-rw-r--r--').replaceAll('drwxrwxrwx', 'drwxr-xr-x');
+
 /** Makes the changes of `change_from_outside` through the file system itself. */
 function editorOf(fs: FileSystem, folder: () => string) {
   return (change: string, name: string, argument: string & number) => {
@@ -37,10 +40,8 @@ test.each(PYODIDES)(
     const pyodide = await load();
     const runIn = (folder: string): string => pyodide.runPython(`os.chdir('${folder}'); ${RUN}`);
     pyodide.runPython(calls);
-    // MEMFS has no umask.
-    const inMemfs = JSON.parse(
-      runIn('/tmp').replaceAll('-rw-rw-rw-', '-rw-r--r--').replaceAll('drwxrwxrwx', 'drwxr-xr-x'),
-    );
+    // The MEMFS of Emscripten 3 loses track of a name that a rename replaces, and can then crash.
+    const inMemfs = emscripten === 3 ? undefined : JSON.parse(withUmask(runIn('/tmp')));
 
     const fs = await mount('program', { storage: 'memory' });
     mountInEmscripten(pyodide.FS, fs, '/work');
@@ -52,9 +53,8 @@ test.each(PYODIDES)(
 
     for (const [name, expected] of Object.entries(onLinux(calls))) {
       expect.soft(answers[name], name).toEqual(expected);
-      // MEMFS writes all of a mapping back, and that of Emscripten 3 loses track of a name that a rename replaces.
-      if (emscripten === 3 || !/^seed \d+$/.test(name)) continue;
-      expect.soft(answers[name], `${name}, in MEMFS`).toEqual(inMemfs[name]);
+      // MEMFS writes all of a mapping back, over what others have written.
+      if (inMemfs && /^seed \d+$/.test(name)) expect.soft(answers[name], `${name}, in MEMFS`).toEqual(inMemfs[name]);
     }
     await fs.flush();
     expect(await fs.check()).toEqual([]);

@@ -166,7 +166,7 @@ def random_calls(seed, with_mappings):
         'unlink': lambda: os.unlink(path()),
         'rename': rename,
         'truncate': lambda: os.truncate(path(), place()),
-        'chmod': lambda: os.chmod(path(), 0o700 | pick.randrange(0o100)),
+        'chmod': lambda: os.chmod(path(), 0o700 | pick.randrange(0o77)),
         'stat': lambda: describe(os.stat(path())),
         'list': lambda: sorted(os.listdir(path())),
         'access': lambda: os.access(path(), os.R_OK | os.W_OK),

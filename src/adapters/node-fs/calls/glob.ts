@@ -35,6 +35,9 @@ export const DIALECT: MinimatchOptions = {
   windowsPathsNoEscape: true,
 };
 
+/** The root, or a path that ends in `.` or `..`. */
+const TOP_OF_PATH = /(^|\/)\.{0,2}$/;
+
 function toTexts(values: unknown[], name: string): string[] {
   return values.map((value, index) => toText(value, `${name}[${index}]`));
 }
@@ -113,7 +116,11 @@ class Search {
   #isRevisited(path: string): boolean {
     const idOf = (each: string): number | undefined => peekThrough(this.#fs, this.#locate(each))?.id;
     const id = idOf(path);
-    for (let above = path; !/(^|\/)\.{0,2}$/.test(above);) if (idOf((above = dirname(above))) === id) return true;
+    let above = path;
+    while (!TOP_OF_PATH.test(above)) {
+      above = dirname(above);
+      if (idOf(above) === id) return true;
+    }
     return false;
   }
 
