@@ -8,6 +8,7 @@ export const entries: Record<string, string> = {
   qvfs: 'src/index.ts',
   'qvfs/fs': 'src/adapters/node-fs/index.ts',
   'qvfs/fs/module': 'src/adapters/node-fs/module/index.ts',
+  'qvfs/fs/module/constants': 'src/adapters/node-fs/module/constants.ts',
   'qvfs/fs/module/promises': 'src/adapters/node-fs/module/promises.ts',
   'qvfs/emscripten': 'src/adapters/emscripten/index.ts',
   'qvfs/zip': 'src/adapters/zip/index.ts',

@@ -9,6 +9,8 @@ const args = [
   'tests/core',
   'tests/adapters/node-fs',
   'tests/adapters/port',
+  'tests/programs/emscripten',
+  'tests/tools/vite/plugin',
 ];
 process.exitCode =
   spawnSync(process.execPath, ['node_modules/vitest/vitest.mjs', ...args], { env, stdio: 'inherit' }).status ?? 1;

@@ -33,6 +33,11 @@ export function onlyIf(harmless: unknown, advice: string): (value: unknown) => R
   return (value) => (value === harmless || value === null ? {} : advice);
 }
 
+/** For borrowed options that are refused with any value. */
+export function refusing(advice: string, ...names: string[]): Record<string, ReturnType<typeof onlyIf>> {
+  return Object.fromEntries(names.map((name) => [name, onlyIf(undefined, advice)]));
+}
+
 /**
  * A copy of a caller's options in the call's own spelling, with the defaults filled in. A slip must not destroy, so a
  * borrowed or misspelt option is honoured or gives `EINVAL`. Any other unknown one is ignored, with one warning.

@@ -15,7 +15,7 @@ import { lengthOf, sliceRope, unstoredLengthOf } from './contents/rope.js';
 import { execute } from './operations/command.js';
 import type { OpenMode } from './operations/files.js';
 import { edited, type FileEdit, LEFT_THE_SANDBOX } from './operations/handles.js';
-import { type Entry, toStat } from './tree/entry.js';
+import { type Entry, peekAt, toStat } from './tree/entry.js';
 import { isLinked, newOpenFile, type OpenFile } from './tree/open-file.js';
 import type { Data, Stat, Times } from './types.js';
 import type { Call } from './views/call.js';
@@ -79,6 +79,12 @@ export class FileHandle {
   stat(): Stat {
     this.#call('fstat');
     return toStat(this.#entry);
+  }
+
+  /** Like `stat`, in the way of the file system's `peek`. */
+  peek(): Stat {
+    this.#call('fstat');
+    return peekAt(this.#entry);
   }
 
   /** Reads up to `length` bytes of the file as it is at the call. */

@@ -10,7 +10,7 @@ import { createWriteStream, writeData, writeSource } from './contents/writing.js
 import { FileHandle } from './file-handle.js';
 import { openFile, type OpenMode } from './operations/files.js';
 import * as RULES from './options.js';
-import { type Entry, READ, toStat } from './tree/entry.js';
+import { type Entry, peekAt, READ, toStat } from './tree/entry.js';
 import { type Follow, joinNames, lookUp, namesOf } from './tree/resolve.js';
 import type {
   ByteRange,
@@ -126,6 +126,15 @@ export class FileSystem extends EventTarget {
   tryLstat(path: string): Stat | undefined {
     const entry = this.#tryFind(path, 'with-slash');
     return entry && toStat(entry);
+  }
+
+  /**
+   * Like `tryLstat`, for code that looks before every write. After a `stat`, the next change moves the times on even if
+   * the clock has not moved. After this it need not, so they do not run ahead.
+   */
+  peek(path: string): Stat | undefined {
+    const entry = this.#tryFind(path, 'with-slash');
+    return entry && peekAt(entry);
   }
 
   /** Whether the path leads to something. A dangling link does not. */

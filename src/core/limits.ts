@@ -1,19 +1,8 @@
-import { asBytes } from '../common/bytes.js';
+export { longerThan, MAX_NAME_BYTES, MAX_PATH_BYTES, utf8Length } from '../common/path-limits.js';
 
-export const MAX_NAME_BYTES = 255;
-export const MAX_PATH_BYTES = 4095;
 export const MAX_LINK_HOPS = 40;
 export const MAX_FILE_SIZE = 2 ** 40;
 /** Keeps every sum of sizes an exact integer, even in the middle of a copy that doubles it. */
 export const MAX_TOTAL_SIZE = 2 ** 52;
 /** Keeps the difference of any two times an exact integer, as the stored format needs. */
 export const MAX_TIME = 4e15;
-
-export function utf8Length(text: string): number {
-  return asBytes(text).length;
-}
-
-/** Encodes only when the number of UTF-16 units leaves the answer open. */
-export function longerThan(text: string, bytes: number): boolean {
-  return text.length * 3 > bytes && (text.length > bytes || utf8Length(text) > bytes);
-}

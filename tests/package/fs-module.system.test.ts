@@ -17,10 +17,23 @@ beforeAll(async () => {
   onDisk = await runInNode('disk');
 }, 300_000);
 
-test('under Node, 18 packages do on qvfs what they do on the disk', async () => {
-  expect(Object.keys(onDisk)).toHaveLength(18);
+test('under Node, 20 packages do on qvfs what they do on the disk', async () => {
+  expect(Object.keys(onDisk)).toHaveLength(20);
   expect(await runInNode('qvfs')).toEqual(onDisk);
   expect([existsSync(join(app, 'disk')), existsSync(join(app, 'qvfs'))]).toEqual([true, false]);
+});
+
+test('an isomorphic-git that compares whole seconds notices a quick edit of the same size', async () => {
+  expect(JSON.parse(await run(app, 'node', 'older-git.js'))).toEqual(['unmodified', '*modified', true]);
+});
+
+test.each([20, 22, 24])('the types fit where those of Node %d are expected', async (version) => {
+  const typeRoot = join(app, `types-${version}`);
+  cpSync(join(app, `node_modules/types-node-${version}`), join(typeRoot, 'node'), { recursive: true });
+  const options = { strict: true, noEmit: true, skipLibCheck: true, target: 'es2022', module: 'nodenext' };
+  const compilerOptions = { ...options, typeRoots: [typeRoot], types: ['node'] };
+  writeFileSync(join(app, 'types.json'), JSON.stringify({ compilerOptions, files: ['types.mts'] }));
+  expect(await run(app, 'npx', 'tsc', '-p', 'types.json')).toBe('');
 });
 
 describe("in a worker that Vite built with the manual's configuration", () => {
@@ -36,7 +49,7 @@ describe("in a worker that Vite built with the manual's configuration", () => {
   });
   afterAll(() => Promise.all([browser?.close(), site?.stop()]));
 
-  test.each(['fs-extra', 'tar', 'chokidar', 'archiver'])(
+  test.each(['fs-extra', 'tar', 'touch', 'chokidar', 'archiver'])(
     '%s does on IndexedDB what it does on the disk',
     async (name) => {
       const tab = await browser.open<{ runInWorker(name: string): unknown }>(site);

@@ -124,6 +124,11 @@ export function sameVersion(a: Entry, b: Entry): boolean {
 
 export function toStat(entry: Entry): Stat {
   markObserved(entry);
+  return peekAt(entry);
+}
+
+/** Like `toStat`, for a caller that will not compare the times. */
+export function peekAt(entry: Entry): Stat {
   return {
     type: entry.type,
     id: entry.id,
