@@ -1,5 +1,8 @@
+import { once } from 'node:events';
+import { finished } from 'node:stream/promises';
 import { FsError, mount } from 'qvfs';
-import { createNodeFs } from 'qvfs/fs';
+import { createNodeFs, type NodeFs } from 'qvfs/fs';
+import readableStream from 'readable-stream';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { MemoryStore } from '../../../src/storage/memory-store.js';
 import { open as openWithoutSyncReads } from '../../storage/stores.js';
@@ -40,7 +43,7 @@ describe('beyond Node', () => {
     expect(() => fs.readFileSync('/home/b')).toThrow(/preload/);
   });
 
-  test('with the clock stopped, every edit moves mtime and the 32 bits of ino that git keeps', async () => {
+  test('with the clock stopped, every edit moves mtime and the whole seconds that isomorphic-git takes for ctime', async () => {
     vi.useFakeTimers({ toFake: ['Date'] });
     const { fs } = await setUp();
     const seen = [];
@@ -49,8 +52,79 @@ describe('beyond Node', () => {
       seen.push(fs.statSync(`/tmp/${edit % 2}`));
     }
     expect(seen.every(({ ino }) => Number.isSafeInteger(ino))).toBe(true);
-    expect(new Set(seen.map(({ ino }) => ino % 2 ** 32)).size).toBe(200);
+    expect(new Set(seen.map(({ ino, ctimeSeconds }) => `${ino % 2 ** 32} ${ctimeSeconds % 2 ** 32}`)).size).toBe(200);
     expect(seen.slice(2).every(({ mtimeMs }, index) => mtimeMs > seen[index]!.mtimeMs)).toBe(true);
+  });
+
+  test.each<[string, (fs: NodeFs, path: string) => unknown]>([
+    ['appendFileSync', (fs, path) => fs.appendFileSync(path, 'x')],
+    ['appendFile with a+', (fs, path) => fs.promises.appendFile(path, 'x', { flag: 'a+' })],
+    ['readFile and writeFile', async (fs, path) => fs.promises.writeFile(path, await fs.promises.readFile(path))],
+    ['access and truncate', (fs, path) => [fs.accessSync(path), fs.existsSync(path), fs.truncateSync(path, 1)]],
+    ['a stream', (fs, path) => finished(fs.createWriteStream(path, { flags: 'a' }).end('x'))],
+    [
+      'copies beside it',
+      (fs, path) => [
+        fs.cpSync('/tmp', '/home', { recursive: true }),
+        fs.cpSync(path, '/home/b', { dereference: true }),
+      ],
+    ],
+    [
+      'a handle',
+      async (fs, path) => {
+        await using handle = await fs.promises.open(path, 'a+');
+        await handle.writev([Buffer.from('x'), await handle.readFile()].map((part) => part.subarray(0, 1)));
+        await handle.read(Buffer.alloc(1), 0, 1, 0);
+        fs.writeSync(handle.fd, 'x');
+      },
+    ],
+  ])('writes by %s keep to the clock, also through a link', async (_, write) => {
+    vi.useFakeTimers({ toFake: ['Date'] });
+    const { core, fs } = await setUp();
+    fs.writeFileSync('/home/a', 'x');
+    fs.symlinkSync('a', '/home/link');
+    for (let count = 0; count < 20; count++) await write(fs, count % 2 ? '/home/a' : '/home/link');
+    for (const path of ['/home', '/home/a']) expect(core.stat(path).ctimeMs - Date.now()).toBeLessThanOrEqual(1);
+  });
+
+  test('promises, Blobs and streams are known by their shape, whatever has replaced the globals', async () => {
+    const { core, fs } = await setUp();
+    const [blob, stream] = [new Blob(['blob']), new Blob(['stream']).stream()];
+    const readerOnly = { getReader: () => stream.getReader() };
+    const refuseSecret = async (path: string) => !path.endsWith('secret');
+    fs.mkdirSync('/from');
+    for (const name of ['secret', 'public']) fs.writeFileSync(`/from/${name}`, '');
+    vi.stubGlobal('Promise', class<T> extends Promise<T> {});
+    vi.stubGlobal('Blob', class extends Blob {});
+    vi.stubGlobal('ReadableStream', class extends ReadableStream {});
+
+    await fs.promises.cp('/from', '/to', { recursive: true, filter: refuseSecret });
+    expect(fs.readdirSync('/to')).toEqual(['public']);
+    expect(() => fs.cpSync('/from/secret', '/copy', { filter: refuseSecret })).toThrow(/Expected boolean/);
+    await fs.promises.writeFile('/blob', blob);
+    await fs.promises.writeFile('/blob', blob, { flag: 'a+' });
+    await fs.promises.writeFile('/stream', readerOnly as never);
+    expect([await core.readText('/blob'), await core.readText('/stream')]).toEqual(['blobblob', 'stream']);
+  });
+
+  test("what must be closed works with `using`, on readable-stream's streams too", async () => {
+    const { core } = await setUp();
+    const fs = createNodeFs(core, { stream: readableStream as never });
+    fs.writeFileSync('/a', 'one\ntwo');
+    const handle = await fs.promises.open('/a');
+    const closed = [once(handle, 'close')];
+    const streams = [];
+    {
+      using poller = fs.watchFile('/a', () => {});
+      using lines = handle.readLines();
+      await using reader = fs.createReadStream('/a');
+      await using writer = fs.createWriteStream('/b');
+      await new Promise((written) => writer.write('kept', written));
+      closed.push(once(poller, 'stop'), once(lines, 'close'));
+      streams.push(reader, writer);
+    }
+    expect([streams.map(({ closed }) => closed), await core.readText('/b')]).toEqual([[true, true], 'kept']);
+    await Promise.all(closed);
   });
 
   test('without a global Buffer, bytes still decode themselves', async () => {
@@ -111,6 +185,27 @@ describe('beyond Node', () => {
     await expect(fs.promises.chown('a', 0, 0)).rejects.toBeInstanceOf(FsError);
   });
 
+  test('on request, link makes a copy with the same mode and times, and otherwise fails as on Linux', async () => {
+    const { core } = await setUp();
+    const fs = createNodeFs(core, { link: 'copy' });
+    fs.writeFileSync('/a', 'text', { mode: 0o555 });
+    fs.utimesSync('/a', 1, 2);
+    fs.symlinkSync('nowhere', '/dangling');
+    await fs.promises.link('/a', '/b');
+    fs.linkSync('/dangling', '/c');
+    expect([fs.readFileSync('/b', 'utf8'), fs.readlinkSync('/c')]).toEqual(['text', 'nowhere']);
+    expect(fs.statSync('/b')).toMatchObject({ mode: 0o100555, atimeMs: 1000, mtimeMs: 2000 });
+    for (const [from, to, code] of [
+      ['/a', '/dangling', 'EEXIST'],
+      ['/tmp', '/d', 'EPERM'],
+      ['/none', '/d', 'ENOENT'],
+      ['/a', '/none/d', 'ENOENT'],
+    ] as const) {
+      await expect(fs.promises.link(from, to)).rejects.toMatchObject({ code, syscall: 'link', path: from, dest: to });
+    }
+    expect(() => createNodeFs(core, { link: true as never })).toThrow(/must be 'refuse' or 'copy'/);
+  });
+
   test('names that are not UTF-8 are refused, as they would merge', async () => {
     const { fs } = await setUp();
     const name = Buffer.from('/tmp/\xff', 'latin1');
@@ -133,7 +228,7 @@ describe('beyond Node', () => {
 
   test('a stream that outgrows its quota fails, and does not finish', async () => {
     const { core } = await setUp();
-    const writer = createNodeFs(core.sandbox('/tmp', { quota: 10_000 })).createWriteStream('/a');
+    const writer = createNodeFs(core.sandbox('/tmp', { maxBytes: 10_000 })).createWriteStream('/a');
     const finish = vi.fn();
     const failure = new Promise((resolve) => writer.on('finish', finish).on('error', resolve));
     writer.end(new Uint8Array(20_000));

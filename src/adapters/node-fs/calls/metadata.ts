@@ -6,19 +6,20 @@ import { toStats, toStatsFs, type AnyStats, type StatsFs } from '../objects/stat
 import type { StatOptions } from '../types.js';
 import { toMode, toModeBits, toOwners, toTimes } from '../values/arguments.js';
 import { UINT32_MAX } from '../values/checks.js';
-import { attemptAsync, change, query, type Job } from './job.js';
-import { lookUp, tryLookUp } from './look-up.js';
+import { attemptAsync, change, query, unlessAborted, type Job } from './job.js';
+import { lookUp, peekThrough, tryLookUp } from './look-up.js';
 
 function describe(context: Context, syscall: 'stat' | 'lstat', argument: unknown, options: unknown): Job<unknown> {
   const path = context.path(argument);
-  const { bigint, throwIfNoEntry } = (options ?? {}) as StatOptions;
+  const { bigint, signal, throwIfNoEntry } = (options ?? {}) as StatOptions;
   const job = query([syscall, path], (): AnyStats => toStats(lookUp(context.fs, syscall, path), bigint));
-  if (throwIfNoEntry !== false) return job;
+  if (throwIfNoEntry !== false) return unlessAborted(signal, job);
   const quiet = query([syscall, path], () => {
     const found = tryLookUp(context.fs, syscall, path, 'ENOTDIR');
     return found && toStats(found, bigint);
   });
-  return { ...quiet, later: () => job.later() };
+  // Node's `lstat` has the option only in its synchronous form.
+  return unlessAborted(signal, syscall === 'stat' ? quiet : { ...quiet, later: () => job.later() });
 }
 
 export function stat(context: Context, path: unknown, options?: unknown): Job<unknown> {
@@ -37,7 +38,7 @@ export function statfs(context: Context, argument: unknown, options?: unknown): 
   const path = context.path(argument);
   const { bigint } = (options ?? {}) as StatOptions;
   const fromLastUsage = query(['statfs', path], () => {
-    context.fs.stat(path.full);
+    context.fs.realpath(path.full);
     return toStatsFs(lastUsage.get(context.fs) ?? UNKNOWN_USAGE, bigint);
   });
   const measure = async (): Promise<void> => {
@@ -65,7 +66,7 @@ export function access(context: Context, argument: unknown, mode?: unknown): Job
   const path = context.path(argument);
   const wanted = toModeBits(mode);
   return query(['access', path], () => {
-    const granted = context.fs.stat(path.full).mode >> 6;
+    const granted = (peekThrough(context.fs, path.full) ?? context.fs.stat(path.full)).mode >> 6;
     if (wanted & constants.W_OK && context.fs.readOnly) throw systemError('EROFS', 'access', path.given);
     if (wanted & ~granted) throw systemError('EACCES', 'access', path.given);
   });
@@ -86,7 +87,7 @@ function setOwner(context: Context, syscall: 'chown' | 'lchown', argument: unkno
   const path = context.path(argument);
   const owners = toOwners(uid, gid);
   return query([syscall, path], () => {
-    context.fs[syscall === 'chown' ? 'stat' : 'lstat'](path.full);
+    if (syscall === 'chown' || !context.fs.peek(path.full)) context.fs.realpath(path.full);
     keepOwner(owners, syscall, path.given);
   });
 }

@@ -1,4 +1,5 @@
-import { beforeEach, describe, expect, test, vi } from 'vitest';
+import { once } from 'node:events';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { createScene, fails, throws, type Fs, type SetUp } from './scene.js';
 
 export function testCalls(setUp: SetUp) {
@@ -163,6 +164,16 @@ export function testCalls(setUp: SetUp) {
       await fsp.rename(at('file'), at('moved'));
       expect(fs.statSync(at('moved')).ino).toBe(stats.ino);
       expect(fs.statSync(at('copy')).ino).not.toBe(stats.ino);
+    });
+
+    test('ino survives every write in place', async () => {
+      const { ino } = fs.statSync(at('file'));
+      await fsp.appendFile(at('file'), 'more');
+      await fsp.truncate(at('file'), 3);
+      await fsp.writeFile(at('file'), 'new');
+      await using handle = await fsp.open(at('file'), 'r+');
+      await handle.write('N');
+      expect([fs.statSync(at('file')).ino, (await handle.stat()).ino]).toEqual([ino, ino]);
     });
 
     test('times in seconds, as text and as dates', async () => {
@@ -379,7 +390,8 @@ export function testCalls(setUp: SetUp) {
       await fsp.appendFile(at('dir/sub/deep'), '!');
       await fsp.appendFile(at('dir/inner'), '!');
       await fsp.rename(at('dir/inner'), at('dir/moved'));
-      await vi.waitFor(() => expect([...heard]).toEqual(['change inner', 'rename inner', 'rename moved']));
+      while (!heard.has('rename moved')) await once(watcher, 'change');
+      expect([...heard]).toEqual(['change inner', 'rename inner', 'rename moved']);
       await new Promise<void>((closed) => watcher.once('close', closed).close());
       throws(() => fs.watch(at('none')), 'ENOENT');
     });
