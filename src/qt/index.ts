@@ -1,5 +1,5 @@
 export { bindQt, type BoundQt } from './binding/bind-qt.js';
-export type { LockInfo } from './lock/lease.js';
+export type { LockInfo } from './lock/held-lock.js';
 export { QDir, QFileInfo } from './dir/qdir-qfileinfo.js';
 export { QDirIterator } from './dir/qdiriterator.js';
 export { QFile } from './file/qfile.js';

@@ -86,3 +86,12 @@ test('lock gives up at once where no lock file can be made', async () => {
     expect([await lock.lock(), lock.error()]).toEqual([false, error]);
   }
 });
+
+test('the file is gone at the end of an `await using` block', async () => {
+  const { fs, QLockFile } = await world();
+  {
+    await using lock = new QLockFile('lock');
+    expect(await lock.tryLock()).toBe(true);
+  }
+  expect(fs.exists('/home/user/lock')).toBe(false);
+});

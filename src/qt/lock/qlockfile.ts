@@ -1,10 +1,10 @@
-import { DISPOSE } from '../../common/dispose.js';
+import { ASYNC_DISPOSE, DISPOSE } from '../../common/dispose.js';
 import { sleep } from '../../common/pacing.js';
 import type { FileSystem } from '../../core/file-system.js';
 import { FsError } from '../../common/fs-error.js';
 import { asFailure } from '../binding/attempt.js';
 import { contextOf, fileSystemOf, type QtContext } from '../binding/context.js';
-import { DEFAULT_STALE_TIME, isKnownAlive, Lease, readRecord, type LockInfo } from './lease.js';
+import { DEFAULT_STALE_TIME, HeldLock, isKnownAlive, readRecord, type LockInfo } from './held-lock.js';
 import { nativePath } from '../paths/lookup.js';
 import { Root, withConstants } from '../binding/with-constants.js';
 
@@ -32,14 +32,14 @@ const Base: typeof Root & typeof LockError = /* @__PURE__ */ withConstants(Root,
  * A lock shared by all tabs and workers that mount the file system. It is freed when its holder's tab dies:
  * at once where Web Locks work, and otherwise after `staleLockTime`.
  */
-export class QLockFile extends Base implements Disposable {
+export class QLockFile extends Base implements Disposable, AsyncDisposable {
   /** What `error()` returns. Each member is also on the class itself. */
   static readonly LockError = LockError;
 
   readonly #context: QtContext;
   readonly #name: string;
   #staleTime = DEFAULT_STALE_TIME;
-  #holding: { fs: FileSystem; lease: Lease } | undefined;
+  #holding: { fs: FileSystem; lock: HeldLock } | undefined;
   /** Counts `unlock` calls, each of which ends the waiting of earlier `lock` calls. */
   #unlocks = 0;
   #lastError: FsError | undefined;
@@ -76,9 +76,9 @@ export class QLockFile extends Base implements Disposable {
   async unlock(): Promise<void> {
     this.#unlocks++;
     if (!this.#holding) return;
-    const { fs, lease } = this.#holding;
+    const { fs, lock } = this.#holding;
     this.#holding = this.#lastError = undefined;
-    const released = lease.release().catch((error: unknown) => (this.#lastError = error as FsError));
+    const released = lock.close().catch((error: unknown) => (this.#lastError = error as FsError));
     releases.set(
       fs,
       Promise.all([releases.get(fs), released]).then(() => undefined),
@@ -88,7 +88,7 @@ export class QLockFile extends Base implements Disposable {
 
   /** Whether this object holds the lock. False too once its file has been removed or taken over. */
   isLocked(): boolean {
-    return !!this.#holding?.lease.held;
+    return !!this.#holding?.lock.held;
   }
 
   /** The milliseconds without renewal after which a lock is taken over, where Web Locks cannot tell. */
@@ -147,6 +147,11 @@ export class QLockFile extends Base implements Disposable {
     void this.unlock();
   }
 
+  /** Unlocks at the end of an `await using` block, and waits for that. */
+  [ASYNC_DISPOSE](): Promise<void> {
+    return this.unlock();
+  }
+
   async #acquire(deadline: number): Promise<void> {
     if (this.isLocked()) throw this.#busy('this object holds the lock already');
     const { fs, path } = this.#locate();
@@ -154,9 +159,9 @@ export class QLockFile extends Base implements Disposable {
     const unlocks = this.#unlocks;
     await releases.get(fs);
     for (let pause = FIRST_PAUSE; unlocks === this.#unlocks; pause = Math.min(pause * 2, LONGEST_PAUSE)) {
-      const lease = await Lease.take(fs, path, this.#staleTime);
-      if (lease && unlocks === this.#unlocks) return void (this.#holding = { fs, lease });
-      await lease?.release();
+      const lock = await HeldLock.take(fs, path, this.#staleTime);
+      if (lock && unlocks === this.#unlocks) return void (this.#holding = { fs, lock });
+      await lock?.close();
       const left = deadline - performance.now();
       if (!(left > 0)) throw this.#busy('someone else holds the lock');
       // Jitter keeps waiting tabs from asking in step.

@@ -57,7 +57,7 @@ export async function isKnownAlive(fs: FileSystem, path: string): Promise<boolea
 }
 
 /** A lock file that is ours. Each step on it is a transaction, so none can touch a file that has changed hands. */
-export class Lease {
+export class HeldLock {
   #active = true;
   readonly #timer: ReturnType<typeof setInterval>;
 
@@ -74,7 +74,7 @@ export class Lease {
   }
 
   /** Undefined if someone else holds the lock. */
-  static async take(fs: FileSystem, path: string, staleTime: number): Promise<Lease | undefined> {
+  static async take(fs: FileSystem, path: string, staleTime: number): Promise<HeldLock | undefined> {
     // Looking first spares storage a transaction for each turn of a long wait.
     await fs.refresh();
     if (!(await isFree(fs, path, staleTime).catch(() => true))) return undefined;
@@ -95,15 +95,15 @@ export class Lease {
     } finally {
       if (id === undefined) endLifeSign?.();
     }
-    return id === undefined ? undefined : new Lease(fs, path, id, endLifeSign, term);
+    return id === undefined ? undefined : new HeldLock(fs, path, id, endLifeSign, term);
   }
 
-  /** False once it is released, or the file was removed or taken over. */
+  /** False once it is closed, or the file was removed or taken over. */
   get held(): boolean {
     return this.#active && !this.fs.closed && this.fs.tryLstat(this.path)?.id === this.id;
   }
 
-  async release(): Promise<void> {
+  async close(): Promise<void> {
     this.#active = false;
     try {
       await this.#ifOurs((tx) => tx.unlink(this.path));
