@@ -1,5 +1,5 @@
 import { QFile as ModernFile } from '../../index.js';
-import { combine, type Flags } from './qt3-flags.js';
+import { combine, type Flags } from './jambi-flags.js';
 
 /** QFile with the names of Qt 3, Qt 4 and Qt Jambi as well. */
 export class QFile extends ModernFile {

@@ -1,7 +1,8 @@
 // Qt 3's groups of flags. The names are old, and the values are those of Qt 6.
 
-import { Filter, SortFlag } from '../../qt/dir/dir-flags.js';
-import { Permission } from '../../qt/file/file-flags.js';
+import { QDir, QFileDevice } from '../../index.js';
+
+const { Filter, SortFlag } = QDir;
 
 /** What a listing includes. */
 export const FilterSpec = {
@@ -22,7 +23,7 @@ export const SortSpec = {
 } as const;
 
 /** The permission bits. */
-export const PermissionSpec = Permission;
+export const PermissionSpec = QFileDevice.Permission;
 
 /** How far `mkdir` and `rmdir` go. The values lie above all permission bits, which `mkdir` takes in the same place. */
 export const Recursion = {
@@ -31,10 +32,3 @@ export const Recursion = {
   /** Parents too: the missing ones for `mkdir`, and the emptied ones for `rmdir`. */
   Recursive: 0x100001,
 } as const;
-
-/** Flags as Qt Jambi takes them: combined with `|`, as several arguments, or in an array. */
-export type Flags = (number | readonly number[])[];
-
-export function combine(flags: Flags): number {
-  return flags.flat().reduce((all, flag) => all | flag, 0);
-}

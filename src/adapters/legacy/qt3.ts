@@ -2,7 +2,8 @@
 
 import type { Bytes } from '../../common/bytes.js';
 import { QDir as ModernDir, QFileInfo as ModernFileInfo } from '../../index.js';
-import { combine, FilterSpec, PermissionSpec, Recursion, SortSpec, type Flags } from './qt3-flags.js';
+import { combine, type Flags } from './jambi-flags.js';
+import { FilterSpec, PermissionSpec, Recursion, SortSpec } from './qt3-flags.js';
 
 type ListingArguments = Parameters<ModernDir['entryList']>;
 
