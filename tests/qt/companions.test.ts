@@ -116,7 +116,7 @@ describe('QFileSystemWatcher', () => {
 describe('QStorageInfo', () => {
   test('describes the bound file system, with sizes as of the last refresh', async () => {
     const { fs } = await world({ 'box/f': '123' });
-    const box = fs.sandbox('/home/user/box', { quota: 10 });
+    const box = fs.sandbox('/home/user/box', { maxBytes: 10 });
     const { QStorageInfo, QDir } = bindQt(box);
     const info = new QStorageInfo('f');
     expect([info.isValid(), info.isReadOnly(), info.rootPath(), info.displayName()]).toEqual([

@@ -107,7 +107,7 @@ describe('QFile', () => {
 
   test('reports a full quota, also for a write that had to wait its turn', async () => {
     const { fs } = await world({ 'box/f': 'a\n' });
-    const { QFile } = bindQt(fs.sandbox('/home/user/box', { quota: 4 }));
+    const { QFile } = bindQt(fs.sandbox('/home/user/box', { maxBytes: 4 }));
     const file = new QFile('f');
     file.open(QFile.ReadWrite);
     expect([file.write('too long'), file.error(), file.pos()]).toEqual([-1, QFile.ResourceError, 0]);
@@ -171,7 +171,7 @@ describe('QSaveFile', () => {
 
   test('keeps the old file when it is disposed, a write fails, or there is no space', async () => {
     const { fs } = await world({ 'box/f': 'old' });
-    const box = fs.sandbox('/home/user/box', { quota: 10 });
+    const box = fs.sandbox('/home/user/box', { maxBytes: 10 });
     const file = new (bindQt(box).QSaveFile)('f');
     file.open();
     file.write('new');

@@ -66,7 +66,7 @@ test('copyResource copies into any file system, and leaves nothing where it does
   expect([fs.exists('/assets/sub/inner.txt'), own.exists('/home/user/assets')]).toEqual([true, false]);
   await fs.transaction((tx) => copyResource(':/hello.txt', '/hello', { fs: tx }));
   expect(await fs.readText('/hello')).toBe('hello from a resource\n');
-  const small = fs.sandbox('/tmp', { quota: 30 });
+  const small = fs.sandbox('/tmp', { maxBytes: 30 });
   await expect(copyResource(':/', '/', { fs: small })).rejects.toMatchObject({ code: 'ENOSPC' });
   expect(fs.list('/tmp')).toEqual([]);
 });

@@ -59,7 +59,7 @@ export function bindQt(fs: FileSystem, more: Record<string, QtClass> = {}): Boun
   }
   // `fileSystems.map(bindQt)` passes an index, which has no entries.
   const moreClasses = Object.entries(more);
-  if (moreClasses.some(([, base]) => typeof base !== 'function')) {
+  if (typeof more === 'function' || moreClasses.some(([, base]) => typeof base !== 'function')) {
     throw new FsError('EINVAL', 'bindQt', '', { reason: 'give more classes as in bindQt(fs, { QStandardPaths })' });
   }
   const context = createContext(fs);

@@ -32,8 +32,8 @@ export function openBackend(context: QtContext, path: string, mode: number, crea
   const read = has(OpenModeFlag.ReadOnly);
   const write = has(OpenModeFlag.WriteOnly);
   const append = has(OpenModeFlag.Append);
-  const exclusive = has(OpenModeFlag.NewOnly);
-  const truncate = has(OpenModeFlag.Truncate) || !(read || append || exclusive);
+  const isNew = has(OpenModeFlag.NewOnly);
+  const truncate = has(OpenModeFlag.Truncate) || !(read || append || isNew);
   if (isResourcePath(path) && !write) {
     return new ResourceBackend(path, requireStatus(context, path, 'file'), resourceReader(context, path));
   }
@@ -44,7 +44,7 @@ export function openBackend(context: QtContext, path: string, mode: number, crea
     write,
     append,
     create,
-    exclusive,
+    overwrite: !isNew,
     truncate,
     mode: createMode,
   });

@@ -74,7 +74,7 @@ export class Draft implements FileBackend {
     const { fs, path } = this;
     const temporary = joinPath(parentOf(path), `.save-${randomLetters(12)}`);
     return fs.atomic(() => {
-      fs.writeFileSync(temporary, this.#buffer.subarray(0, this.#size), { exclusive: true });
+      fs.writeFileSync(temporary, this.#buffer.subarray(0, this.#size), { overwrite: false });
       fs.chmod(temporary, this.mode);
       fs.setTimes(temporary, this.#times);
       fs.rename(temporary, path);

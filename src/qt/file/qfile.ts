@@ -146,7 +146,7 @@ export class QFile extends QFileDevice {
       this.close();
       if (isResourcePath(path)) {
         const { mode } = requireStatus(context, path, 'file');
-        fs.writeFileSync(target, resourceBytes(context, path), { mode, exclusive: true });
+        fs.writeFileSync(target, resourceBytes(context, path), { mode, overwrite: false });
       } else fs.copy(nativePath(context, path, 'copy'), target, { overwrite: false });
     });
   }

@@ -1,6 +1,8 @@
 import { joinPath } from '../../common/paths.js';
 import { FsError } from '../../common/fs-error.js';
+import { onlyIf, readOptions, type OptionRules } from '../../common/options.js';
 import type { FileSystem } from '../../core/file-system.js';
+import { COPY } from '../../core/options.js';
 import { contextOf, fileSystemOf } from '../binding/context.js';
 import { childrenOf, nativePath, requireStatus, resourceBytes } from '../paths/lookup.js';
 import { isResourcePath, parentOf } from '../paths/paths.js';
@@ -14,6 +16,16 @@ export interface CopyResourceOptions {
   fs?: FileSystem;
 }
 
+const RULES: OptionRules<CopyResourceOptions> = {
+  defaults: { overwrite: true, fs: undefined },
+  borrowed: {
+    ...COPY.borrowed,
+    recursive: onlyIf(true, 'it always copies a whole folder'),
+    parents: onlyIf(true, 'it always makes the missing folders'),
+    fileSystem: (fs: FileSystem) => ({ fs }),
+  },
+};
+
 /**
  * Copies a resource folder or file, as the default locale sees it, to a path in the file system. All of it is stored
  * as one change, or none. Folders are made or merged, and the copies are writable.
@@ -22,8 +34,9 @@ export async function copyResource(
   this: unknown,
   from: string,
   to: string,
-  { overwrite = true, fs: given }: CopyResourceOptions = {},
+  options?: CopyResourceOptions,
 ): Promise<void> {
+  const { overwrite, fs: given } = readOptions({ operation: 'copyResource', path: from }, options, RULES);
   const context = contextOf(this);
   const fs = given ?? fileSystemOf(context);
   const source = resolveSearchPath(context, from);
@@ -36,7 +49,7 @@ export async function copyResource(
     fs.mkdir(parentOf(target), { recursive: true });
     for (const step of steps) {
       if (step.type === 'file')
-        fs.writeFileSync(step.target, resourceBytes(context, step.source), { exclusive: !overwrite });
+        fs.writeFileSync(step.target, resourceBytes(context, step.source), { overwrite: !!overwrite });
       else fs.mkdir(step.target, { recursive: true });
       for (const { name, type } of childrenOf(context, step.source)) {
         steps.push({ source: joinPath(step.source, name), target: joinPath(step.target, name), type });

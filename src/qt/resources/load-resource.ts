@@ -8,6 +8,7 @@ import { OpenModeFlag } from '../file/file-flags.js';
 import { statusOf } from '../paths/lookup.js';
 import { isResourcePath } from '../paths/paths.js';
 import { resolveSearchPath } from '../paths/search-paths.js';
+import { readLoadOptions } from './options.js';
 
 export function resourcesOf(context: QtContext): ResourceTree {
   return (context.resources ??= new ResourceTree(context.resourceSearchPaths));
@@ -21,13 +22,14 @@ export async function loadResource(
   this: unknown,
   source: string | URL,
   mapRoot = '',
-  options: LoadResourceOptions = {},
+  options?: LoadResourceOptions,
 ): Promise<void> {
+  const own = readLoadOptions('loadResource', options);
   const context = contextOf(this);
   const resources = resourcesOf(context);
   const turn = resources.takeTurn();
   const name = String(source);
-  const { signal } = options;
+  const { signal } = own;
   try {
     const isName = typeof source === 'string';
     if (!isName && !(source instanceof URL)) {
@@ -36,8 +38,8 @@ export async function loadResource(
     const root = cleanMapRoot(mapRoot);
     const file = isName && readNamedFile(context, name);
     if (!file && (!name || isResourcePath(name))) throw new FsError('ENOENT', 'open');
-    const [bundle, total] = await (file ? openBundle(await file, options) : fetchBundle(name, options));
-    options.onProgress?.({ loaded: total, total });
+    const [bundle, total] = await (file ? openBundle(await file, own) : fetchBundle(name, own));
+    own.onProgress?.({ loaded: total, total });
     signal?.throwIfAborted();
     resources.add(bundle, name, root, turn);
   } catch (error) {

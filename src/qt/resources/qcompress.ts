@@ -2,10 +2,11 @@ import { Inflate } from 'pako';
 import type { Bytes } from '../../common/bytes.js';
 import type { Data } from '../../core/types.js';
 import { deflateWithLength } from '../../rcc/write/deflate.js';
-import { checkLimit, limitsOf, refuse, type RccLimits } from '../../rcc/read/limits.js';
+import { checkLimit, refuse, type Limits, type RccLimits } from '../../rcc/read/limits.js';
 import { attemptAs } from '../binding/attempt.js';
 import { bytesOf } from '../file/backend.js';
 import { contextOf } from '../binding/context.js';
+import { readLimits } from './options.js';
 
 const LENGTH_SIZE = 4;
 
@@ -27,14 +28,14 @@ export function qUncompress(this: unknown, data: Data, limits?: Pick<RccLimits, 
   const bytes = bytesOf(data);
   let result: Bytes = new Uint8Array();
   attemptAs(contextOf(this), 'qUncompress', '', () => {
-    if (bytes.length > LENGTH_SIZE || bytes.some(Boolean)) result = inflateAll(bytes.subarray(LENGTH_SIZE), limits);
+    const own = readLimits('qUncompress', limits);
+    if (bytes.length > LENGTH_SIZE || bytes.some(Boolean)) result = inflateAll(bytes.subarray(LENGTH_SIZE), own);
   });
   return result;
 }
 
 /** Qt takes the stated length only as a hint, and lets bytes follow the stream. pako can find its end; fflate cannot. */
-function inflateAll(stream: Uint8Array, given: RccLimits | undefined): Bytes {
-  const limits = limitsOf(given);
+function inflateAll(stream: Uint8Array, limits: Limits): Bytes {
   const inflater = new Inflate({ windowBits: 15 });
   const keep = inflater.onData.bind(inflater);
   let size = 0;

@@ -8,6 +8,7 @@ import { cleanMapRoot } from '../../resources/resource-tree.js';
 import { attemptAs } from '../binding/attempt.js';
 import { contextOf, type QtContext } from '../binding/context.js';
 import { loadResource, resourcesOf } from './load-resource.js';
+import { readRccOptions } from './options.js';
 import type { QLocale } from './qlocale.js';
 import { Root, withConstants } from '../binding/with-constants.js';
 
@@ -59,7 +60,8 @@ export class QResource extends Base {
     const context = contextOf(this);
     return attemptAs(context, 'registerResourceData', '', () => {
       const root = cleanMapRoot(mapRoot);
-      resourcesOf(context).add(new Bundle(bundleBytes(data), options), data, root);
+      const bundle = new Bundle(bundleBytes(data), readRccOptions('registerResourceData', options));
+      resourcesOf(context).add(bundle, data, root);
     });
   }
 
