@@ -35,6 +35,8 @@ const WINDOWS_1252_EXTRAS = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90�
 /** No engine's longest string is shorter than this many bytes decode to. */
 const SURELY_FITS = 1 << 27;
 const REPLACEMENT = '\ufffd';
+/** Well within every engine's limit on arguments. */
+const UNITS_PER_CALL = 8192;
 const MAX_WARNED_PATHS = 1000;
 
 const warnedPaths = new Set<string>();
@@ -95,19 +97,31 @@ export function decodeAs(encoding: string, bytes: Uint8Array, fatal: boolean): s
   if (encoding.startsWith('utf-32')) return decodeUtf32(bytes, encoding === 'utf-32le', fatal);
   // Only Unicode has a mark. Node 20 takes a leading ÿ in windows-1252 for one, and drops it under `ignoreBOM`.
   const text = new TextDecoder(encoding, { fatal, ignoreBOM: encoding.startsWith('utf') }).decode(bytes);
-  if (encoding !== 'windows-1252') return text;
-  return text.replace(/[\x80-\x9f]/g, (control) => WINDOWS_1252_EXTRAS.charAt(control.charCodeAt(0) - 0x80));
+  if (encoding !== 'windows-1252' || !/[\x80-\x9f]/.test(text)) return text;
+  const units = new Uint16Array(bytes).map((byte) => WINDOWS_1252_EXTRAS.charCodeAt(byte - 0x80) || byte);
+  return textOfUnits(units);
+}
+
+/** Each number as one UTF-16 unit, half a surrogate pair included. */
+export function textOfUnits(units: Uint8Array | Uint16Array): string {
+  const slices: string[] = [];
+  for (let at = 0; at < units.length; at += UNITS_PER_CALL) {
+    slices.push(Reflect.apply(String.fromCharCode, undefined, units.subarray(at, at + UNITS_PER_CALL)) as string);
+  }
+  return slices.join('');
 }
 
 /** `TextDecoder` lacks UTF-32. */
 function decodeUtf32(bytes: Uint8Array, littleEndian: boolean, fatal: boolean): string {
   const view = dataViewOf(bytes);
-  let text = '';
+  const units = new Uint16Array(2 * Math.ceil(bytes.length / 4));
+  let count = 0;
   for (let at = 0; at < bytes.length; at += 4) {
     const code = at + 4 <= bytes.length ? view.getUint32(at, littleEndian) : Infinity;
     const isCharacter = code < 0xd800 || (code > 0xdfff && code <= 0x10ffff);
     if (fatal && !isCharacter) throw new TypeError('not valid UTF-32');
-    text += isCharacter ? String.fromCodePoint(code) : REPLACEMENT;
+    const character = isCharacter ? String.fromCodePoint(code) : REPLACEMENT;
+    for (let index = 0; index < character.length; index++) units[count++] = character.charCodeAt(index);
   }
-  return text;
+  return textOfUnits(units.subarray(0, count));
 }

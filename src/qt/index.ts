@@ -1,11 +1,12 @@
 export { bindQt, type BoundQt } from './binding/bind-qt.js';
 export type { LockInfo } from './lock/held-lock.js';
+export { QBuffer } from './device/qbuffer.js';
 export { QDir, QFileInfo } from './dir/qdir-qfileinfo.js';
 export { QDirIterator } from './dir/qdiriterator.js';
 export { QFile } from './file/qfile.js';
 export { QFileDevice } from './file/qfiledevice.js';
 export { QFileSystemWatcher } from './dir/qfilesystemwatcher.js';
-export { QIODevice } from './file/qiodevice.js';
+export { QIODevice } from './device/qiodevice.js';
 export { QLockFile } from './lock/qlockfile.js';
 export { QSaveFile } from './file/qsavefile.js';
 export { QCoreApplication } from './paths/qcoreapplication.js';

@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { FsError, QFile as AnyFile, QStringConverter, QTextStream } from 'qvfs';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { flat, zlibFile } from '../resources/craft.js';
@@ -172,4 +173,41 @@ test('bad input is named', () => {
   expect(() => stream.setEncoding(99)).toThrow(/99 is not an encoding/);
   expect(() => stream.setIntegerBase(1)).toThrow(/1 is not a base/);
   expect(() => stream.write(undefined as never)).toThrow(/not undefined/);
+});
+
+test('a string can be written, read and sought in by turns', () => {
+  const call = fc.oneof(
+    fc.tuple(fc.constant('write'), fc.constantFrom('a', '12', ' ', 'b\n')),
+    fc.tuple(fc.constantFrom('readSync', 'seek'), fc.nat(12)),
+    fc.tuple(fc.constantFrom('readLineSync', 'readWordSync', 'readDoubleSync', 'readIntSync', 'atEnd')),
+  );
+  const property = fc.property(fc.array(call, { size: 'medium' }), (calls) => {
+    const stream = new QTextStream('');
+    for (const [name, ...args] of calls) {
+      const fresh = new QTextStream(stream.string()!);
+      fresh.seek(stream.pos());
+      const answerOf = (each: QTextStream) => [
+        String(Reflect.apply(Reflect.get(each, name), each, args)),
+        each.pos(),
+        each.string(),
+      ];
+      expect(answerOf(stream)).toEqual(answerOf(fresh));
+    }
+  });
+  fc.assert(property, { seed: 1 });
+});
+
+test('Shift JIS without white space is read a block at a time', async () => {
+  const { QFile } = await world({ f: Buffer.from(`41${'93fa967b'.repeat(20_000)}`, 'hex') });
+  const file = new QFile('f');
+  file.open(QFile.ReadOnly);
+  const stream = new QTextStream(file, { encoding: 'shift_jis', strict: true });
+  expect([await stream.read(3), file.pos()]).toEqual(['A日本', 16_383]);
+  expect(await stream.readAll()).toBe('日本'.repeat(19_999));
+});
+
+test('an integer without end is refused, and white space of any length skipped', () => {
+  const stream = new QTextStream(`${' '.repeat(50_000)}${'1'.repeat(100_001)}`);
+  expect(() => stream.readBigIntSync()).toThrow(/EFBIG: an integer has more than 100000 digits/);
+  expect([stream.pos(), stream.readWordSync().length]).toEqual([0, 100_001]);
 });

@@ -148,3 +148,32 @@ test('what was read ahead of a change that is undone never serves the next one',
   await fs.writeFile('/home/user/f', 'BBB');
   expect(text(await file.read(3))).toBe('BBB');
 });
+
+describe.each(Object.entries(ENCODERS))('lines in %s', (encoding, encode) => {
+  test('end at CR, LF and CRLF alike, in Text mode too', async () => {
+    const { fs, file } = await opened('');
+    const text = fc.array(fc.constantFrom('a', 'č', '\r', '\n', '\r\n')).map((parts) => parts.join(''));
+    const property = fc.property(text, fc.boolean(), (whole, isText) => {
+      fs.writeFileSync('/home/user/f', encode(whole));
+      file.reset();
+      file.setTextModeEnabled(isText);
+      expect([...file.linesSync({ encoding })]).toEqual(
+        whole ? whole.replace(/(\r\n|\r|\n)$/, '').split(/\r\n|\r|\n/) : [],
+      );
+    });
+    fc.assert(property, { seed: 1 });
+  });
+
+  test('keep a CRLF whole across the end of what was read ahead', async () => {
+    const first = 'a'.repeat((64 << 10) / encode('a').length - 1);
+    const { file } = await opened(encode(`${first}\r\nb`));
+    expect(await collect(file.lines({ encoding }))).toEqual([first, 'b']);
+  });
+});
+
+test('a slip in the options of a read of text is refused or honoured', async () => {
+  const { file } = await opened(Buffer.of(0xe9));
+  await expect(file.readText({ encodng: 'latin1' } as never)).rejects.toMatchObject({ code: 'EINVAL' });
+  await expect(collect(file.lines({ fatal: true } as never))).rejects.toMatchObject({ code: 'EBADMSG' });
+  expect(file.readTextSync('latin1' as never)).toBe('é');
+});

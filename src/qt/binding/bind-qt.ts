@@ -4,12 +4,13 @@ import { classIn, createContext, type QtClass, type QtContext } from './context.
 import { copyResource } from '../resources/copy-resource.js';
 import { loadResource } from '../resources/load-resource.js';
 import { qCompress, qUncompress } from '../resources/qcompress.js';
+import { QBuffer } from '../device/qbuffer.js';
 import { QDir, QFileInfo } from '../dir/qdir-qfileinfo.js';
 import { QDirIterator } from '../dir/qdiriterator.js';
 import { QFile } from '../file/qfile.js';
 import { QFileDevice } from '../file/qfiledevice.js';
 import { QFileSystemWatcher } from '../dir/qfilesystemwatcher.js';
-import { QIODevice } from '../file/qiodevice.js';
+import { QIODevice } from '../device/qiodevice.js';
 import { QLocale } from '../resources/qlocale.js';
 import { QLockFile } from '../lock/qlockfile.js';
 import { QResource } from '../resources/qresource.js';
@@ -20,6 +21,7 @@ import { QTemporaryFile } from '../file/qtemporaryfile.js';
 
 /** What `bindQt` returns: the Qt classes and functions under their usual names. */
 export interface BoundQt {
+  readonly QBuffer: typeof QBuffer;
   readonly QDir: typeof QDir;
   readonly QDirIterator: typeof QDirIterator;
   readonly QFile: typeof QFile;
@@ -67,6 +69,7 @@ export function bindQt(fs: FileSystem, more: Record<string, QtClass> = {}): Boun
   // The functions find their context on `this`, as statics do.
   const owner = bind(QResource);
   return {
+    QBuffer: bind(QBuffer),
     QDir: bind(QDir),
     QDirIterator: bind(QDirIterator),
     QFile: bind(QFile),

@@ -26,6 +26,7 @@ import {
   nativePath,
   readLink,
   requireStatus,
+  showTimes,
   statusOf,
 } from '../paths/lookup.js';
 import {
@@ -777,6 +778,7 @@ export class QFileInfo {
 
   /** The time that a `QFile.FileTime` names; null if the file is missing or has no such time. */
   fileTime(time: number): Date | null {
+    showTimes(this.context, this.filePath());
     return timeOf(this.#cached.status(), time);
   }
 

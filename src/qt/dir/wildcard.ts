@@ -9,13 +9,13 @@ export function splitNameFilters(text: string): string[] {
 /** A test for names that match any of the patterns. A malformed pattern matches nothing. */
 export function wildcardMatcher(patterns: readonly string[], caseSensitive = false): (name: string) => boolean {
   const compiled = patterns.map((pattern) => compile(pattern, caseSensitive ? 'uy' : 'uyi'));
-  return (name) => compiled.some((steps) => steps && matches(steps, name));
+  return (name) => compiled.some((pieces) => pieces && matches(pieces, name));
 }
 
 /** A star, or an expression for exactly one character. Expressions bring Unicode's case folding with them. */
-type Step = '*' | RegExp;
+type Piece = '*' | RegExp;
 
-function compile(pattern: string, flags: string): Step[] | undefined {
+function compile(pattern: string, flags: string): Piece[] | undefined {
   try {
     return Array.from(pattern.matchAll(TOKEN), ([token]) =>
       token === '*' ? token : new RegExp(sourceOf(token), flags),
@@ -35,19 +35,19 @@ function sourceOf(token: string): string {
 }
 
 /** Only the latest star is ever given more to cover, so the cost is at most the pattern's length times the name's. */
-function matches(steps: Step[], name: string): boolean {
+function matches(pieces: Piece[], name: string): boolean {
   let afterStar = 0;
   let starEnd = 0;
-  for (let index = 0, position = 0; index < steps.length || position < name.length;) {
-    const step = steps[index++];
-    if (step === '*') {
+  for (let index = 0, position = 0; index < pieces.length || position < name.length;) {
+    const piece = pieces[index++];
+    if (piece === '*') {
       afterStar = index;
       starEnd = position;
       continue;
     }
-    if (step) step.lastIndex = position;
-    if (step?.test(name)) {
-      position = step.lastIndex;
+    if (piece) piece.lastIndex = position;
+    if (piece?.test(name)) {
+      position = piece.lastIndex;
     } else {
       if (!afterStar || (name[starEnd] ?? '/') === '/') return false;
       index = afterStar;

@@ -2,25 +2,21 @@ import { asBytes, isData, type Bytes } from '../../common/bytes.js';
 import { FsError } from '../../common/fs-error.js';
 import type { Data, Times } from '../../core/types.js';
 import { fileSystemOf, type QtContext } from '../binding/context.js';
+import type { DeviceBackend } from '../device/backend-cursor.js';
 import { nativePath, requireStatus, resourceReader } from '../paths/lookup.js';
 import { isResourcePath } from '../paths/paths.js';
 import type { Status } from '../paths/status.js';
 import { OpenModeFlag } from './file-flags.js';
 
 /** What an open file stands on: a FileHandle, a resource, or what a QSaveFile has gathered. */
-export interface FileBackend {
+export interface FileBackend extends DeviceBackend {
   /** Undefined once the file is removed. */
   readonly path: string | undefined;
+  /** It shows the times, so the next write must move them on, even past the clock. For the size, use `size`. */
   stat(): Status;
-  read(position: number, length: number): Promise<Bytes>;
-  readSync(position: number, length: number): Bytes;
-  write(bytes: Uint8Array, position: number): number;
   truncate(size: number): void;
   chmod(mode: number): void;
   setTimes(times: Times): void;
-  flush(): Promise<void>;
-  /** Absent where nothing has to be let go. */
-  close?(): void;
 }
 
 /** Opens a file or a resource as `OpenModeFlag`s say. `createMode` is for a file that this creates. */
@@ -57,7 +53,8 @@ export function bytesOf(data: Data): Uint8Array {
 }
 
 /** A resource's bytes as a file that refuses every change. */
-export class ResourceBackend implements FileBackend {
+class ResourceBackend implements FileBackend {
+  readonly revision = 0;
   readonly #status: Status;
   readonly #load: () => Uint8Array;
   #bytes: Uint8Array | undefined;
@@ -75,6 +72,10 @@ export class ResourceBackend implements FileBackend {
     this.#load = load;
     // In a bundle, a header comes first.
     this.#mayGiveAway = !bytes.byteOffset;
+  }
+
+  get size(): number {
+    return this.#status.size;
   }
 
   stat(): Status {

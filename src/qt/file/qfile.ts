@@ -3,6 +3,7 @@ import { FsError } from '../../common/fs-error.js';
 import { removeFile, renameEntry } from '../paths/changes.js';
 import { bytesOf, openBackend } from './backend.js';
 import { classIn, contextOf, fileSystemOf } from '../binding/context.js';
+import { STATE } from '../device/device-state.js';
 import { FileError, OpenModeFlag } from './file-flags.js';
 import { linkTargetOf, nativePath, requireStatus, resourceBytes, statusOf } from '../paths/lookup.js';
 import { isResourcePath } from '../paths/paths.js';
@@ -83,7 +84,7 @@ export class QFile extends QFileDevice {
   }
 
   /** The name as it was given, with any search prefix resolved on first use. */
-  fileName(): string {
+  override fileName(): string {
     return (this.#resolvedName ??= resolveSearchPath(this.context, this.#name));
   }
 
@@ -95,13 +96,14 @@ export class QFile extends QFileDevice {
   }
 
   /** Opens the file with `OpenModeFlag`s. `permissions` apply, less the umask, only if this creates it. */
-  open(mode: number, permissions = 0x6666): boolean {
-    if (this.cursor) return this.refuse('EBUSY', 'open', 'the file is open already');
+  override open(mode: number, permissions = 0x6666): boolean {
+    if (this.cursor) return this[STATE].refuse('EBUSY', 'open', 'the file is open already');
     this.unsetError();
     if (mode & (OpenModeFlag.Append | OpenModeFlag.NewOnly)) mode |= OpenModeFlag.WriteOnly;
-    if (!(mode & OpenModeFlag.ReadWrite)) return this.refuse('EINVAL', 'open', 'the mode needs ReadOnly or WriteOnly');
+    if (!(mode & OpenModeFlag.ReadWrite))
+      return this[STATE].refuse('EINVAL', 'open', 'the mode needs ReadOnly or WriteOnly');
     const path = this.fileName();
-    return this.attempt(FileError.OpenError, () =>
+    return this[STATE].attempt(FileError.OpenError, () =>
       this.attach(openBackend(this.context, path, mode, modeOf(permissions)), mode),
     );
   }
@@ -171,8 +173,8 @@ export class QFile extends QFileDevice {
   #change(kind: number, newName: string, change: (path: string) => void): boolean {
     const path = this.fileName();
     return path
-      ? this.attempt(kind, () => change(path), newName)
-      : this.refuse('ENOENT', 'change', 'the file has no name');
+      ? this[STATE].attempt(kind, () => change(path), newName)
+      : this[STATE].refuse('ENOENT', 'change', 'the file has no name');
   }
 }
 

@@ -3,11 +3,12 @@ import { FsError, type ErrorCode } from '../../common/fs-error.js';
 import type { Data } from '../../core/types.js';
 import { openBackend, type FileBackend } from './backend.js';
 import { fileSystemOf } from '../binding/context.js';
-import { Draft } from './draft.js';
+import { STATE } from '../device/device-state.js';
 import { FileError, OpenModeFlag } from './file-flags.js';
-import { nativePath, statusOf } from '../paths/lookup.js';
+import { nativePath, requireStatus, statusOf } from '../paths/lookup.js';
 import { nameOf, parentOf } from '../paths/paths.js';
 import { QFileDevice } from './qfiledevice.js';
+import { Replacement } from './replacement.js';
 import { resolveSearchPath } from '../paths/search-paths.js';
 import { WRITE } from '../paths/status.js';
 
@@ -27,7 +28,7 @@ export class QSaveFile extends QFileDevice {
   }
 
   /** The name as it was given. */
-  fileName(): string {
+  override fileName(): string {
     return this.#name;
   }
 
@@ -47,18 +48,21 @@ export class QSaveFile extends QFileDevice {
   }
 
   /** Begins a new version. The mode must be `WriteOnly`, with `Text` or `Truncate` if you like. */
-  open(mode: number = OpenModeFlag.WriteOnly): boolean {
-    if (this.cursor) return this.refuse('EBUSY', 'open', 'the file is open already');
+  override open(mode: number = OpenModeFlag.WriteOnly): boolean {
+    if (this.cursor) return this[STATE].refuse('EBUSY', 'open', 'the file is open already');
     this.unsetError();
     this.#abandoned = null;
     const optional = OpenModeFlag.Text | OpenModeFlag.Truncate | OpenModeFlag.Unbuffered;
     if ((mode & ~optional) !== OpenModeFlag.WriteOnly)
-      return this.refuse('EINVAL', 'open', 'the mode must be WriteOnly');
+      return this[STATE].refuse('EINVAL', 'open', 'the mode must be WriteOnly');
     const path = resolveSearchPath(this.context, this.#name);
     const old = statusOf(this.context, path);
-    if (old?.type === 'directory') return this.refuse('EISDIR', 'open', 'is a directory', FileError.WriteError);
-    if (old && !(old.mode & WRITE)) return this.refuse('EACCES', 'open', 'the file is read-only', FileError.WriteError);
-    return this.attempt(FileError.OpenError, () => this.attach(this.#begin(path, old?.mode ?? NEW_FILE_MODE), mode));
+    if (old?.type === 'directory') return this[STATE].refuse('EISDIR', 'open', 'is a directory', FileError.WriteError);
+    if (old && !(old.mode & WRITE))
+      return this[STATE].refuse('EACCES', 'open', 'the file is read-only', FileError.WriteError);
+    return this[STATE].attempt(FileError.OpenError, () =>
+      this.attach(this.#begin(path, old?.mode ?? NEW_FILE_MODE), mode),
+    );
   }
 
   /** Adds to the new version. After one failed write, all later ones and `commit` fail too. */
@@ -71,24 +75,24 @@ export class QSaveFile extends QFileDevice {
   /** Makes `commit` fail and leave the old file as it is. */
   cancelWriting(): void {
     if (!this.cursor) return;
-    this.refuse('ECANCELED', 'write', 'writing was cancelled', FileError.WriteError);
+    this[STATE].refuse('ECANCELED', 'write', 'writing was cancelled', FileError.WriteError);
     this.#abandoned = this.lastError();
   }
 
   /** Puts the new version in place and closes. True means that it is stored; false that the old one is still there. */
   async commit(): Promise<boolean> {
     const backend = this.cursor?.backend;
-    if (!backend) return this.refuse('EBADF', 'commit', 'the file is not open');
+    if (!backend) return this[STATE].refuse('EBADF', 'commit', 'the file is not open');
     const abandoned = this.#abandoned;
-    const stored = abandoned ? undefined : backend instanceof Draft ? backend.store() : backend.flush();
+    const stored = abandoned ? undefined : backend instanceof Replacement ? backend.store() : backend.flush();
     this.close();
-    if (abandoned) return this.fail(FileError.WriteError, abandoned);
+    if (abandoned) return this[STATE].fail(FileError.WriteError, abandoned);
     try {
       await stored;
       return true;
     } catch (error) {
       const isRename = error instanceof FsError && error.operation === 'rename';
-      return this.fail(isRename ? FileError.RenameError : FileError.WriteError, error);
+      return this[STATE].fail(isRename ? FileError.RenameError : FileError.WriteError, error);
     }
   }
 
@@ -99,17 +103,18 @@ export class QSaveFile extends QFileDevice {
     const failure = (code: ErrorCode): FsError => new FsError(code, 'open', path);
     if (fs.readOnly) throw failure('EROFS');
     try {
-      fs.stat(target);
+      requireStatus(this.context, target);
     } catch (error) {
       if (!(error instanceof FsError) || error.code !== 'ENOENT' || !nameOf(target)) throw error;
     }
     // That lookup has ruled out a loop.
-    while (fs.tryLstat(target)?.type === 'symlink') {
+    while (statusOf(this.context, target, false)?.type === 'symlink') {
       const link = fs.readlink(target);
       target = link[0] === '/' ? link : joinPath(parentOf(target), link);
     }
     const folder = fs.realpath(parentOf(target));
-    if (fs.stat(folder).mode & WRITE) return new Draft(fs, joinPath(folder, nameOf(target)), mode);
+    if (requireStatus(this.context, folder).mode & WRITE)
+      return new Replacement(fs, joinPath(folder, nameOf(target)), mode);
     if (this.#directWriteFallback) return openBackend(this.context, target, OpenModeFlag.WriteOnly);
     throw failure('EACCES');
   }

@@ -2,6 +2,7 @@ import { DISPOSE } from '../../common/dispose.js';
 import { attempt } from '../binding/attempt.js';
 import { removeFile } from '../paths/changes.js';
 import { classIn, contextOf } from '../binding/context.js';
+import { STATE } from '../device/device-state.js';
 import { FileError, OpenModeFlag } from './file-flags.js';
 import { nativePath, requireStatus, resourceBytes } from '../paths/lookup.js';
 import { openBackend } from './backend.js';
@@ -62,7 +63,7 @@ export class QTemporaryFile extends QFile {
   override open(mode: number = OpenModeFlag.ReadWrite): boolean {
     mode |= OpenModeFlag.ReadWrite;
     if (this.fileName()) return super.open(mode);
-    return this.attempt(
+    return this[STATE].attempt(
       FileError.OpenError,
       () =>
         createUnique(this.#template, (path) => {

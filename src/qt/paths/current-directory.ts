@@ -11,10 +11,10 @@ export function currentPath(context: QtContext): string {
   // A sandbox or a snapshot need not have a home folder.
   if (context.current?.fs !== fs) context.current = { fs, path: fs.exists(HOME_PATH) ? HOME_PATH : '/', id: undefined };
   const { current } = context;
-  let stat = fs.tryLstat(current.path);
+  let stat = fs.glance(current.path, false);
   if (current.id !== undefined && current.id !== stat?.id) {
-    current.path = findFolder(fs, '/', current.id) ?? current.path;
-    stat = fs.tryLstat(current.path);
+    current.path = findFolders(fs, new Set([current.id])).get(current.id) ?? current.path;
+    stat = fs.glance(current.path, false);
   }
   current.id = stat?.type === 'directory' ? stat.id : undefined;
   return current.id === undefined ? '' : current.path;
@@ -26,13 +26,15 @@ export function setCurrentPath(context: QtContext, path: string): void {
   context.current = { fs, id: fs.stat(`${path}/.`).id, path: fs.realpath(path) };
 }
 
-function findFolder(fs: FileSystem, path: string, id: number): string | undefined {
-  const stat = fs.tryLstat(path);
-  if (stat?.id === id) return path;
-  if (!stat || !(stat.mode & READ && stat.mode & EXECUTE)) return undefined;
-  for (const { name, type } of fs.list(path)) {
-    const found = type === 'directory' && findFolder(fs, joinPath(path, name), id);
-    if (found) return found;
+/** Where the folders with these ids are now. It has to search the tree, so ask for many at once. */
+export function findFolders(fs: FileSystem, ids: ReadonlySet<number>): Map<number, string> {
+  const found = new Map<number, string>();
+  const pending = ['/'];
+  for (let path; found.size < ids.size && (path = pending.pop());) {
+    const stat = fs.glance(path, false);
+    if (stat && ids.has(stat.id)) found.set(stat.id, path);
+    if (!stat || !(stat.mode & READ && stat.mode & EXECUTE)) continue;
+    for (const { name, type } of fs.list(path)) if (type === 'directory') pending.push(joinPath(path, name));
   }
-  return undefined;
+  return found;
 }

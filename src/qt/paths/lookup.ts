@@ -17,15 +17,22 @@ export function nativePath(context: QtContext, path: string, operation = 'stat')
   return current && joinPath(current, path);
 }
 
+/** It leaves the next write to the clock. Call `showTimes` too before a user sees the times. */
 export function statusOf(context: QtContext, path: string, followLinks = true): Status | undefined {
   if (isResourcePath(path)) return context.resources?.stat(path, context.locale);
   if (!path) return undefined;
-  return fileSystemOf(context)[followLinks ? 'tryStat' : 'tryLstat'](nativePath(context, path));
+  return fileSystemOf(context).glance(nativePath(context, path), followLinks);
+}
+
+/** Makes the file's next change move its times on, so that whoever has seen them can tell. */
+export function showTimes(context: QtContext, path: string): void {
+  if (path && !isResourcePath(path)) fileSystemOf(context).tryStat(nativePath(context, path));
 }
 
 /** As `statusOf`, but throws the reason if there is nothing, or nothing of that type. */
 export function requireStatus(context: QtContext, path: string, type?: EntryType): Status {
-  const status = isResourcePath(path) ? statusOf(context, path) : fileSystemOf(context).stat(nativePath(context, path));
+  let status = statusOf(context, path);
+  if (!isResourcePath(path)) status ??= fileSystemOf(context).stat(nativePath(context, path));
   if (status && (!type || status.type === type)) return status;
   throw new FsError(status ? (type === 'file' ? 'EISDIR' : 'ENOTDIR') : 'ENOENT', 'stat', path);
 }

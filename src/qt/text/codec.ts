@@ -2,17 +2,17 @@
 
 import { asBytes, concatenate, dataViewOf } from '../../common/bytes.js';
 import { FsError } from '../../common/fs-error.js';
-import { byteOrderMarkOf, decodeText } from '../../common/text.js';
+import { byteOrderMarkOf, decodeText, textOfUnits } from '../../common/text.js';
 
 /** True ISO 8859-1. To `TextDecoder` that name means windows-1252, so it never is one of its canonical names. */
 export const LATIN_1 = 'iso-8859-1';
 
 /** The older encodings with several bytes to a character. Browsers decode them, and cannot encode them. */
 const MULTI_BYTE = ['big5', 'euc-jp', 'euc-kr', 'gb18030', 'gbk', 'iso-2022-jp', 'shift_jis'];
-/** In none of those is a space, tab or line ending part of another character. */
+/** ISO-2022-JP switches between alphabets, and is back in ASCII at a space, tab or line ending. */
 const WHITE_SPACE_BYTES = [0x20, 0x09, 0x0a, 0x0d];
 const FIRST_UTF8_LEAD_BYTE = 0xc0;
-const LONGEST_UTF8_CHARACTER = 4;
+const LONGEST_CHARACTER = 4;
 const QUESTION_MARK = 0x3f;
 const REPLACEMENT = '\ufffd';
 const LONE_SURROGATES = /\p{Surrogate}/gu;
@@ -50,23 +50,26 @@ export class Codec {
   wholeLength(bytes: Uint8Array): number {
     const { length } = bytes;
     if (this.name === 'utf-8') {
-      const tail = bytes.subarray(1 - LONGEST_UTF8_CHARACTER);
+      const tail = bytes.subarray(1 - LONGEST_CHARACTER);
       const lead = tail.findLastIndex((byte) => byte >= FIRST_UTF8_LEAD_BYTE);
-      return lead < 0 ? length : length - tail.length + lead;
+      return lead < 0 || this.#endsWhole(tail.subarray(lead)) ? length : length - tail.length + lead;
     }
     if (this.name.startsWith('utf-16')) {
       const even = length - (length % 2);
       return even && isHighSurrogate(dataViewOf(bytes).getUint16(even - 2, this.#isLittleEndian)) ? even - 2 : even;
     }
     if (this.name.startsWith('utf-32')) return length - (length % 4);
-    return MULTI_BYTE.includes(this.name)
-      ? bytes.findLastIndex((byte) => WHITE_SPACE_BYTES.includes(byte)) + 1
-      : length;
+    if (this.name === 'iso-2022-jp') return bytes.findLastIndex((byte) => WHITE_SPACE_BYTES.includes(byte)) + 1;
+    if (!MULTI_BYTE.includes(this.name)) return length;
+    for (let end = length; end > length - LONGEST_CHARACTER; end--) {
+      if (this.#endsWhole(bytes.subarray(0, end))) return end;
+    }
+    return length;
   }
 
   /** Decodes a piece of a text, in which nothing is a byte order mark. */
   decode(bytes: Uint8Array, { path = '', strict, warns }: DecodeOptions = {}): string {
-    if (this.name === LATIN_1) return new TextDecoder('utf-16le').decode(Uint16Array.from(bytes));
+    if (this.name === LATIN_1) return textOfUnits(bytes);
     // `decodeText` would obey what looks like a mark, so that goes behind another character.
     if (byteOrderMarkOf(bytes)) {
       const space = this.isUnicode ? this.encode(' ') : asBytes(' ');
@@ -89,6 +92,13 @@ export class Codec {
 
   get #isLittleEndian(): boolean {
     return this.name.endsWith('le');
+  }
+
+  /** Whether a decoder that has read these bytes is not in the middle of a character. */
+  #endsWhole(bytes: Uint8Array): boolean {
+    const decoder = new TextDecoder(this.name);
+    decoder.decode(bytes, { stream: true });
+    return !decoder.decode();
   }
 
   #encodeWide(text: string): Uint8Array {

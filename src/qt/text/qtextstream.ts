@@ -1,11 +1,14 @@
-import { asBytes, isBinary, type Data } from '../../common/bytes.js';
+import { isBinary, type Data } from '../../common/bytes.js';
 import { FsError } from '../../common/fs-error.js';
+import { readOptions } from '../../common/options.js';
 import type { TextOptions } from '../../common/text.js';
+import { TEXT } from '../../core/options.js';
 import { Root, withConstants } from '../binding/with-constants.js';
-import type { Cursor } from '../file/cursor.js';
-import { QIODevice, type DeviceRead } from '../file/qiodevice.js';
-import type { Reading } from '../file/reading.js';
-import { BytesDevice } from './bytes-device.js';
+import type { Cursor } from '../device/cursor.js';
+import { STATE, type DeviceRead } from '../device/device-state.js';
+import { bufferToRead } from '../device/qbuffer.js';
+import { QIODevice } from '../device/qiodevice.js';
+import type { Reading } from '../device/reading.js';
 import { DEFAULT_FORMAT, fieldOf, realField, type Format } from './formatting.js';
 import { StreamEncoding } from './stream-encoding.js';
 import { Encoding, FieldAlignment, NumberFlag, RealNumberNotation, StreamStatus } from './text-flags.js';
@@ -20,10 +23,14 @@ const LATIN_1_NAMES = /^(iso[-_ ]?8859[-_ ]?1|latin-?1)$/i;
 const MAX_BASE = 36;
 
 const Base: typeof Root & typeof StreamStatus & typeof FieldAlignment & typeof NumberFlag & typeof RealNumberNotation =
-  /* @__PURE__ */ withConstants(withConstants(Root, StreamStatus, FieldAlignment), NumberFlag, RealNumberNotation);
+  /* @__PURE__ */ withConstants(
+    /* @__PURE__ */ withConstants(Root, StreamStatus, FieldAlignment),
+    NumberFlag,
+    RealNumberNotation,
+  );
 
 /**
- * Reads lines, words and numbers, and writes formatted text, in an open file or a string.
+ * Reads lines, words and numbers, and writes formatted text, in an open device or a string.
  *
  * Reads return promises and have `Sync` twins, as those of `QIODevice` do. Writes reach the device at once.
  */
@@ -45,11 +52,12 @@ export class QTextStream extends Base {
   readonly #strict: boolean | undefined;
 
   /** Works on a device, on a string, which writes add to and `string()` gives back, or on bytes, which are only read. */
-  constructor(source?: QIODevice | Data, { encoding, strict }: TextOptions = {}) {
+  constructor(source?: QIODevice | Data, options?: TextOptions) {
     super();
+    const { encoding, strict } = readOptions({ operation: 'QTextStream' }, options, TEXT);
     this.#strict = strict;
     if (typeof source === 'string') this.setString(source);
-    else this.setDevice(isBinary(source) ? new BytesDevice(asBytes(source)) : (source ?? null));
+    else this.setDevice(isBinary(source) ? bufferToRead(source) : (source ?? null));
     if (encoding !== undefined) this.setEncoding(encoding);
   }
 
@@ -133,7 +141,8 @@ export class QTextStream extends Base {
   atEnd(): boolean {
     const source = this.#source;
     if (source instanceof StringInput) return source.atEnd();
-    return !source?.cursor || !source.isReadable() || this.#inputAt(source, source.cursor).atEnd();
+    const cursor = source?.[STATE].cursor;
+    return !cursor || !source.isReadable() || this.#inputAt(source, cursor).atEnd();
   }
 
   /** Where the next character is: in bytes in a file, and in UTF-16 units in a string. Await earlier reads first. */
@@ -365,7 +374,7 @@ export class QTextStream extends Base {
     const source = this.#source;
     if (source instanceof StringInput) return source.append(text);
     const bytes = this.#encoding.encode(text, isLast);
-    if (bytes.length && (!source || source.write(bytes) < 0)) this.setStatus(StreamStatus.WriteFailed);
+    if (bytes.length && source?.write(bytes) !== bytes.length) this.setStatus(StreamStatus.WriteFailed);
   }
 
   /** What was read ahead belongs to one opening of the file. */
@@ -382,19 +391,22 @@ export class QTextStream extends Base {
   /** Runs an action on an open file's input, after the reads that were asked for earlier. */
   #inTurn(action: (input: FileInput) => unknown): void {
     const device = this.device();
-    if (!device?.cursor) return;
-    const input = this.#inputAt(device, device.cursor);
-    device.cursor.order.inTurn(() => action(input));
+    const cursor = device?.[STATE].cursor;
+    if (!cursor) return;
+    const input = this.#inputAt(device, cursor);
+    cursor.order.inTurn(() => action(input));
   }
 
   async #perform<T>(read: StreamRead<T>): Promise<T> {
     const device = this.device();
-    return device ? device.perform(this.#onDevice(device, read)) : this.#performSync(read);
+    return device ? device[STATE].perform(this.#onDevice(device, read)) : this.#performSync(read);
   }
 
   #performSync<T>(read: StreamRead<T>): T {
     const source = this.#source;
-    return source instanceof QIODevice ? source.performSync(this.#onDevice(source, read)) : readString(read, source);
+    return source instanceof QIODevice
+      ? source[STATE].performSync(this.#onDevice(source, read))
+      : readString(read, source);
   }
 
   #onDevice<T>(device: QIODevice, read: StreamRead<T>): DeviceRead<T> {
@@ -446,5 +458,5 @@ function* orUndo<T>(input: TextInput, read: StreamRead<T>): Reading<T> {
 
 /** No string has to wait for bytes. What cannot be read answers as an empty one does. */
 function readString<T>(read: StreamRead<T>, input = new StringInput()): T {
-  return read(input).next().value as T;
+  return orUndo(input, read).next().value as T;
 }

@@ -1,11 +1,14 @@
 import { FsError } from '../../common/fs-error.js';
-import type { Cursor } from '../file/cursor.js';
-import type { Reading } from '../file/reading.js';
+import { checkGathered, type Cursor } from '../device/cursor.js';
+import type { Reading } from '../device/reading.js';
+import { peekAtMark } from '../device/text-reads.js';
 import type { Codec } from './codec.js';
 import type { StreamEncoding } from './stream-encoding.js';
 
 /** Qt reads this far ahead. It shows in where a write lands that follows a read. */
-const CHUNK_SIZE = 16_384;
+const BLOCK_SIZE = 16_384;
+/** A block grows where an encoding can be cut only at white space. */
+const LARGEST_BLOCK = 16 << 20;
 
 /** Text that is taken piece by piece, from a string or a file. */
 export abstract class TextInput {
@@ -43,6 +46,11 @@ export abstract class TextInput {
     return taken;
   }
 
+  /** Moves on to the first character that matches `stop`, and keeps nothing of those before it. */
+  *skipTo(stop: RegExp): Reading<void> {
+    while ((yield* this.take(BLOCK_SIZE, stop)).length === BLOCK_SIZE);
+  }
+
   *peek(limit: number): Reading<string> {
     const undo = this.checkpoint();
     const text = yield* this.take(limit);
@@ -51,38 +59,65 @@ export abstract class TextInput {
   }
 }
 
-/** A string, which grows at its end. */
+/** A string, which grows at its end. What is added is read apart, since reading a joined string copies all of it. */
 export class StringInput extends TextInput {
+  #whole = '';
+  /** Where the text at hand begins, and what follows it. */
+  #start = 0;
+  #rest = '';
+
   get string(): string {
-    return this.text;
+    return this.#whole;
   }
 
   append(text: string): void {
-    this.text += text;
+    this.#whole += text;
+    this.#rest += text;
   }
 
   seek(position: number): boolean {
-    const isInside = Number.isInteger(position) && position >= 0 && position <= this.text.length;
-    if (isInside) this.offset = position;
-    return isInside;
+    if (!Number.isInteger(position) || position < 0 || position > this.#whole.length) return false;
+    if (position < this.#start) this.#moveTo(0, this.#whole);
+    else if (position > this.#start + this.text.length) this.#moveToRest();
+    this.offset = position - this.#start;
+    return true;
   }
 
   position(): number {
-    return this.offset;
+    return this.#start + this.offset;
   }
 
   isDrained(): boolean {
-    return this.offset === this.text.length;
+    return this.position() === this.#whole.length;
   }
 
   checkpoint(): () => void {
-    const { offset } = this;
-    return () => (this.offset = offset);
+    const { text, offset } = this;
+    const start = this.#start;
+    const rest = this.#rest;
+    return () => {
+      this.#moveTo(start, text);
+      this.offset = offset;
+      this.#rest = rest;
+    };
   }
 
   protected *advance(): Reading<boolean> {
     yield* [];
-    return false;
+    if (!this.#rest) return false;
+    this.#moveToRest();
+    return true;
+  }
+
+  #moveToRest(): void {
+    this.#moveTo(this.#start + this.text.length, this.#rest);
+  }
+
+  #moveTo(start: number, text: string): void {
+    this.#start = start;
+    this.text = text;
+    this.offset = 0;
+    this.#rest = '';
   }
 }
 
@@ -95,7 +130,7 @@ export interface FileInputSettings {
 }
 
 /** The stored form of the text at hand. */
-interface Chunk {
+interface Block {
   readonly start: number;
   /** The bytes of a byte order mark just before `start`. */
   readonly markLength: number;
@@ -104,9 +139,9 @@ interface Chunk {
   readonly dropsReturns: boolean;
 }
 
-/** An open file, decoded a chunk at a time. The cursor stands at the end of the chunk. */
+/** An open file, decoded a block at a time. The cursor stands at the end of the block. */
 export class FileInput extends TextInput {
-  #chunk: Chunk | undefined;
+  #block: Block | undefined;
   #expectsMark = true;
 
   constructor(
@@ -117,23 +152,23 @@ export class FileInput extends TextInput {
   }
 
   isDrained(): boolean {
-    return !this.cursor.remaining();
+    return this.cursor.isAtEnd();
   }
 
   /** As in Qt, this also gives back what was read ahead, so that the file stands at that position. */
   position(): number {
-    const chunk = this.#chunk;
-    if (chunk?.markLength && !this.offset && this.text) {
-      this.cursor.position = chunk.start - chunk.markLength;
+    const block = this.#block;
+    if (block?.markLength && !this.offset && this.text) {
+      this.cursor.position = block.start - block.markLength;
       this.restart();
-    } else if (chunk && this.offset < this.text.length) {
-      const length = storedLengthOf(this.text.slice(0, this.offset), chunk);
+    } else if (block && this.offset < this.text.length) {
+      const length = storedLengthOf(this.text.slice(0, this.offset), block);
       // The second half of a pair has no position of its own, and stays at hand.
-      this.text = visibleText(chunk.codec.decode(chunk.bytes.subarray(0, length)), chunk).slice(this.offset);
+      this.text = visibleText(block.codec.decode(block.bytes.subarray(0, length)), block).slice(this.offset);
       this.offset = 0;
-      this.cursor.position = chunk.start + length;
+      this.cursor.position = block.start + length;
     }
-    this.#chunk = undefined;
+    this.#block = undefined;
     return this.cursor.position;
   }
 
@@ -141,19 +176,19 @@ export class FileInput extends TextInput {
   restart(): void {
     this.text = '';
     this.offset = 0;
-    this.#chunk = undefined;
+    this.#block = undefined;
     this.#expectsMark = true;
   }
 
   checkpoint(): () => void {
     const { text, offset, cursor } = this;
     const { position } = cursor;
-    const chunk = this.#chunk;
+    const block = this.#block;
     const expectsMark = this.#expectsMark;
     return () => {
       this.text = text;
       this.offset = offset;
-      this.#chunk = chunk;
+      this.#block = block;
       this.#expectsMark = expectsMark;
       cursor.position = position;
     };
@@ -162,31 +197,39 @@ export class FileInput extends TextInput {
   protected *advance(): Reading<boolean> {
     const { cursor, settings } = this;
     const { encoding, path, strict } = settings;
-    if (this.isDrained()) return false;
-    const markLength = this.#expectsMark ? encoding.takeMark(yield* cursor.take(CHUNK_SIZE, true)) : 0;
+    if (!cursor.remaining() && !(yield* cursor.take(BLOCK_SIZE, true)).length) return false;
+    const markLength = this.#expectsMark ? encoding.takeMark(yield* peekAtMark(cursor)) : 0;
     cursor.position += markLength;
     this.#expectsMark = false;
     const { codec } = encoding;
     const bytes = yield* this.#wholeCharacters(codec);
-    const chunk = { start: cursor.position, markLength, bytes, codec, dropsReturns: settings.dropsReturns() };
-    this.text = visibleText(codec.decode(bytes, { path, strict, warns: !encoding.isChosen }), chunk);
+    const block = { start: cursor.position, markLength, bytes, codec, dropsReturns: settings.dropsReturns() };
+    this.text = visibleText(codec.decode(bytes, { path, strict, warns: !encoding.isChosen }), block);
     this.offset = 0;
-    this.#chunk = chunk;
+    this.#block = block;
     cursor.position += bytes.length;
     return bytes.length > 0;
   }
 
+  /** A user's device is asked for more only if the bytes at hand will not do. */
   *#wholeCharacters(codec: Codec): Reading<Uint8Array> {
-    for (let size = CHUNK_SIZE; ; size *= 2) {
-      const bytes = yield* this.cursor.take(size, true);
-      if (bytes.length < size) return bytes;
+    const { cursor } = this;
+    for (let size = BLOCK_SIZE, seen = 0; ;) {
+      const atHand = cursor.remaining();
+      const bytes = yield* cursor.take(atHand > seen ? Math.min(atHand, size) : size, true);
+      if (bytes.length === seen || (cursor.knowsEnd && bytes.length < size)) return bytes;
       const length = codec.wholeLength(bytes);
       if (length) return bytes.subarray(0, length);
+      seen = bytes.length;
+      if (seen === size && (size *= 2) > LARGEST_BLOCK) {
+        throw new FsError('EFBIG', 'read', '', { reason: `more than 16 MiB of ${codec.name} without white space` });
+      }
     }
   }
 }
 
 function extend(text: string, more: string): string {
+  checkGathered(text.length + more.length);
   try {
     return text + more;
   } catch (cause) {
@@ -194,20 +237,20 @@ function extend(text: string, more: string): string {
   }
 }
 
-function visibleText(decoded: string, { dropsReturns }: Chunk): string {
+function visibleText(decoded: string, { dropsReturns }: Block): string {
   return dropsReturns ? decoded.replaceAll('\r', '') : decoded;
 }
 
-/** How many of a chunk's bytes `taken` came from. Decoders do not tell, so this searches for it. */
-function storedLengthOf(taken: string, chunk: Chunk): number {
-  const decode = (length: number): string => chunk.codec.decode(chunk.bytes.subarray(0, length));
+/** How many of a block's bytes `taken` came from. Decoders do not tell, so this searches for it. */
+function storedLengthOf(taken: string, block: Block): number {
+  const decode = (length: number): string => block.codec.decode(block.bytes.subarray(0, length));
   let low = 0;
-  for (let high = chunk.bytes.length; low < high;) {
+  for (let high = block.bytes.length; low < high;) {
     const middle = Math.floor((low + high) / 2);
-    if (visibleText(decode(middle), chunk).startsWith(taken)) high = middle;
+    if (visibleText(decode(middle), block).startsWith(taken)) high = middle;
     else low = middle + 1;
   }
   // The start of a character decodes to U+FFFD, which may be the very character that was taken.
-  while (low < chunk.bytes.length && decode(low + 1) === decode(low)) low++;
+  while (low < block.bytes.length && decode(low + 1) === decode(low)) low++;
   return low;
 }

@@ -1,6 +1,7 @@
 // How QTextStream finds lines, words and numbers in text, and how much a failed attempt uses up.
 
-import type { Reading } from '../file/reading.js';
+import { FsError } from '../../common/fs-error.js';
+import type { Reading } from '../device/reading.js';
 import { BASE_PREFIXES } from './formatting.js';
 import type { TextInput } from './text-input.js';
 
@@ -13,6 +14,8 @@ const NOT_DIGIT: Readonly<Record<number, RegExp>> = { 2: /[^01]/, 8: /[^0-7]/, 1
 const START_OF_REAL = /^[+-]?(n(an?)?|i(nf?)?|(\d*\.\d+|\d+(?![\d.]))(e[+-]?\d*)?|\d*\.?)/i;
 /** Qt looks at this many characters of a real number, and skips any more digits. */
 const MAX_REAL_LENGTH = 124;
+/** Making a `BigInt` takes more than linear time, and engines limit its size. */
+const MAX_DIGITS = 100_000;
 
 /** The next line without its ending, or its first `limit` characters; null at the end. */
 export function* takeLine(input: TextInput, limit: number): Reading<string | null> {
@@ -23,7 +26,7 @@ export function* takeLine(input: TextInput, limit: number): Reading<string | nul
 }
 
 export function* skipSpace(input: TextInput): Reading<void> {
-  yield* input.take(Infinity, NOT_SPACE);
+  yield* input.skipTo(NOT_SPACE);
 }
 
 export function* takeWord(input: TextInput): Reading<string | undefined> {
@@ -46,7 +49,7 @@ export function* takeInteger(input: TextInput, base: number): Reading<string | u
 
   if (base === 10) {
     const sign = /^[+-]/.test(start) ? yield* input.take(1) : '';
-    const digits = yield* input.take(Infinity, notDigit);
+    const digits = yield* takeDigits(input, notDigit);
     if (!digits) return undefined;
     // No integer is a negative zero.
     return /[1-9]/.test(digits) ? sign + digits : '0';
@@ -55,11 +58,17 @@ export function* takeInteger(input: TextInput, base: number): Reading<string | u
   const prefix = BASE_PREFIXES[base]!;
   const undo = input.checkpoint();
   for (const expected of prefix) if ((yield* input.take(1)).toLowerCase() !== expected) return undefined;
-  const digits = yield* input.take(Infinity, notDigit);
+  const digits = yield* takeDigits(input, notDigit);
   if (digits) return (base === 8 ? '0o' : prefix) + digits;
   // Qt gives back the other prefixes, and not `0x`.
   if (base !== 16) undo();
   return undefined;
+}
+
+function* takeDigits(input: TextInput, notDigit: RegExp): Reading<string> {
+  const digits = yield* input.take(MAX_DIGITS + 1, notDigit);
+  if (digits.length <= MAX_DIGITS) return digits;
+  throw new FsError('EFBIG', 'read', '', { reason: `an integer has more than ${MAX_DIGITS} digits` });
 }
 
 function baseOf(start: string): number {
@@ -73,7 +82,7 @@ export function* takeReal(input: TextInput): Reading<number | undefined> {
   yield* skipSpace(input);
   const token = START_OF_REAL.exec(yield* input.peek(MAX_REAL_LENGTH))![0].toLowerCase();
   yield* input.take(token.length);
-  if (token.length === MAX_REAL_LENGTH) yield* input.take(Infinity, NOT_DIGIT[10]);
+  if (token.length === MAX_REAL_LENGTH) yield* input.skipTo(NOT_DIGIT[10]!);
   if (token.endsWith('nan')) return NaN;
   if (token.endsWith('inf')) return token.startsWith('-') ? -Infinity : Infinity;
   const value = token ? Number(token) : NaN;

@@ -13,7 +13,7 @@ export interface ByteRequest {
 /** A read that gives a `T`. The answer to each request that it yields is sent or thrown back into it. */
 export type Reading<T> = Generator<ByteRequest, T, Bytes>;
 
-/** Keeps the calls on one open file in order, whether or not each read is awaited. */
+/** Keeps the calls on one open device in order, whether or not each read is awaited. */
 export class CallOrder {
   /** Settles, without rejecting, after the latest call. */
   #latest: Promise<unknown> | undefined;
@@ -38,8 +38,8 @@ export class CallOrder {
     return this.#track(delivered, blocks);
   }
 
-  readSync<T>(reading: Reading<T>, path = ''): T {
-    if (this.busy) throw new FsError('EBUSY', 'read', path, { reason: 'await the earlier read of this file first' });
+  readSync<T>(reading: Reading<T>): T {
+    if (this.busy) throw new FsError('EBUSY', 'read', '', { reason: 'await the earlier read of this file first' });
     let state = reading.next();
     while (!state.done) {
       let bytes;
