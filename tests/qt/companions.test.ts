@@ -87,6 +87,17 @@ describe('QFileSystemWatcher', () => {
     expect([watcher.files(), watcher.directories()]).toEqual([[], []]);
   });
 
+  test('follows a folder above, and tells of what changed with the move', async () => {
+    const { fs, watcher, news } = await watching('d/f');
+    fs.rename('/home/user/d', '/tmp/d');
+    expect(await news()).toEqual([]);
+    fs.rename('/tmp', '/moved');
+    fs.truncate('/moved/d/f');
+    expect([await news(), watcher.files()]).toEqual([['file d/f'], ['d/f']]);
+    fs.remove('/moved', { recursive: true });
+    expect([await news(), watcher.files()]).toEqual([['file d/f'], []]);
+  });
+
   test('keeps watching a file that QSaveFile replaces', async () => {
     const { QSaveFile, news } = await watching('d/f');
     for (let round = 0; round < 2; round++) {

@@ -9,6 +9,16 @@ async function withBundle() {
   return qt;
 }
 
+test('QDirListing walks resources, afresh for each loop, and its entries stay valid', async () => {
+  const { QDir, QDirIterator, QDirListing } = await withBundle();
+  QDir.addSearchPath('app', ':/');
+  const listing = new QDirListing('app:', 'i*.txt *.csv', QDirListing.FilesOnly | QDirListing.Recursive);
+  const paths = [...listing, ...listing].map((entry) => entry.fileInfo().filePath());
+  expect(paths.sort()).toEqual([':/data/rows.csv', ':/data/rows.csv', ':/sub/inner.txt', ':/sub/inner.txt']);
+  for (const flags of [QDir.Files, QDirIterator.Subdirectories])
+    expect(() => new QDirListing('.', flags)).toThrow(/own flags/);
+});
+
 test('QDirIterator walks resources, through a search prefix too', async () => {
   const { QDir, QDirIterator } = await withBundle();
   QDir.addSearchPath('app', ':/');

@@ -7,6 +7,7 @@ import { qCompress, qUncompress } from '../resources/qcompress.js';
 import { QBuffer } from '../device/qbuffer.js';
 import { QDir, QFileInfo } from '../dir/qdir-qfileinfo.js';
 import { QDirIterator } from '../dir/qdiriterator.js';
+import { QDirListing } from '../dir/qdirlisting.js';
 import { QFile } from '../file/qfile.js';
 import { QFileDevice } from '../file/qfiledevice.js';
 import { QFileSystemWatcher } from '../dir/qfilesystemwatcher.js';
@@ -24,6 +25,7 @@ export interface BoundQt {
   readonly QBuffer: typeof QBuffer;
   readonly QDir: typeof QDir;
   readonly QDirIterator: typeof QDirIterator;
+  readonly QDirListing: typeof QDirListing;
   readonly QFile: typeof QFile;
   readonly QFileDevice: typeof QFileDevice;
   readonly QFileInfo: typeof QFileInfo;
@@ -72,6 +74,7 @@ export function bindQt(fs: FileSystem, more: Record<string, QtClass> = {}): Boun
     QBuffer: bind(QBuffer),
     QDir: bind(QDir),
     QDirIterator: bind(QDirIterator),
+    QDirListing: bind(QDirListing),
     QFile: bind(QFile),
     QFileDevice: bind(QFileDevice),
     QFileInfo: bind(QFileInfo),

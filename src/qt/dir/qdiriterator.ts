@@ -1,11 +1,10 @@
 import { contextOf, type QtContext } from '../binding/context.js';
 import { Filter } from './dir-flags.js';
 import { CachedPath } from '../paths/cached-path.js';
-import { entryFilter, readEntries } from './listing.js';
-import { canonicalPathOf } from '../paths/lookup.js';
-import { isDotName } from '../paths/paths.js';
+import { entryFilter } from './listing.js';
 import { QDir, QFileInfo } from './qdir-qfileinfo.js';
 import { resolveSearchPath } from '../paths/search-paths.js';
+import { walk } from './walk.js';
 import { splitNameFilters } from './wildcard.js';
 import { Root, withConstants } from '../binding/with-constants.js';
 
@@ -50,7 +49,7 @@ export class QDirIterator extends Base {
       ? settingsOf(source.nameFilters(), source.filter(), second as number | undefined)
       : settingsOf(second, third, fourth);
     this.#path = isDir ? source.path() : source;
-    this.#entries = walk(context, resolveSearchPath(context, this.#path), settings);
+    this.#entries = entriesOf(context, resolveSearchPath(context, this.#path), settings);
     this.#current = new CachedPath(context, '');
     this.#upcoming = this.#entries.next().value;
   }
@@ -99,14 +98,14 @@ export class QDirIterator extends Base {
   }
 }
 
-interface WalkSettings {
+interface Settings {
   readonly nameFilters: readonly string[];
   readonly filters: number;
   readonly flags: number;
 }
 
 /** Sorts out the arguments that follow the path. Name filters and filters may each be left out. */
-function settingsOf(first?: number | string | readonly string[], second?: number, third = 0): WalkSettings {
+function settingsOf(first?: number | string | readonly string[], second?: number, third = 0): Settings {
   if (first === undefined || typeof first === 'number') return settingsOf([], first, second);
   const nameFilters = typeof first === 'string' ? splitNameFilters(first) : first;
   if (second === undefined || second === Filter.NoFilter)
@@ -115,29 +114,15 @@ function settingsOf(first?: number | string | readonly string[], second?: number
   return { nameFilters, filters: second, flags: third };
 }
 
-/** Depth first, each folder before what is in it. A folder is read when the walk reaches it. */
-function* walk(context: QtContext, start: string, settings: WalkSettings): Generator<CachedPath, undefined> {
-  const { nameFilters, filters, flags } = settings;
-  const wanted = entryFilter(nameFilters, filters);
-  const visited = new Set<string>();
-  const pending: CachedPath[] = [];
-  const enter = (path: string): void => {
-    if (flags & FOLLOW_SYMLINKS) {
-      const real = canonicalPathOf(context, path);
-      if (visited.has(real)) return;
-      visited.add(real);
-    }
-    for (const entry of readEntries(context, path).reverse()) pending.push(entry);
-  };
-  const leadsFurther = (entry: CachedPath): boolean =>
-    entry.isDir() &&
-    !isDotName(entry.name) &&
-    !!(flags & FOLLOW_SYMLINKS || !entry.isSymLink()) &&
-    !!(filters & (Filter.AllDirs | Filter.Hidden) || !entry.isHidden());
-
-  enter(start);
-  for (let entry; (entry = pending.pop());) {
-    if (flags & SUBDIRECTORIES && leadsFurther(entry)) enter(entry.path);
-    if (wanted(entry)) yield entry;
-  }
+function entriesOf(
+  context: QtContext,
+  start: string,
+  { nameFilters, filters, flags }: Settings,
+): Iterator<CachedPath, undefined> {
+  return walk(context, start, {
+    isWanted: entryFilter(nameFilters, filters),
+    isRecursive: !!(flags & SUBDIRECTORIES),
+    followsLinks: !!(flags & FOLLOW_SYMLINKS),
+    entersHidden: !!(filters & (Filter.AllDirs | Filter.Hidden)),
+  });
 }

@@ -1,9 +1,9 @@
 import { DISPOSE } from '../../common/dispose.js';
 import { FsError } from '../../common/fs-error.js';
-import type { Watcher, WatchEvent } from '../../core/types.js';
 import { attempt } from '../binding/attempt.js';
 import { contextOf, fileSystemOf, type QtContext } from '../binding/context.js';
 import { nativePath } from '../paths/lookup.js';
+import { WatchedPath } from './watched-path.js';
 
 /** A Qt signal that carries a path. */
 export class PathSignal {
@@ -40,7 +40,7 @@ export class QFileSystemWatcher implements Disposable {
   readonly directoryChanged = new PathSignal();
 
   readonly #context: QtContext;
-  readonly #watched = new Map<string, { isDir: boolean; watcher: Watcher }>();
+  readonly #watched = new Map<string, WatchedPath>();
   #lastError: FsError | undefined;
 
   /** Starts watching the paths, if any. */
@@ -49,7 +49,7 @@ export class QFileSystemWatcher implements Disposable {
     this.addPaths(paths);
   }
 
-  /** Watches a path until nothing is there any more. False if it is missing, a resource, or watched already. */
+  /** Watches a path until it is removed or renamed. False if it is missing, a resource, or watched already. */
   addPath(path: string): boolean {
     const added = attempt(this.#context, () => this.#watch(path), path);
     this.#lastError = this.#context.lastError;
@@ -63,7 +63,7 @@ export class QFileSystemWatcher implements Disposable {
 
   /** Stops watching a path, spelled as it was added. False if it was not watched. */
   removePath(path: string): boolean {
-    this.#watched.get(path)?.watcher.close();
+    this.#watched.get(path)?.close();
     return this.#watched.delete(path);
   }
 
@@ -100,16 +100,11 @@ export class QFileSystemWatcher implements Disposable {
   #watch(path: string): void {
     if (this.#watched.has(path)) throw new FsError('EEXIST', 'watch', path, { reason: 'it is watched already' });
     const absolute = nativePath(this.#context, path, 'watch');
-    const fs = fileSystemOf(this.#context);
-    const real = fs.realpath(absolute);
-    const { type } = fs.stat(real);
-    const isDir = type === 'directory';
-    const report = (events: WatchEvent[]): void => {
-      const concernsItself = events.some((event) => event.path === real || event.oldPath === real);
-      if (concernsItself && fs.tryLstat(real)?.type !== type) this.removePath(path);
-      (isDir ? this.directoryChanged : this.fileChanged).emit(path);
-    };
-    this.#watched.set(path, { isDir, watcher: fs.watch(real, report) });
+    const watched: WatchedPath = new WatchedPath(fileSystemOf(this.#context), absolute, (isGone) => {
+      if (isGone) this.removePath(path);
+      (watched.isDir ? this.directoryChanged : this.fileChanged).emit(path);
+    });
+    this.#watched.set(path, watched);
   }
 
   #paths(isDir: boolean): string[] {
