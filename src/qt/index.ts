@@ -2,6 +2,8 @@ export { bindQt, type BoundQt } from './binding/bind-qt.js';
 export type { LockInfo } from './lock/held-lock.js';
 export { QBuffer } from './device/qbuffer.js';
 export { QDir, QFileInfo } from './dir/qdir-qfileinfo.js';
+export { QDataStream } from './data/qdatastream.js';
+export type { Variant } from './data/data-format.js';
 export { QDirListing, type DirEntry } from './dir/qdirlisting.js';
 export { QDirIterator } from './dir/qdiriterator.js';
 export { QFile } from './file/qfile.js';

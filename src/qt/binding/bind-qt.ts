@@ -5,6 +5,7 @@ import { copyResource } from '../resources/copy-resource.js';
 import { loadResource } from '../resources/load-resource.js';
 import { qCompress, qUncompress } from '../resources/qcompress.js';
 import { QBuffer } from '../device/qbuffer.js';
+import { QDataStream } from '../data/qdatastream.js';
 import { QDir, QFileInfo } from '../dir/qdir-qfileinfo.js';
 import { QDirIterator } from '../dir/qdiriterator.js';
 import { QDirListing } from '../dir/qdirlisting.js';
@@ -23,6 +24,7 @@ import { QTemporaryFile } from '../file/qtemporaryfile.js';
 /** What `bindQt` returns: the Qt classes and functions under their usual names. */
 export interface BoundQt {
   readonly QBuffer: typeof QBuffer;
+  readonly QDataStream: typeof QDataStream;
   readonly QDir: typeof QDir;
   readonly QDirIterator: typeof QDirIterator;
   readonly QDirListing: typeof QDirListing;
@@ -72,6 +74,7 @@ export function bindQt(fs: FileSystem, more: Record<string, QtClass> = {}): Boun
   const owner = bind(QResource);
   return {
     QBuffer: bind(QBuffer),
+    QDataStream: bind(QDataStream),
     QDir: bind(QDir),
     QDirIterator: bind(QDirIterator),
     QDirListing: bind(QDirListing),
