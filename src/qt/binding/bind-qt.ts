@@ -17,6 +17,7 @@ import { QLocale } from '../resources/qlocale.js';
 import { QLockFile } from '../lock/qlockfile.js';
 import { QResource } from '../resources/qresource.js';
 import { QSaveFile } from '../file/qsavefile.js';
+import { QSettings } from '../settings/qsettings.js';
 import { QStorageInfo } from '../dir/qstorageinfo.js';
 import { QTemporaryDir } from '../dir/qtemporarydir.js';
 import { QTemporaryFile } from '../file/qtemporaryfile.js';
@@ -37,6 +38,7 @@ export interface BoundQt {
   readonly QLockFile: typeof QLockFile;
   readonly QResource: typeof QResource;
   readonly QSaveFile: typeof QSaveFile;
+  readonly QSettings: typeof QSettings;
   readonly QStorageInfo: typeof QStorageInfo;
   readonly QTemporaryDir: typeof QTemporaryDir;
   readonly QTemporaryFile: typeof QTemporaryFile;
@@ -87,6 +89,7 @@ export function bindQt(fs: FileSystem, more: Record<string, QtClass> = {}): Boun
     QLockFile: bind(QLockFile),
     QResource: owner,
     QSaveFile: bind(QSaveFile),
+    QSettings: bind(QSettings),
     QStorageInfo: bind(QStorageInfo),
     QTemporaryDir: bind(QTemporaryDir),
     QTemporaryFile: bind(QTemporaryFile),

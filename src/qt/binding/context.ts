@@ -22,13 +22,17 @@ export interface QtContext {
   /** What `QCoreApplication` and `QStandardPaths` have been told. */
   applicationName?: string;
   organizationName?: string;
+  organizationDomain?: string;
   usesTestLocations?: boolean;
+  /** What `QSettings` has been told. The folders are by format and scope. */
+  settingsFormat?: number;
+  settingsFolders?: Map<string, string>;
   /** Why the latest call that can fail did, if it did. */
   lastError?: FsError;
 }
 
 /** Any of the Qt classes. */
-export type QtClass = abstract new (...args: never[]) => object;
+export type QtClass = abstract new (...args: never) => object;
 
 const CONTEXT = /* @__PURE__ */ Symbol();
 

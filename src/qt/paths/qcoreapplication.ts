@@ -1,6 +1,6 @@
 import { contextOf, fileSystemOf, type QtContext } from '../binding/context.js';
 
-/** The names that `QStandardPaths` makes an app's own folders from. */
+/** The names that `QStandardPaths` and `QSettings` make an app's own paths from. */
 export abstract class QCoreApplication {
   /** The name that was set, or else the one that the file system was mounted under. */
   static applicationName(): string {
@@ -20,6 +20,16 @@ export abstract class QCoreApplication {
   /** Sets the name of the folder that the app's own folders are in. */
   static setOrganizationName(name: string): void {
     contextOf(this).organizationName = name;
+  }
+
+  /** The domain that was set; empty by default. */
+  static organizationDomain(): string {
+    return contextOf(this).organizationDomain ?? '';
+  }
+
+  /** Sets what `QSettings` takes for the organization if that has no name. */
+  static setOrganizationDomain(domain: string): void {
+    contextOf(this).organizationDomain = domain;
   }
 }
 
