@@ -211,3 +211,13 @@ test('an integer without end is refused, and white space of any length skipped',
   expect(() => stream.readBigIntSync()).toThrow(/EFBIG: an integer has more than 100000 digits/);
   expect([stream.pos(), stream.readWordSync().length]).toEqual([0, 100_001]);
 });
+
+test('an octal zero shows its base, except after a sign', () => {
+  const stream = new QTextStream('');
+  stream.setIntegerBase(8);
+  for (const flags of [QTextStream.ShowBase, QTextStream.ShowBase | QTextStream.ForceSign]) {
+    stream.setNumberFlags(flags);
+    stream.write(0, ' ', 1, ' ');
+  }
+  expect(stream.string()).toBe('00 01 +0 +01 ');
+});

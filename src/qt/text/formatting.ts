@@ -58,7 +58,9 @@ function padField(text: string, format: Format): string {
 function integerField(value: bigint, format: Format): string {
   const { numberFlags } = format;
   const base = format.integerBase || 10;
-  const prefix = numberFlags & NumberFlag.ShowBase ? (BASE_PREFIXES[base] ?? '') : '';
+  // Qt writes an octal zero as `00`, but not after a sign.
+  const isSignedOctalZero = base === 8 && !value && numberFlags & NumberFlag.ForceSign;
+  const prefix = numberFlags & NumberFlag.ShowBase && !isSignedOctalZero ? (BASE_PREFIXES[base] ?? '') : '';
   const digits = (value < 0 ? -value : value).toString(base);
   const magnitude =
     (numberFlags & NumberFlag.UppercaseBase ? prefix.toUpperCase() : prefix) +
