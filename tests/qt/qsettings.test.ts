@@ -1,5 +1,5 @@
 import { bindQt, type FileSystem, FsError, QSettings as AnySettings } from 'qvfs';
-import { afterEach, describe, expect, test, vi } from 'vitest';
+import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { MemoryStore } from '../../src/storage/memory-store.js';
 import { flat, zlibFile } from '../resources/craft.js';
 import { gated, open, twoTabs } from '../storage/stores.js';
@@ -26,6 +26,24 @@ describe('storing', () => {
     settings.setValue('window/width', 800);
     await expect.poll(() => fs.readText(FILE)).toBe('[window]\nwidth=800\n');
     expect(names(fs)).toEqual(['App.conf']);
+  });
+
+  test('rewrites the file only now and then during a burst of changes, each of which is safe at once', async () => {
+    const { fs, settings } = await withFile('');
+    vi.useFakeTimers({ toFake: ['setTimeout', 'performance'] });
+    onTestFinished(() => void vi.useRealTimers());
+    const settle = async () => {
+      for (let turn = 0; turn < 10; turn++) await fs.flush();
+    };
+    for (const value of [1, 2, 3]) {
+      settings.setValue('a', value);
+      await settle();
+    }
+    const other = new (bindQt(fs.snapshot()).QSettings)('Org', 'App');
+    expect([await fs.readText(FILE), other.value('a')]).toEqual(['[General]\na=1\n', '3']);
+    await vi.advanceTimersByTimeAsync(200);
+    await settle();
+    expect([await fs.readText(FILE), names(fs)]).toEqual(['[General]\na=3\n', ['App.conf']]);
   });
 
   test('is done at the end of an `await using` block', async () => {
@@ -129,11 +147,12 @@ describe('reading', () => {
 
   test('sees a file that was changed, in a new object or after sync', async () => {
     const { fs, QSettings, settings } = await withFile('a=1');
+    settings.setValue('b', 1);
     fs.writeFileSync(FILE, 'a=2');
     expect([settings.value('a'), new QSettings('Org', 'App').value('a')]).toEqual(['1', '2']);
     fs.remove(FILE);
     await settings.sync();
-    expect(settings.allKeys()).toEqual([]);
+    expect(settings.allKeys()).toEqual(['b']);
   });
 
   test('works on a resource, which cannot be written', async () => {

@@ -314,7 +314,7 @@ export class QSettings extends Base implements Disposable, AsyncDisposable {
   }
 
   #storeSoon(): void {
-    void this.#file.sync().then((failure) => this.#note(failure));
+    void this.#file.syncSoon().then((failure) => (this.#failure ??= failure));
   }
 
   #note(failure: FsError | undefined): void {

@@ -1,4 +1,5 @@
 import { FsError } from '../../common/fs-error.js';
+import { sleep } from '../../common/pacing.js';
 import { fileSystemOf, type QtContext } from '../binding/context.js';
 import { isResourcePath } from '../paths/paths.js';
 import { parseIni, writeIni, type IniFile } from './ini-file.js';
@@ -10,6 +11,9 @@ import { FileSource, resourceSource, type Merged, type SettingsSource, type Stor
 interface OwnEdit {
   readonly setting: Setting | undefined;
 }
+
+/** Between syncs that nobody asked for. While one's transaction is unstored, a leaving page cannot save later changes. */
+const PAUSE_MS = 200;
 
 /** By file system, or by context for resources, and then by path. */
 const files = /* @__PURE__ */ new WeakMap<object, Map<string, SettingsFile>>();
@@ -29,6 +33,8 @@ export class SettingsFile {
   #arePending = true;
   #runningSync: Promise<unknown> | undefined;
   #nextSync: Promise<FsError | undefined> | undefined;
+  #syncAfterPause: Promise<FsError | undefined> | undefined;
+  #pauseEnd = 0;
   #hasWarned = false;
 
   private constructor(
@@ -49,7 +55,7 @@ export class SettingsFile {
     return this.#source.isWritable();
   }
 
-  /** Sets keys, or without a setting removes them. Follow it with `sync`. */
+  /** Sets keys, or without a setting removes them. Follow it with `syncSoon`. */
   edit(keys: readonly string[], setting?: Setting): void {
     if (!keys.length) return;
     for (const key of keys) {
@@ -66,16 +72,15 @@ export class SettingsFile {
   }
 
   /**
-   * Reads the file now, and tells what is wrong with it. Where that needs an `await`, a file that was read before is
+   * Reads the file now if it has changed, and tells what is wrong with it. Where that needs an `await`, a file that was read before is
    * brought up to date in the background, and any other throws `EAGAIN`.
    */
   readNow(): FsError | undefined {
     try {
       const fingerprint = this.#source.fingerprint();
-      const isSyncing = this.#fingerprint !== undefined && (this.#runningSync ?? this.#nextSync);
-      if (fingerprint !== this.#fingerprint && !isSyncing) {
+      if (fingerprint !== this.#fingerprint) {
         this.#adopt(this.#source.readSync(), fingerprint);
-        if (this.#source.hasPending()) void this.sync();
+        if (this.#source.hasPending()) void this.syncSoon();
       }
     } catch (error) {
       if (!(error instanceof FsError)) throw error;
@@ -84,13 +89,30 @@ export class SettingsFile {
         const reason = 'the file cannot be read synchronously here; use await QSettings.load()';
         throw new FsError('EAGAIN', 'QSettings', this.path, { reason });
       }
-      void this.sync();
+      void this.syncSoon();
     }
     return this.#damage();
   }
 
+  /** As `sync`, but a burst of calls gives one at once and then one after each pause. */
+  syncSoon(): Promise<FsError | undefined> {
+    const begin = (): Promise<FsError | undefined> => {
+      const synced = this.sync();
+      this.#pauseEnd = performance.now() + PAUSE_MS;
+      return synced;
+    };
+    const wait = this.#pauseEnd - performance.now();
+    if (this.#nextSync || wait <= 0) return this.#nextSync ?? begin();
+    const later: Promise<FsError | undefined> = (this.#syncAfterPause ??= sleep(wait).then(() =>
+      this.#syncAfterPause === later ? begin() : undefined,
+    ));
+    return later;
+  }
+
   /** Stores the edits and reads the file again. Calls that are made before that begins share it. */
   sync(): Promise<FsError | undefined> {
+    this.#pauseEnd = 0;
+    this.#syncAfterPause = undefined;
     const run = async (): Promise<FsError | undefined> => {
       this.#runningSync = this.#nextSync;
       this.#nextSync = undefined;

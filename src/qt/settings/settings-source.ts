@@ -33,7 +33,7 @@ export interface Merged {
 }
 
 export interface SettingsSource {
-  /** Differs whenever what is stored may. */
+  /** Differs whenever the INI file may. */
   fingerprint(): string;
   read(): Promise<Stored>;
   readSync(): Stored;
@@ -72,8 +72,8 @@ export class FileSource implements SettingsSource {
   }
 
   fingerprint(): string {
-    const stats = [this.#path, ...this.#pendingPaths()].map((path) => this.#fs.glance(path, true));
-    return stats.map((stat) => [stat?.id, stat?.revision, stat?.mode]).join();
+    const stat = this.#fs.glance(this.#path, true);
+    return [stat?.id, stat?.revision, stat?.mode].join();
   }
 
   read(): Promise<Stored> {
