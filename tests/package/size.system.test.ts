@@ -28,7 +28,7 @@ function breakdown(chunk: Rolldown.OutputChunk): string {
 test.each([
   ['mount', /^qvfs\/dist\/(qt|rcc|resources)\/|^fflate\//],
   ['mount, QDir, QFileInfo', /^qvfs\/dist\/rcc\/|^fflate\//],
-  ['mount, QDir, QFileInfo, QFile, QResource', WRITER_AND_TOOLS],
+  ['mount, QDir, QFileInfo, QFile, QResource', /^qvfs\/dist\/qt\/(settings|data|text)\/|qbuffer|qdirlisting/],
 ])('an app that imports { %s } carries nothing else', async (names, unused) => {
   const chunk = await buildApp(`export { ${names} } from 'qvfs';`);
   console.log(
