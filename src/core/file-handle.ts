@@ -78,6 +78,11 @@ export class FileHandle {
     return this.#entry.size;
   }
 
+  /** @internal With `size`, it makes a handle a backend of the Qt classes. */
+  get revision(): number {
+    return this.peek().revision;
+  }
+
   stat(): Stat {
     this.#call('fstat');
     return toStat(this.#entry);

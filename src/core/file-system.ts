@@ -130,11 +130,12 @@ export class FileSystem extends EventTarget {
   }
 
   /**
-   * Like `tryLstat`, for code that looks before every write. After a `stat`, the next change moves the times on even if
-   * the clock has not moved. After this it need not, so they do not run ahead.
+   * Like `tryLstat`, or with `followLinks` like `tryStat`, for code that looks before every write. After a `stat`, the
+   * next change moves the times on even if the clock has not moved. After this it need not, so they do not run ahead.
    */
-  peek(path: string): Stat | undefined {
-    const entry = this.#tryFind(path, 'with-slash');
+  peek(path: string, options?: { followLinks?: boolean }): Stat | undefined {
+    const { followLinks } = readOptions({ operation: 'peek' }, options, RULES.PEEK);
+    const entry = this.#tryFind(path, followLinks ? 'always' : 'with-slash');
     return entry && peekAt(entry);
   }
 

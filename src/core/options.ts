@@ -159,6 +159,8 @@ export const SET_TIMES: OptionRules<{ followLinks?: boolean }> = {
   borrowed: { dereference: (value) => ({ followLinks: !!value }), recursive: onlyIf(false, 'set each path') },
 };
 
+export const PEEK: OptionRules<{ followLinks?: boolean }> = { defaults: { followLinks: false } };
+
 const BY_ANY_READ = {
   signal: notAborted,
   flag: (value: string) => (/^(r|rs|sr)\+?$/.test(value) ? {} : 'open the file'),

@@ -9,6 +9,16 @@ async function withBundle() {
   return qt;
 }
 
+test('QDirListing walks resources, afresh for each loop, and its entries stay valid', async () => {
+  const { QDir, QDirIterator, QDirListing } = await withBundle();
+  QDir.addSearchPath('app', ':/');
+  const listing = new QDirListing('app:', 'i*.txt *.csv', QDirListing.FilesOnly | QDirListing.Recursive);
+  const paths = [...listing, ...listing].map((entry) => entry.fileInfo().filePath());
+  expect(paths.sort()).toEqual([':/data/rows.csv', ':/data/rows.csv', ':/sub/inner.txt', ':/sub/inner.txt']);
+  for (const flags of [QDir.Files, QDirIterator.Subdirectories])
+    expect(() => new QDirListing('.', flags)).toThrow(/own flags/);
+});
+
 test('QDirIterator walks resources, through a search prefix too', async () => {
   const { QDir, QDirIterator } = await withBundle();
   QDir.addSearchPath('app', ':/');
@@ -66,7 +76,7 @@ test('copyResource copies into any file system, and leaves nothing where it does
   expect([fs.exists('/assets/sub/inner.txt'), own.exists('/home/user/assets')]).toEqual([true, false]);
   await fs.transaction((tx) => copyResource(':/hello.txt', '/hello', { fs: tx }));
   expect(await fs.readText('/hello')).toBe('hello from a resource\n');
-  const small = fs.sandbox('/tmp', { quota: 30 });
+  const small = fs.sandbox('/tmp', { maxBytes: 30 });
   await expect(copyResource(':/', '/', { fs: small })).rejects.toMatchObject({ code: 'ENOSPC' });
   expect(fs.list('/tmp')).toEqual([]);
 });

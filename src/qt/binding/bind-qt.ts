@@ -4,24 +4,31 @@ import { classIn, createContext, type QtClass, type QtContext } from './context.
 import { copyResource } from '../resources/copy-resource.js';
 import { loadResource } from '../resources/load-resource.js';
 import { qCompress, qUncompress } from '../resources/qcompress.js';
+import { QBuffer } from '../device/qbuffer.js';
+import { QDataStream } from '../data/qdatastream.js';
 import { QDir, QFileInfo } from '../dir/qdir-qfileinfo.js';
 import { QDirIterator } from '../dir/qdiriterator.js';
+import { QDirListing } from '../dir/qdirlisting.js';
 import { QFile } from '../file/qfile.js';
 import { QFileDevice } from '../file/qfiledevice.js';
 import { QFileSystemWatcher } from '../dir/qfilesystemwatcher.js';
-import { QIODevice } from '../file/qiodevice.js';
+import { QIODevice } from '../device/qiodevice.js';
 import { QLocale } from '../resources/qlocale.js';
 import { QLockFile } from '../lock/qlockfile.js';
 import { QResource } from '../resources/qresource.js';
 import { QSaveFile } from '../file/qsavefile.js';
+import { QSettings } from '../settings/qsettings.js';
 import { QStorageInfo } from '../dir/qstorageinfo.js';
 import { QTemporaryDir } from '../dir/qtemporarydir.js';
 import { QTemporaryFile } from '../file/qtemporaryfile.js';
 
 /** What `bindQt` returns: the Qt classes and functions under their usual names. */
 export interface BoundQt {
+  readonly QBuffer: typeof QBuffer;
+  readonly QDataStream: typeof QDataStream;
   readonly QDir: typeof QDir;
   readonly QDirIterator: typeof QDirIterator;
+  readonly QDirListing: typeof QDirListing;
   readonly QFile: typeof QFile;
   readonly QFileDevice: typeof QFileDevice;
   readonly QFileInfo: typeof QFileInfo;
@@ -31,6 +38,7 @@ export interface BoundQt {
   readonly QLockFile: typeof QLockFile;
   readonly QResource: typeof QResource;
   readonly QSaveFile: typeof QSaveFile;
+  readonly QSettings: typeof QSettings;
   readonly QStorageInfo: typeof QStorageInfo;
   readonly QTemporaryDir: typeof QTemporaryDir;
   readonly QTemporaryFile: typeof QTemporaryFile;
@@ -59,7 +67,7 @@ export function bindQt(fs: FileSystem, more: Record<string, QtClass> = {}): Boun
   }
   // `fileSystems.map(bindQt)` passes an index, which has no entries.
   const moreClasses = Object.entries(more);
-  if (moreClasses.some(([, base]) => typeof base !== 'function')) {
+  if (typeof more === 'function' || moreClasses.some(([, base]) => typeof base !== 'function')) {
     throw new FsError('EINVAL', 'bindQt', '', { reason: 'give more classes as in bindQt(fs, { QStandardPaths })' });
   }
   const context = createContext(fs);
@@ -67,8 +75,11 @@ export function bindQt(fs: FileSystem, more: Record<string, QtClass> = {}): Boun
   // The functions find their context on `this`, as statics do.
   const owner = bind(QResource);
   return {
+    QBuffer: bind(QBuffer),
+    QDataStream: bind(QDataStream),
     QDir: bind(QDir),
     QDirIterator: bind(QDirIterator),
+    QDirListing: bind(QDirListing),
     QFile: bind(QFile),
     QFileDevice: bind(QFileDevice),
     QFileInfo: bind(QFileInfo),
@@ -78,6 +89,7 @@ export function bindQt(fs: FileSystem, more: Record<string, QtClass> = {}): Boun
     QLockFile: bind(QLockFile),
     QResource: owner,
     QSaveFile: bind(QSaveFile),
+    QSettings: bind(QSettings),
     QStorageInfo: bind(QStorageInfo),
     QTemporaryDir: bind(QTemporaryDir),
     QTemporaryFile: bind(QTemporaryFile),

@@ -6,6 +6,7 @@ import { open } from '../stores.js';
 import type { Actor, NewActor } from './actor.js';
 import { copies, lateSaves } from './copies.js';
 import { pages, readers, walkers } from './readers.js';
+import { settings } from './settings.js';
 import { Simulation, type Tab } from './simulation.js';
 import { savedVersions } from './versions.js';
 import { attributes, contests, gems, sandboxes, tokens } from './writers.js';
@@ -25,6 +26,7 @@ const ACTORS: NewActor[] = [
   savedVersions,
   copies,
   lateSaves,
+  settings,
 ];
 /** What a call may fail with when other tabs move things. `EIO` is not among them: the data is always sound. */
 const EXPECTED = ['ENOENT', 'EEXIST', 'ENOTEMPTY', 'EINVAL', 'ESTALE', 'ENOSPC'];
@@ -130,6 +132,7 @@ test(`tabs converge and keep every promise, over ${SEEDS} seeds`, { timeout: SEE
     ...['late read of a snapshot', 'late read of a handle', 'synchronous read', 'walk through a folder'],
     ...['saved version', 'restored version', 'removed version'],
     ...['write to an unstored copy', 'save on leaving'],
+    ...['settings of two tabs', 'bequeathed setting'],
   ];
   expect(hardCases.filter((name) => (seedsReaching.get(name)?.size ?? 0) < Math.floor(SEEDS / 50))).toEqual([]);
 });

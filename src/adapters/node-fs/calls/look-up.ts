@@ -18,9 +18,7 @@ export function isMissing(fs: FileSystem, path: string): boolean {
 
 /** `peek`, following links. Only a call that shows times to the program may use `stat`, or they would run ahead. */
 export function peekThrough(fs: FileSystem, path: string): Stat | undefined {
-  const found = fs.peek(path);
-  if (found?.type !== 'symlink') return found;
-  return fs.exists(path) ? (fs.peek(fs.realpath(path)) ?? fs.stat(path)) : undefined;
+  return fs.peek(path, { followLinks: true });
 }
 
 function find(fs: FileSystem, syscall: Describe, path: string): Stat | undefined {
