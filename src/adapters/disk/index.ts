@@ -1,0 +1,2 @@
+export { diskFolder } from './disk-folder.js';
+export type * from './types.js';

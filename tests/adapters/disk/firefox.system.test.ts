@@ -1,0 +1,4 @@
+import { startFirefox } from '../../storage/browsers/drivers.js';
+import { describePrivateFolders } from './private-folder-suite.js';
+
+describePrivateFolders(startFirefox);
