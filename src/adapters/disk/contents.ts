@@ -64,6 +64,11 @@ export class DiskReader {
     };
   }
 
+  /** Waits until a write to a file that has just been opened would change its stamp. */
+  async outlast({ isRecent }: Version): Promise<void> {
+    if (isRecent) await sleep(this.#tick);
+  }
+
   async #fileOf(handle: FileSystemFileHandle): Promise<File> {
     const file = await onDisk(handle.getFile());
     if (file.lastModified % 1000) this.#tick = TICK_MS;

@@ -119,6 +119,7 @@ export class DiskWriter {
     try {
       if (target?.size) {
         const file = await job.disk.open(handle);
+        await job.disk.outlast(file);
         if ((await job.hash(file)) !== target.content) throw changedMeanwhile();
         if ((await job.disk.look(handle)).stamp !== file.stamp) throw changedMeanwhile();
       } else if ((await job.disk.look(handle)).size) throw changedMeanwhile();

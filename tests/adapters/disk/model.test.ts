@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { afterEach, expect, test, vi } from 'vitest';
-import { diskFolder } from '../../../src/adapters/disk/index.js';
+import { diskFolder, type SyncOptions } from '../../../src/adapters/disk/index.js';
 import { type FileSystem, FsError } from '../../../src/index.js';
 import { LONG_RUN, seededRandom } from '../../storage/helpers.js';
 import { FakeDisk, hashAtOnce } from './fake-disk.js';
@@ -8,13 +8,25 @@ import { unpaired } from './helpers.js';
 import { EXCLUDE, type Listing, Model } from './model.js';
 
 const SEEDS = Number(process.env.QVFS_SEEDS ?? (LONG_RUN ? 2000 : 25));
+const FIRST_SEED = Number(process.env.QVFS_FIRST_SEED ?? 1);
 const options = { timeout: Math.max(SEEDS * 1000, 60_000) };
 
-afterEach(() => void vi.restoreAllMocks());
+afterEach(() => {
+  vi.useRealTimers();
+  vi.restoreAllMocks();
+});
+
+async function asTimePasses<T>(work: Promise<T>): Promise<T> {
+  let isOver = false;
+  void work.catch(() => {}).then(() => (isOver = true));
+  for (; !isOver; vi.advanceTimersByTime(20)) await nextTurn();
+  return work;
+}
 
 async function forEachSeed(run: (random: ReturnType<typeof seededRandom>, reached: (what: string) => void) => unknown) {
   const reached = new Set<string>();
-  for (let seed = 1; seed <= SEEDS; seed++) {
+  for (let seed = FIRST_SEED; seed < FIRST_SEED + SEEDS; seed++) {
+    vi.useRealTimers();
     vi.restoreAllMocks();
     hashAtOnce();
     try {
@@ -58,14 +70,14 @@ test('so they do on a disk that folds case and refuses names, but for what is re
 test('nothing is lost to edits and failures in the middle of passes, whatever their direction', options, async () => {
   const reached = await forEachSeed(async (random, reached) => {
     const { fs, stored } = await unpaired();
-    // Its clock stands still, so only reading tells two versions of a file apart.
-    const now = Math.floor(Date.now() / 1000) * 1000;
-    vi.spyOn(Date, 'now').mockReturnValue(now + 500);
-    const disk = new FakeDisk(random.below(2) ? {} : { clock: () => now });
+    vi.useFakeTimers({ now: 1e12, toFake: ['setTimeout', 'clearTimeout', 'Date'] });
+    // On a coarse clock, only reading tells most versions of a file apart.
+    const disk = new FakeDisk(random.below(2) ? {} : { clock: () => Date.now() - (Date.now() % 2000) });
     const model = new Model([stored, disk], random);
-    const reopen = () => diskFolder(fs, '/project', disk.handle(), { exclude: EXCLUDE });
+    const sync = (options?: SyncOptions) =>
+      asTimePasses(diskFolder(fs, '/project', disk.handle(), { exclude: EXCLUDE }).sync(options));
     await model.start();
-    await reopen().sync();
+    await sync();
     await fs.preload('/project');
     for (let round = 0; round < 15; round++) {
       await model.editBoth();
@@ -79,18 +91,15 @@ test('nothing is lost to edits and failures in the middle of passes, whatever th
         else if (draw > 0.98) throw new DOMException('', random.pick(['NotFoundError', 'QuotaExceededError', 'Odd']));
       };
       const direction = random.pick(['both', 'both', 'to-disk', 'from-disk'] as const);
-      const result = await reopen()
-        .sync({ direction, signal: stop.signal })
-        .catch((error) => {
-          expect(error).toBeInstanceOf(FsError);
-          reached(error.code);
-        });
+      const result = await sync({ direction, signal: stop.signal }).catch((error) => {
+        expect(error).toBeInstanceOf(FsError);
+        reached(error.code);
+      });
       for (const { code } of result?.problems ?? []) reached(code);
       await model.checkNothingLost();
     }
     disk.gate = () => {};
-    const project = reopen();
-    await model.checkInStep(project, await project.sync());
+    await model.checkInStep({ sync }, await sync());
     await model.checkNothingLost();
   });
   expect(reached).toEqual(expect.arrayContaining(['ECANCELED', 'EIO', 'ENOSPC']));

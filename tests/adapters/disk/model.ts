@@ -92,7 +92,7 @@ export class Model {
 
     const draw = target ? 0.38 + 0.62 * next() : next();
     if (draw < 0.3) return isFree && write(fresh);
-    if (draw < 0.34) return isFree && write(`${fresh}.log`);
+    if (draw < 0.34) return isFree && write(`${fresh}${this.#count}.log`);
     if (draw < 0.38) return isFree && folder.mkdir(fresh);
     if (!old) return;
     if (draw < 0.7) return listing[old] !== null && write(old);
@@ -137,20 +137,27 @@ export class Model {
   }
 
   /** After a pass that nothing disturbed, files differ only where it said so, and another pass changes nothing. */
-  async checkInStep(project: DiskFolder, { conflicts, problems }: SyncResult) {
+  async checkInStep(project: Pick<DiskFolder, 'sync'>, { conflicts, problems }: SyncResult) {
     const reported = [...conflicts.filter(({ type }) => type === 'file-and-folder'), ...problems];
     const isOpen = (path: string) => isLeftOut(path) || reported.some((each) => isAtOrBelow(path, each.path));
     const filesOf = (listing: Listing) =>
       show(Object.fromEntries(Object.entries(listing).filter(([path, text]) => text !== null && !isOpen(path))));
-    const [stored, disk] = (await this.listings()).map(filesOf);
+    const listings = await this.listings();
+    const [stored, disk] = listings.map(filesOf);
     if (stored !== disk) throw new Error(`Not in step: ${stored} and ${disk}`);
     const { changes } = await project.sync();
     if (changes.length) throw new Error(`Changes came back: ${JSON.stringify(changes)}`);
-    return reported.length === 0;
+    // A folder that one side has removed stays on the other while it holds excluded files.
+    const foldersOf = (listing: Listing) =>
+      Object.keys(listing)
+        .filter((path) => listing[path] === null)
+        .sort()
+        .join();
+    return !reported.length && foldersOf(listings[0]) === foldersOf(listings[1]);
   }
 
   /** Rounds of edits and passes. While the sides are in step, work on one alone is never undone or added to. */
-  async run(project: DiskFolder, rounds: number, reached: (what: string) => void) {
+  async run(project: Pick<DiskFolder, 'sync'>, rounds: number, reached: (what: string) => void) {
     await this.start();
     for (let round = 0, isInStep = false; round < rounds; round++) {
       const sides = this.random.pick([[0], [1], [0, 1], [0, 1]]);

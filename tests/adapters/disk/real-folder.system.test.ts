@@ -2,8 +2,8 @@
 import * as disk from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import type { DiskFolder, DiskFolderOptions } from '../../../src/adapters/disk/index.js';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import type { DiskFolderOptions } from '../../../src/adapters/disk/index.js';
 import { LONG_RUN, seededRandom } from '../../storage/helpers.js';
 import { type Browser, launch, serve, type Site } from '../../support/browser.js';
 import { drop } from '../web/drop.js';
@@ -54,6 +54,7 @@ async function pair(name: string, { top }: { top: string }, options?: DiskFolder
 beforeAll(async () => {
   site = await serve({ page: new URL('./disk.page.ts', import.meta.url) });
   browser = await launch();
+  await allowEditingFiles(browser, site);
 });
 afterAll(async () => {
   await Promise.all([browser?.close(), site?.stop()]);
@@ -61,9 +62,11 @@ afterAll(async () => {
 });
 
 test('a dropped folder can be read at once, and written once that is allowed, through the handle that was kept', async () => {
+  const browser = await launch();
+  onTestFinished(() => browser.close());
   const real = realFolder('asked');
   real.write('/a', 'a');
-  const { call, stored, sync } = await pair('asked', real);
+  const { call, stored, sync } = await pair('asked', real, {}, browser);
   await stored.write('/b', 'b');
   await expect(sync()).rejects.toThrow(/^EACCES.*requestPermission/);
   expect(brief(await call.sync({ direction: 'from-disk' }))).toEqual(['created stored /a']);
@@ -78,9 +81,7 @@ test('random edits on both sides end in step, with nothing lost', { timeout: 900
   for (let seed = 1; seed <= (LONG_RUN ? 40 : 2); seed++) {
     const real = realFolder(`model ${seed}`);
     const { call, stored } = await pair(`model ${seed}`, real, { exclude: EXCLUDE });
-    await new Model([stored, real], seededRandom(seed)).run(call as unknown as DiskFolder, 15, (it) =>
-      reached.push(it),
-    );
+    await new Model([stored, real], seededRandom(seed)).run(call, 15, (it) => reached.push(it));
   }
   expect(reached).toEqual(expect.arrayContaining(['both-edited', 'removed disk file', 'removed stored file']));
   expect(reached.filter((code) => code.startsWith('E'))).toEqual([]);

@@ -3,10 +3,13 @@ import { diskFolder, type SyncProgress } from '../../../src/adapters/disk/index.
 import { readMemo, writeMemo } from '../../../src/index.js';
 import { dump, hash, noise, outcome } from '../../storage/helpers.js';
 import { open } from '../../storage/stores.js';
-import { FakeDisk } from './fake-disk.js';
+import { FakeDisk, hashAtOnce } from './fake-disk.js';
 import { before, brief, inStep, NOTHING, unpaired } from './helpers.js';
 
-afterEach(() => void vi.restoreAllMocks());
+afterEach(() => {
+  vi.useRealTimers();
+  vi.restoreAllMocks();
+});
 
 describe('no edit is lost', () => {
   test('a first pass merges, removes nothing, and leaves no trace but the files', async () => {
@@ -349,17 +352,30 @@ describe('real disks', () => {
     expect([await sync(), fs.stat('/project/a').id]).toEqual([['changed stored /a'], id]);
   });
 
+  function onCoarseDisk() {
+    vi.useFakeTimers({ now: 1e12 + 300, toFake: ['setTimeout', 'clearTimeout', 'Date'] }).setTimerTickMode(
+      'nextTimerAsync',
+    );
+    hashAtOnce();
+    return inStep(['/a'], { traits: { clock: () => Date.now() - (Date.now() % 2000) } });
+  }
+
+  test('on a coarse clock, an edit between the last reading and the last look is kept', async () => {
+    const { stored, disk, sync } = await onCoarseDisk();
+    stored.write('/a', 'ours');
+    const isLastLook = () => disk.find('/a.crswap') && disk.calls.slice(-2).join() === 'read /a,getFile /a';
+    disk.gate = () => isLastLook() && disk.write('/a', 'zz');
+    expect(await sync()).toContain('both-edited /a -> /a (conflict)');
+  });
+
   test('two edits within one tick of a coarse clock are both seen, and then reading ends', async () => {
-    let now = 1_700_000_000_300;
-    vi.spyOn(Date, 'now').mockImplementation(() => now);
-    const { stored, disk, sync } = await inStep(['/a'], { traits: { clock: () => now - (now % 2000) } });
-    now += 1000;
+    const { stored, disk, sync } = await onCoarseDisk();
     disk.write('/a', 'zz');
     expect(await sync()).toEqual(['changed stored /a']);
     stored.write('/a', 'yy');
     await sync();
     disk.write('/a', 'xx');
-    now += 5000;
+    vi.advanceTimersByTime(5000);
     expect(await sync()).toEqual(['changed stored /a']);
     disk.calls = [];
     await sync();
