@@ -27,7 +27,7 @@ async function isSameHandle(storedId: number, handle: FileSystemDirectoryHandle)
 }
 
 export function suspicious(job: Job, side: SyncSide, state: string): FsError {
-  const advice = `Put it back; or ${MERGE}; or sync with { force: true }, which carries its removals across`;
+  const advice = `Put it back; or ${MERGE}; or sync with { force: true }, which takes its changes and removals as meant`;
   return job.error('ESTALE', `${NAMES[side]} ${state}. ${advice}`);
 }
 
@@ -62,8 +62,8 @@ export async function checkPairing(job: Job, id: number): Promise<void> {
   if (pairing) {
     const isSameOnDisk = pairing.diskName === handle.name && (await isSameHandle(pairing.storedId, handle));
     if (isSameOnDisk && pairing.storedId === id) return;
-    if (!options.force)
-      throw suspicious(job, isSameOnDisk ? 'stored' : 'disk', 'is not the one that was synced before');
+    const side = isSameOnDisk ? 'stored' : 'disk';
+    if (!options.force) throw suspicious(job, side, 'is not the one that was synced before');
   }
   if (options.dryRun) return;
   if (pairing) await dropHandle(pairing.storedId);

@@ -1,4 +1,5 @@
 import type { Excludes } from '../../common/exclude.js';
+import { restate } from '../../common/fs-error.js';
 import { StepPacer } from '../../common/pacing.js';
 import { joinPath } from '../../common/paths.js';
 import { type ErrorCode, type FileSystem, FsError } from '../../index.js';
@@ -143,7 +144,7 @@ export class Job {
       await this.all([this.agreement.write(this.fs), this.fs.flush()]);
     } catch (error) {
       this.agreement.spoil();
-      throw this.#stopWith(error);
+      throw this.#stopWith(restate(error, 'sync', this.pair.root));
     }
   }
 

@@ -53,7 +53,7 @@ async function runRound(job: Job, paths: readonly string[]): Promise<void> {
     if (!ruined) await carryOut(job, scan, plan);
     // Only a look at everything can tell.
     else if (!scan.isWhole) await runRound(job, EVERYTHING);
-    else throw suspicious(job, ruined, 'is empty, or has none of the files that it had');
+    else throw suspicious(job, ruined, 'is empty, or has lost most of its files');
   } finally {
     await snapshot.close().catch(() => undefined);
   }

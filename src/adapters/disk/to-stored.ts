@@ -25,6 +25,7 @@ export class StoredWriter {
   readonly #scan: Scan;
   /** The modes of removed files. A file that was renamed on disk has the same stamp and contents, and gets its mode. */
   readonly #modes = new Map<string, number>();
+  /** A conflict copy must not take one of these paths. */
   readonly #planned = new Set<string>();
 
   constructor(job: Job, scan: Scan) {
@@ -94,8 +95,9 @@ export class StoredWriter {
   async #takeAll(tx: FileSystem, batch: Step[]): Promise<Done[]> {
     const job = this.#job;
     const done: (Done | undefined)[] = [];
-    for (const step of batch)
-      if (!step.source) done.push(await job.attempt(step.path, () => this.#rearrange(tx, step)));
+    for (const step of batch.filter(({ source }) => !source)) {
+      done.push(await job.attempt(step.path, () => this.#rearrange(tx, step)));
+    }
     const writes = batch
       .filter(({ source }) => source)
       .map((step) => job.inLane('contents', step.path, () => this.#write(tx, step)));

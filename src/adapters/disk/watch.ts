@@ -59,10 +59,12 @@ export class Watch implements DiskWatcher {
     this.#options = options;
     const { signal } = this.#life;
     this.#watchStored();
+    this.#observeDisk();
     pair.fs.addEventListener('close', () => void this.close(), { signal });
     // Only capturing meets the document's events on the window, but focus on an element is of no interest.
-    for (const type of WAKE_EVENTS)
+    for (const type of WAKE_EVENTS) {
       scope.addEventListener?.(type, () => this.#look(), { signal, capture: type !== 'focus' });
+    }
     this.#schedule();
   }
 
@@ -91,9 +93,9 @@ export class Watch implements DiskWatcher {
     const listener = (events: WatchEvent[]): void => {
       for (const { type, path, oldPath = path } of events) {
         for (const each of [path, oldPath]) {
+          const inner = realRoot === '/' ? each : each.slice(realRoot.length);
           if (isWithin(realRoot, each)) this.#hint('');
-          else if (isWithin(each, realRoot))
-            this.#hint(realRoot === '/' ? each : each.slice(realRoot.length), type === 'removed');
+          else if (isWithin(each, realRoot)) this.#hint(inner, type === 'removed');
         }
       }
     };
@@ -101,7 +103,7 @@ export class Watch implements DiskWatcher {
     this.#life.signal.addEventListener('abort', () => watcher.close());
   }
 
-  /** It may fail, as without permission, and then the next pass over everything tries again. */
+  /** It may fail, as without permission, and then the next look tries again. */
   #observeDisk(): void {
     if (this.#observer || !scope.FileSystemObserver) return;
     const observer = (this.#observer = new scope.FileSystemObserver((records) => this.#hear(records)));
@@ -136,11 +138,14 @@ export class Watch implements DiskWatcher {
   }
 
   #look(): void {
-    if (!scope.document?.hidden) this.#hint('');
+    if (scope.document?.hidden) return;
+    this.#observeDisk();
+    this.#hint('');
   }
 
   #hint(path: string, isRemoval = false): void {
-    if (path.endsWith(SWAP_ENDING) || this.#pair.excludes(path, false)) return;
+    const { excludes } = this.#pair;
+    if (path.endsWith(SWAP_ENDING) || (excludes(path, false) && excludes(path, true))) return;
     this.#due.add(path);
     if (isRemoval) this.#removals = { first: this.#removals?.first ?? performance.now(), last: performance.now() };
     this.#schedule();
@@ -169,7 +174,6 @@ export class Watch implements DiskWatcher {
     const paths = isWhole ? EVERYTHING : [...this.#due];
     this.#due.clear();
     if (isWhole) {
-      this.#observeDisk();
       clearTimeout(this.#intervalTimer);
       this.#intervalTimer = undefined;
     }

@@ -1,8 +1,9 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { diskFolder, type SyncProgress } from '../../../src/adapters/disk/index.js';
-import { readMemo, writeMemo } from '../../../src/index.js';
+import { sleep } from '../../../src/common/pacing.js';
+import { FsError, readMemo, writeMemo } from '../../../src/index.js';
 import { dump, hash, noise, outcome } from '../../storage/helpers.js';
-import { open } from '../../storage/stores.js';
+import { gated, open } from '../../storage/stores.js';
 import { FakeDisk, hashAtOnce } from './fake-disk.js';
 import { before, brief, inStep, NOTHING, unpaired } from './helpers.js';
 
@@ -10,6 +11,14 @@ afterEach(() => {
   vi.useRealTimers();
   vi.restoreAllMocks();
 });
+
+/** Time jumps ahead whenever everything waits for a timer. */
+function skipWaits() {
+  vi.useFakeTimers({ now: 1e12 + 300, toFake: ['setTimeout', 'clearTimeout', 'Date'] }).setTimerTickMode(
+    'nextTimerAsync',
+  );
+  hashAtOnce();
+}
 
 describe('no edit is lost', () => {
   test('a first pass merges, removes nothing, and leaves no trace but the files', async () => {
@@ -129,6 +138,69 @@ describe('no edit is lost', () => {
     expect(await stored.list()).toEqual(disk.list());
   });
 
+  test('a removal that is undone during the pass does not reach the disk', async () => {
+    const { stored, disk, sync } = await inStep(['/a']);
+    stored.remove('/a');
+    before(disk, 'read /a', () => stored.write('/a', '/a'));
+    expect([await sync(), disk.list()['/a']]).toEqual([[], '/a']);
+  });
+
+  test('a createWritable that fails and empties the file costs no text', async () => {
+    const { stored, disk, sync } = await inStep(['/a', '/b']);
+    for (const path of ['/a', '/b']) stored.write(path, 'ours');
+    disk.gate = (call, path) => {
+      if (call !== 'createWritable' || path.includes('conflict')) return;
+      disk.write(path, '');
+      throw new DOMException('', 'NoModificationAllowedError');
+    };
+    await sync({ onProgress: ({ total, path }) => total === 8 && !path && disk.write('/b', 'disk') });
+    disk.gate = () => {};
+    await sync();
+    expect(disk.list()).toEqual({ '/anchor': '/anchor', '/a': 'ours', '/b': 'disk', '/b (conflict)': 'ours' });
+  });
+
+  test('an edit on disk that undoes a write, whose record a failure has kept from being stored, is kept', async () => {
+    const { fs, store, stored, disk, sync } = await inStep(['/a']);
+    stored.write('/a', 'ours');
+    before(disk, 'close /a', () => fs.close());
+    expect([await outcome(sync()), disk.list()['/a']]).toEqual(['EBADF', 'ours']);
+    disk.write('/a', '/a');
+    await diskFolder(await open(store), '/project', disk.handle()).sync();
+    expect(disk.list()).toMatchObject({ '/a': '/a', '/a (conflict)': 'ours' });
+  });
+
+  test('an edit that storage had no room for is not taken for carried across', async () => {
+    const { store, disk } = await inStep(['/a', '/b']);
+    skipWaits();
+    const isFull = (method: string) => method === 'append' && disk.calls.at(-1) === 'read /a';
+    const connection = gated(store, (method, perform) =>
+      isFull(method) ? Promise.reject(new FsError('ENOSPC', 'commit')) : perform(),
+    );
+    const fs = await open(connection);
+    const project = diskFolder(fs, '/project', disk.handle());
+    disk.write('/a', 'x'.repeat(10_000));
+    await fs.writeFile('/project/b', 'ours');
+    expect([brief(await project.sync()), brief(await project.sync())]).toEqual([
+      ['changed disk /b', 'ENOSPC /a'],
+      ['ENOSPC /a'],
+    ]);
+  });
+
+  test('under deferred durability, an edit that is never stored never reaches the disk', async () => {
+    const { store, disk } = await inStep(['/a']);
+    skipWaits();
+    const failLate = () => sleep(1000).then(() => Promise.reject(new FsError('EIO', 'commit')));
+    const fs = await open(
+      gated(store, (method, perform) => (method === 'append' ? failLate() : perform())),
+      { deferred: true },
+    );
+    // The edit comes when the pass has begun, and before it looks.
+    const queryPermission = () => fs.writeFile('/project/a', 'ours').then(() => 'granted');
+    const project = diskFolder(fs, '/project', Object.assign(disk.handle(), { queryPermission }));
+    expect([await outcome(project.sync()), disk.list()['/a']]).toEqual(['EIO', '/a']);
+    expect(disk.calls).toContain('write /a');
+  });
+
   test('a file that takes the place of a folder at the last moment stays', async () => {
     const { stored, disk, sync } = await inStep(['/d/a']);
     stored.remove('/d');
@@ -180,13 +252,20 @@ describe('no disaster spreads', () => {
     expect([await outcome(sync()), await stored.list()]).toEqual(['ENOENT', all]);
   });
 
+  test("nothing is written into a folder that takes the stored one's place during the pass", async () => {
+    const { fs, disk, sync } = await inStep(FILES);
+    disk.write('/new', 'new');
+    before(disk, 'getFile /new', () => (fs.rename('/project', '/old'), fs.mkdir('/project')));
+    expect([await outcome(sync()), fs.list('/project')]).toEqual(['ESTALE', []]);
+  });
+
   test('another folder stops it: by its id, its name or its files', async () => {
     const { fs, disk, sync } = await inStep(FILES);
     const renamed = diskFolder(fs, '/project', disk.handle({ name: 'other' }));
     await expect(renamed.sync()).rejects.toThrow(/^ESTALE: the folder on disk is not the one/);
     const stranger = new FakeDisk();
     stranger.write('/a', 'another README');
-    await expect(diskFolder(fs, '/project', stranger.handle()).sync()).rejects.toThrow(/none of the files/);
+    await expect(diskFolder(fs, '/project', stranger.handle()).sync()).rejects.toThrow(/lost most of its files/);
     fs.rename('/project', '/old');
     fs.copy('/old', '/project', { recursive: true });
     await expect(sync()).rejects.toThrow(/^ESTALE: the stored folder is not the one/);
@@ -353,10 +432,7 @@ describe('real disks', () => {
   });
 
   function onCoarseDisk() {
-    vi.useFakeTimers({ now: 1e12 + 300, toFake: ['setTimeout', 'clearTimeout', 'Date'] }).setTimerTickMode(
-      'nextTimerAsync',
-    );
-    hashAtOnce();
+    skipWaits();
     return inStep(['/a'], { traits: { clock: () => Date.now() - (Date.now() % 2000) } });
   }
 

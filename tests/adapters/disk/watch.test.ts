@@ -105,17 +105,22 @@ test('hints alone keep random edits in step', async () => {
   }
 });
 
-test.each(['unknown', 'errored'])('after a record of the type %s it looks at everything', async (type) => {
-  const scene = await inStep(['/d/a']);
-  observe(scene.disk);
-  const { news } = await watch(scene);
-  scene.disk.file('/d/a').bytes = new Uint8Array(1);
-  scene.disk.onChange(type, '/anchor');
-  await wait(100);
-  scene.disk.write('/b', 'b');
-  await wait(100);
-  expect(news()).toEqual(['', 'changed stored /d/a', 'created stored /b']);
-});
+test.each(['unknown', 'errored'])(
+  'after a record of the type %s it looks at everything, and observes on',
+  async (type) => {
+    const scene = await inStep(['/d/a']);
+    observe(scene.disk);
+    const { news } = await watch(scene);
+    scene.disk.file('/d/a').bytes = new Uint8Array(1);
+    scene.disk.onChange(type, '/anchor');
+    await wait(100);
+    expect(news()).toEqual(['', 'changed stored /d/a']);
+    await wait(6000);
+    scene.disk.write('/b', 'b');
+    await wait(100);
+    expect(news()).toEqual(['created stored /b']);
+  },
+);
 
 test('a folder that is emptied file by file stops it, once, until the files are back', async () => {
   const scene = await inStep(['/a', '/b', '/d/c']);
