@@ -1,10 +1,10 @@
 import { excludesOf } from '../../common/exclude.js';
 import { type FileSystem, FsError } from '../../index.js';
 import { Agreement } from './agreement.js';
-import { dropHandle } from './guards.js';
-import type { Pair, PassOptions } from './job.js';
+import { dropHandle } from './pass/guards.js';
+import type { Pair, PassOptions } from './pass/job.js';
 import { checkedOptions, FOLDER, SYNC, WATCH } from './options.js';
-import { EVERYTHING, runPass } from './pass.js';
+import { EVERYTHING, runPass } from './pass/pass.js';
 import type { DirectoryHandle, DiskFolder, DiskFolderOptions, SyncResult } from './types.js';
 import { Watch } from './watch.js';
 

@@ -4,9 +4,9 @@ import { restate } from '../../common/fs-error.js';
 import { isWithin, joinPath } from '../../common/paths.js';
 import { FsError, type WatchEvent } from '../../index.js';
 import { splitPath } from './handles.js';
-import type { Pair, PassOptions } from './job.js';
-import { EVERYTHING } from './pass.js';
-import { SWAP_ENDING } from './scan.js';
+import type { Pair, PassOptions } from './pass/job.js';
+import { EVERYTHING } from './pass/pass.js';
+import { SWAP_ENDING } from './pass/scan.js';
 import type { DiskWatcher, DiskWatchOptions, SyncResult } from './types.js';
 
 const DEFAULT_INTERVAL_MS = 5000;

@@ -1,9 +1,9 @@
 // Carries steps out in the stored folder. Only a transaction can make a change depend on what other tabs have left a
 // file as, and store its item with it.
-import { type FileSystem, FsError } from '../../index.js';
-import { type AgreedFile, agreedFile, Agreement, FOLDER, type Item } from './agreement.js';
-import { storedSource } from './contents.js';
-import { changedMeanwhile, type Handle, listFolder, onDisk, splitPath } from './handles.js';
+import { type FileSystem, FsError } from '../../../index.js';
+import { type AgreedFile, agreedFile, Agreement, FOLDER, type Item } from '../agreement.js';
+import { storedSource } from '../contents.js';
+import { changedMeanwhile, type Handle, listFolder, onDisk, splitPath } from '../handles.js';
 import type { Job } from './job.js';
 import { inStages, type Step } from './plan.js';
 import { type Scan, SWAP_ENDING } from './scan.js';

@@ -1,13 +1,14 @@
-import type { Excludes } from '../../common/exclude.js';
-import { restate } from '../../common/fs-error.js';
-import { StepPacer } from '../../common/pacing.js';
-import { joinPath } from '../../common/paths.js';
-import { type ErrorCode, type FileSystem, FsError } from '../../index.js';
-import type { Agreement } from './agreement.js';
-import { DiskReader, Reading, type Source } from './contents.js';
-import { isPermitted } from './handles.js';
+import type { Excludes } from '../../../common/exclude.js';
+import { restate } from '../../../common/fs-error.js';
+import { StepPacer } from '../../../common/pacing.js';
+import { joinPath } from '../../../common/paths.js';
+import { type ErrorCode, type FileSystem, FsError } from '../../../index.js';
+import type { Agreement } from '../agreement.js';
+import { DiskReader, Reading, type Source } from '../contents.js';
+import { isPermitted } from '../handles.js';
+import { Lanes } from './lanes.js';
 import { Report } from './report.js';
-import type { SyncDirection, SyncOptions, SyncSide } from './types.js';
+import type { SyncDirection, SyncOptions, SyncSide } from '../types.js';
 
 /** Files that are read or written at once. Each holds one piece in memory. */
 const LANES_FOR_CONTENTS = 16;
@@ -150,27 +151,5 @@ export class Job {
 
   #stopWith(error: unknown): unknown {
     return (this.#stop ??= { error }).error;
-  }
-}
-
-/** Lets so much work run at once, and the rest in its order. */
-class Lanes {
-  readonly #waiting: (() => void)[] = [];
-  #served = 0;
-  #free: number;
-
-  constructor(count: number) {
-    this.#free = count;
-  }
-
-  async run<T>(work: () => Promise<T>): Promise<T> {
-    if (this.#free) this.#free--;
-    else await new Promise<void>((resolve) => this.#waiting.push(resolve));
-    try {
-      return await work();
-    } finally {
-      if (this.#served < this.#waiting.length) this.#waiting[this.#served++]!();
-      else this.#free++;
-    }
   }
 }

@@ -1,9 +1,9 @@
 // Turns the three-way decisions into steps for each side.
-import { type Decision, reconcile } from '../../common/reconcile.js';
-import { agreedFile, FOLDER, type Item } from './agreement.js';
+import { type Decision, reconcile } from '../../../common/reconcile.js';
+import { agreedFile, FOLDER, type Item } from '../agreement.js';
 import type { Job } from './job.js';
 import type { SeenFile, Trees } from './scan.js';
-import type { SyncChange, SyncConflict, SyncSide } from './types.js';
+import type { SyncChange, SyncConflict, SyncSide } from '../types.js';
 
 export interface Step extends SyncChange {
   /** The file to copy from the other side. */

@@ -1,13 +1,13 @@
 // One pass: scan, decide, act, and look again at what has changed meanwhile.
-import { FsError } from '../../index.js';
-import { Agreement } from './agreement.js';
+import { FsError } from '../../../index.js';
+import { Agreement } from '../agreement.js';
 import { checkPairing, listTop, openStored, sideInRuins, suspicious } from './guards.js';
 import { Job, type Pair, type PassOptions } from './job.js';
 import { Plan } from './plan.js';
 import { Scan } from './scan.js';
 import { DiskWriter } from './to-disk.js';
 import { StoredWriter } from './to-stored.js';
-import type { SyncResult } from './types.js';
+import type { SyncResult } from '../types.js';
 
 /** A path that is still not settled after so many is a problem. */
 const MAX_ROUNDS = 3;

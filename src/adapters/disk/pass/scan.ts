@@ -1,11 +1,11 @@
 // Looks at both sides, and reads only the files whose stamps and sizes leave a question open.
-import { type FileNode, type TreeNode, UNTOUCHABLE } from '../../common/reconcile.js';
-import type { EntryType, FileSystem, FsError } from '../../index.js';
-import type { AgreedFile, Doubt, Item } from './agreement.js';
-import { EMPTY, storedSource, type Version } from './contents.js';
-import { changedMeanwhile, failure, type Handle, listFolder, onDisk, splitPath } from './handles.js';
+import { type FileNode, type TreeNode, UNTOUCHABLE } from '../../../common/reconcile.js';
+import type { EntryType, FileSystem, FsError } from '../../../index.js';
+import type { AgreedFile, Doubt, Item } from '../agreement.js';
+import { EMPTY, storedSource, type Version } from '../contents.js';
+import { changedMeanwhile, failure, type Handle, listFolder, onDisk, splitPath } from '../handles.js';
 import type { Job } from './job.js';
-import type { SyncSide } from './types.js';
+import type { SyncSide } from '../types.js';
 
 export const SIDES = ['stored', 'disk'] as const;
 

@@ -1,8 +1,8 @@
 // Carries steps out on disk. No file there is replaced or removed unless it has just been read to hold what is agreed.
-import { FsError } from '../../index.js';
-import { type AgreedFile, agreedFile, FOLDER } from './agreement.js';
-import { storedSource } from './contents.js';
-import { changedMeanwhile, failure, onDisk, splitPath } from './handles.js';
+import { FsError } from '../../../index.js';
+import { type AgreedFile, agreedFile, FOLDER } from '../agreement.js';
+import { storedSource } from '../contents.js';
+import { changedMeanwhile, failure, onDisk, splitPath } from '../handles.js';
 import type { Job } from './job.js';
 import { inStages, type Step } from './plan.js';
 import type { Scan } from './scan.js';

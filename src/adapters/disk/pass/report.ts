@@ -1,5 +1,5 @@
-import type { ErrorCode, FsError } from '../../index.js';
-import type { SyncChange, SyncConflict, SyncProblem, SyncResult } from './types.js';
+import type { ErrorCode, FsError } from '../../../index.js';
+import type { SyncChange, SyncConflict, SyncProblem, SyncResult } from '../types.js';
 
 /** What a file that changes under our hands can cause. */
 const WORTH_ANOTHER_LOOK: ErrorCode[] = ['EAGAIN', 'EBUSY', 'EEXIST', 'ENOENT', 'ENOTEMPTY', 'ESTALE'];

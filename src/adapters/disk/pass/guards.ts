@@ -1,12 +1,12 @@
 // Stops a pass that would spread the loss of a whole side.
 import { del, get, set } from 'idb-keyval';
-import { briefStore } from '../../common/key-value.js';
-import type { FileSystem, FsError } from '../../index.js';
-import { type Handle, listFolder } from './handles.js';
+import { briefStore } from '../../../common/key-value.js';
+import type { FileSystem, FsError } from '../../../index.js';
+import { type Handle, listFolder } from '../handles.js';
 import type { Job } from './job.js';
 import type { Step } from './plan.js';
 import { type Scan, SIDES } from './scan.js';
-import type { SyncSide } from './types.js';
+import type { SyncSide } from '../types.js';
 
 const NAMES: Record<SyncSide, string> = { stored: 'the stored folder', disk: 'the folder on disk' };
 const MERGE = 'call forget(), after which a pass merges the two sides and removes nothing';
