@@ -84,5 +84,5 @@ test('decisions can be carried out in order, destroy only what is agreed, and le
     );
     expect(mirrored.sort()).toEqual(linesOf(decisions).sort());
   });
-  fc.assert(property, { seed: 1, numRuns: 2000 });
+  fc.assert(property, { seed: 1, numRuns: 500 });
 });

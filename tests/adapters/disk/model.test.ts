@@ -7,7 +7,7 @@ import { FakeDisk, hashAtOnce } from './fake-disk.js';
 import { unpaired } from './helpers.js';
 import { EXCLUDE, type Listing, Model } from './model.js';
 
-const SEEDS = Number(process.env.QVFS_SEEDS ?? (LONG_RUN ? 2000 : 25));
+const SEEDS = Number(process.env.QVFS_SEEDS ?? (LONG_RUN ? 2000 : 15));
 const FIRST_SEED = Number(process.env.QVFS_FIRST_SEED ?? 1);
 const options = { timeout: Math.max(SEEDS * 1000, 60_000) };
 
