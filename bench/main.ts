@@ -5,6 +5,7 @@ import { format, resolveConfig } from 'prettier';
 import { projectRoot } from '../scripts/entries.js';
 import { launch } from '../tests/support/browser.js';
 import { breezeMissing } from './breeze.js';
+import { measureDisk } from './disk/measure.js';
 import { parseOptions } from './options.js';
 import { measurePort } from './port/measure.js';
 import { compareOnProject } from './project/compare.js';
@@ -30,6 +31,7 @@ const SOLO = {
   resources: measureResources,
   port: measurePort,
   versions: measureVersions,
+  disk: measureDisk,
 };
 
 const options = parseOptions(Object.keys(SYSTEMS), ['project', ...Object.keys(WORKLOADS), ...Object.keys(SOLO)]);

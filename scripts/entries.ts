@@ -12,6 +12,7 @@ export const entries: Record<string, string> = {
   'qvfs/emscripten': 'src/adapters/emscripten/index.ts',
   'qvfs/zip': 'src/adapters/zip/index.ts',
   'qvfs/versions': 'src/adapters/versions/index.ts',
+  'qvfs/disk': 'src/adapters/disk/index.ts',
   'qvfs/rcc': 'src/rcc/index.ts',
   'qvfs/service-worker': 'src/adapters/service-worker/index.ts',
   'qvfs/web': 'src/adapters/web/index.ts',

@@ -1,21 +1,9 @@
-import { clear, del, get, promisifyRequest, set, type UseStore } from 'idb-keyval';
+import { clear, del, get, set } from 'idb-keyval';
 import { restate } from '../common/fs-error.js';
+import { briefStore } from '../common/key-value.js';
 import type { Download } from './download.js';
 
-const DATABASE = 'qvfs-resource-cache';
-const STORE = 'bundles';
-
-/** Connects for one request, so that the cache never keeps anyone from deleting the database. */
-const store: UseStore = async (mode, use) => {
-  const request = indexedDB.open(DATABASE);
-  request.onupgradeneeded = () => request.result.createObjectStore(STORE);
-  const database = await promisifyRequest(request);
-  try {
-    return await use(database.transaction(STORE, mode).objectStore(STORE));
-  } finally {
-    database.close();
-  }
-};
+const store = /* @__PURE__ */ briefStore('qvfs-resource-cache', 'bundles');
 
 /** The absolute URL as `fetch` would resolve it, without its fragment. */
 export function cacheKey(url: string | URL): string {

@@ -4,6 +4,7 @@ import { checkTree } from '../../../src/storage/maintenance/check.js';
 import { dump, LONG_RUN } from '../helpers.js';
 import { open } from '../stores.js';
 import type { Actor, NewActor } from './actor.js';
+import { diskFolders } from './disk.js';
 import { pages, readers, walkers } from './readers.js';
 import { Simulation, type Tab } from './simulation.js';
 import { savedVersions } from './versions.js';
@@ -12,7 +13,18 @@ import { attributes, contests, gems, sandboxes, tokens } from './writers.js';
 const SEEDS = Number(process.env.QVFS_SEEDS ?? (LONG_RUN ? 10_000 : 150));
 const FIRST_SEED = Number(process.env.QVFS_FIRST_SEED ?? 1);
 const TICKS = 700;
-const ACTORS: NewActor[] = [tokens, gems, contests, attributes, sandboxes, readers, pages, walkers, savedVersions];
+const ACTORS: NewActor[] = [
+  tokens,
+  gems,
+  contests,
+  attributes,
+  sandboxes,
+  readers,
+  pages,
+  walkers,
+  savedVersions,
+  diskFolders,
+];
 /** What a call may fail with when other tabs move things. `EIO` is not among them: the data is always sound. */
 const EXPECTED = ['ENOENT', 'EEXIST', 'ENOTEMPTY', 'EINVAL', 'ESTALE', 'ENOSPC'];
 
@@ -98,6 +110,7 @@ async function simulate(seed: number, reached: (name: string) => void = () => {}
 afterEach(() => {
   vi.useRealTimers();
   vi.restoreAllMocks();
+  vi.unstubAllGlobals();
 });
 
 test(`tabs converge and keep every promise, over ${SEEDS} seeds`, { timeout: SEEDS * 2000 }, async () => {
@@ -116,6 +129,7 @@ test(`tabs converge and keep every promise, over ${SEEDS} seeds`, { timeout: SEE
     ...['deferred group', 'attribute', 'rescue in a sandbox', 'paged file'],
     ...['late read of a snapshot', 'late read of a handle', 'synchronous read', 'walk through a folder'],
     ...['saved version', 'restored version', 'removed version'],
+    ...['write to a disk', 'conflict with a disk'],
   ];
   expect(hardCases.filter((name) => (seedsReaching.get(name)?.size ?? 0) < Math.floor(SEEDS / 50))).toEqual([]);
 });
