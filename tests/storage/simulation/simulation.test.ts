@@ -5,6 +5,7 @@ import { dump, LONG_RUN } from '../helpers.js';
 import { open } from '../stores.js';
 import type { Actor, NewActor } from './actor.js';
 import { copies, lateSaves } from './copies.js';
+import { diskFolders } from './disk.js';
 import { pages, readers, walkers } from './readers.js';
 import { settings } from './settings.js';
 import { Simulation, type Tab } from './simulation.js';
@@ -27,6 +28,7 @@ const ACTORS: NewActor[] = [
   copies,
   lateSaves,
   settings,
+  diskFolders,
 ];
 /** What a call may fail with when other tabs move things. `EIO` is not among them: the data is always sound. */
 const EXPECTED = ['ENOENT', 'EEXIST', 'ENOTEMPTY', 'EINVAL', 'ESTALE', 'ENOSPC'];
@@ -113,6 +115,7 @@ async function simulate(seed: number, reached: (name: string) => void = () => {}
 afterEach(() => {
   vi.useRealTimers();
   vi.restoreAllMocks();
+  vi.unstubAllGlobals();
 });
 
 test(`tabs converge and keep every promise, over ${SEEDS} seeds`, { timeout: SEEDS * 2000 }, async () => {
@@ -133,6 +136,7 @@ test(`tabs converge and keep every promise, over ${SEEDS} seeds`, { timeout: SEE
     ...['saved version', 'restored version', 'removed version'],
     ...['write to an unstored copy', 'save on leaving'],
     ...['settings of two tabs', 'bequeathed setting'],
+    ...['write to a disk', 'conflict with a disk'],
   ];
   expect(hardCases.filter((name) => (seedsReaching.get(name)?.size ?? 0) < Math.floor(SEEDS / 50))).toEqual([]);
 });
