@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { excludesOf } from '../../src/common/exclude.js';
+import { excludesOf } from '../../src/common/folders/exclude.js';
 
 const caller = { operation: 'test' };
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { type FileNode, reconcile, type Tree, type TreeNode, UNTOUCHABLE } from '../../src/common/reconcile.js';
+import { type FileNode, reconcile, type Tree, type TreeNode, UNTOUCHABLE } from '../../src/common/folders/reconcile.js';
 
 /** A string is a file's contents, `?` is like no other, and `!` is untouchable. */
 type Sketch = { [name: string]: Sketch | string };

@@ -1,4 +1,4 @@
-import { excludesOf } from '../../common/exclude.js';
+import { excludesOf } from '../../common/folders/exclude.js';
 import { type FileSystem, FsError } from '../../index.js';
 import { Agreement } from './agreement.js';
 import { dropHandle } from './pass/guards.js';

@@ -1,4 +1,4 @@
-import type { Excludes } from '../../../common/exclude.js';
+import type { Excludes } from '../../../common/folders/exclude.js';
 import { restate } from '../../../common/fs-error.js';
 import { StepPacer } from '../../../common/pacing.js';
 import { joinPath } from '../../../common/paths.js';

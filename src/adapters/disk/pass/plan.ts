@@ -1,5 +1,5 @@
 // Turns the three-way decisions into steps for each side.
-import { type Decision, reconcile } from '../../../common/reconcile.js';
+import { type Decision, reconcile } from '../../../common/folders/reconcile.js';
 import { agreedFile, FOLDER, type Item } from '../agreement.js';
 import type { Job } from './job.js';
 import type { SeenFile, Trees } from './scan.js';

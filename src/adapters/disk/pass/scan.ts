@@ -1,5 +1,5 @@
 // Looks at both sides, and reads only the files whose stamps and sizes leave a question open.
-import { type FileNode, type TreeNode, UNTOUCHABLE } from '../../../common/reconcile.js';
+import { type FileNode, type TreeNode, UNTOUCHABLE } from '../../../common/folders/reconcile.js';
 import type { EntryType, FileSystem, FsError } from '../../../index.js';
 import type { AgreedFile, Doubt, Item } from '../agreement.js';
 import { EMPTY, storedSource, type Version } from '../contents.js';

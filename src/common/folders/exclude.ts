@@ -1,5 +1,5 @@
 import ignore from 'ignore';
-import { FsError } from './fs-error.js';
+import { FsError } from '../fs-error.js';
 
 /** Whether a path, or a folder above it, is left out. The path starts at the top folder, with or without a slash. */
 export type Excludes = (path: string, isFolder: boolean) => boolean;
