@@ -38,7 +38,7 @@ export const WORK: Record<string, (fs: FileSystem, sizes: Sizes) => Promise<Figu
     const contents = range(files).map(contentsOf);
     const large = randomBytes(largeMib * MIB, 1);
     const write = (index: number): Promise<void> =>
-      fs.writeFile(pathOf('small', index), contents[index]!, { parents: true });
+      fs.writeFile(pathOf('small', index), contents[index]!, { recursive: true });
     const [writeSmall] = await timed(() => inBatches(range(files), AT_A_TIME, write));
     const [writeLarge] = await timed(() => fs.writeFile('/large', large));
     const [writeStream] = await timed(async () => {

@@ -73,7 +73,7 @@ const ACTIONS: Record<string, (fs: FileSystem, p: string, q: string) => unknown>
       handle.close();
     }
   },
-  nested: (fs, p, q) => fs.sandbox(p, { readOnly: false, quota: 1e9 }).writeFile(q, p + q),
+  nested: (fs, p, q) => fs.sandbox(p, { readOnly: false, maxBytes: 1e9 }).writeFile(q, p + q),
   snapshot: (fs, p, q) => names(fs.snapshot(p), q),
   transaction: (fs, p, q) => fs.transaction((tx) => tx.writeFile(p, p + q).then(() => tx.copy(p, q))),
   usage: async (fs) => (await fs.usage()).used,
@@ -160,7 +160,7 @@ describe('for any calls', { timeout: LONG ? 3_600_000 : 60_000 }, () => {
     const property = fc.asyncProperty(script, quota, quota, async (steps, outer, inner) => {
       const host = await createHost();
       const others = sizeOfFiles(host, '/outer') - sizeOfFiles(host, JAIL);
-      const sandbox = host.sandbox('/outer', { quota: others + outer }).sandbox('jail', { quota: inner });
+      const sandbox = host.sandbox('/outer', { maxBytes: others + outer }).sandbox('jail', { maxBytes: inner });
       for (const step of steps) {
         if ((await outcome(sandbox, step)).error?.code === 'ENOSPC') refusals++;
         const used = sizeOfFiles(host, JAIL);
@@ -171,6 +171,46 @@ describe('for any calls', { timeout: LONG ? 3_600_000 : 60_000 }, () => {
     });
     await fc.assert(property, settings);
     expect(refusals).toBeGreaterThan(20);
+  });
+});
+
+describe('long names and link targets', () => {
+  const MIB = 1 << 20;
+
+  /** Makes entries until one is refused, and tells how many there were. */
+  function fill(make: (name: string) => unknown, most = Infinity) {
+    for (let count = 0; count < most; count++) {
+      try {
+        make(String(count).padStart(5, '0'));
+      } catch (error) {
+        expect(error).toMatchObject({ code: 'ENOSPC', message: expect.stringMatching(/long names and link targets/) });
+        return count;
+      }
+    }
+    return most;
+  }
+
+  test.each<[string, number, (fs: FileSystem, name: string) => unknown]>([
+    ['a long target', 5 + 4000, (fs, name) => fs.symlink('x'.repeat(4000), name)],
+    ['control characters', 5 + 6 * 1000, (fs, name) => fs.symlink('\x01'.repeat(1000), name)],
+    ['a long name', 5 + 3 * 80, (fs, name) => fs.mkdir(name + '語'.repeat(80))],
+  ])('with %s they end 1 MiB past maxBytes, in every sandbox of the folder', async (_, bytes, make) => {
+    const host = await createHost();
+    const open = () => host.sandbox(JAIL, { maxBytes: 1000 });
+    const sandbox = open();
+    const usage = await sandbox.usage();
+    expect(fill((name) => make(sandbox, name))).toBe(Math.floor((MIB + 1000) / (bytes - 64)));
+    expect(() => make(open(), 'again')).toThrow(code('ENOSPC'));
+    await expect(open().transaction((tx) => make(tx, 'again'))).rejects.toEqual(code('ENOSPC'));
+    expect(await sandbox.usage()).toEqual(usage);
+    await sandbox.writeFile('/ordinary', 'still fits');
+    sandbox.remove(sandbox.list('/').find(({ name }) => name.startsWith('00000'))!.name);
+    make(sandbox, 'again');
+  });
+
+  test('ordinary ones do not count', async () => {
+    const sandbox = (await createHost()).sandbox(JAIL, { maxBytes: 5 });
+    expect(fill((name) => sandbox.symlink('x'.repeat(59), name), 20_000)).toBe(20_000);
   });
 });
 
@@ -210,7 +250,7 @@ describe('while the host makes changes', () => {
 
   test('what the host adds counts, and a sandbox over its quota can still shrink', async () => {
     const host = await createHost();
-    const sandbox = host.sandbox(JAIL, { quota: 10 });
+    const sandbox = host.sandbox(JAIL, { maxBytes: 10 });
     await sandbox.writeFile('/fits', '12345');
     await host.writeFile(`${JAIL}/large`, 'x'.repeat(100));
     await expect(sandbox.writeFile('/more', 'x')).rejects.toMatchObject({ code: 'ENOSPC', path: '/more' });

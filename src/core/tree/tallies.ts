@@ -1,5 +1,6 @@
 import type { Extent } from '../contents/extent.js';
-import { compareContents } from '../contents/rope.js';
+import { compareContents, extentCountOf } from '../contents/rope.js';
+import { FREE_TEXT_BYTES, storedLength } from '../limits.js';
 import type { Editor, RowObserver } from './editor.js';
 import type { Entry } from './entry.js';
 import { BACKLINK, inherited } from './tree.js';
@@ -12,6 +13,14 @@ export interface Amount {
   entries: number;
 }
 
+/** What the rows of a part of the tree take beyond ordinary ones. Every mount loads it, whatever the files' sizes. */
+export interface Overhead {
+  /** The bytes of long names and link targets. */
+  text: number;
+  /** The extents of its files, after the first of each. */
+  extents: number;
+}
+
 /** A tally that nobody asks for is dropped once this many more folders have moved than it covers. */
 const MAX_UNASKED_MOVES = 1024;
 
@@ -19,6 +28,13 @@ export function addRow(amount: Amount, name: string, entry: Entry | undefined, s
   if (!entry || name === BACKLINK) return;
   amount.bytes += sign * entry.size;
   amount.entries += sign;
+}
+
+function addToTally(tally: Amount & Overhead, name: string, entry: Entry | undefined, sign: 1 | -1): void {
+  if (!entry || name === BACKLINK) return;
+  addRow(tally, name, entry, sign);
+  tally.text += sign * Math.max(storedLength(name) + storedLength(entry.target) - FREE_TEXT_BYTES, 0);
+  tally.extents += sign * Math.max(extentCountOf(entry.contents) - 1, 0);
 }
 
 /** A sum over the extents of files. `measure` must give the parts of an extent as much as the whole. */
@@ -34,7 +50,7 @@ function addChange(gauge: Gauge, before: Entry | undefined, entry: Entry | undef
 }
 
 /** The amount below one folder. It always equals the rows directly in its members. */
-interface Tally extends Amount {
+interface Tally extends Amount, Overhead {
   readonly top: number;
   readonly members: Set<number>;
   /** Folders that came into a member or left one, and so may have to become members or cease to be. */
@@ -53,7 +69,7 @@ export class Tallies {
   }
 
   /** The amount below a folder. The tree must not be in the middle of an operation. */
-  of(top: number): Readonly<Amount> {
+  of(top: number): Readonly<Amount & Overhead> {
     return this.#tallyOf(top);
   }
 
@@ -69,7 +85,7 @@ export class Tallies {
   #tallyOf(top: number): Tally {
     let tally = this.#byTop.get(top);
     if (!tally) {
-      tally = { top, bytes: 0, entries: 0, members: new Set(), moved: new Set() };
+      tally = { top, bytes: 0, entries: 0, text: 0, extents: 0, members: new Set(), moved: new Set() };
       this.#byTop.set(top, tally);
       this.#editor.observers.add(this.#observe);
       this.#setMembership(tally, top, true);
@@ -80,8 +96,8 @@ export class Tallies {
 
   readonly #observe: RowObserver = (dir, name, before, entry) => {
     for (const tally of this.#byMember.get(dir) ?? []) {
-      addRow(tally, name, before, -1);
-      addRow(tally, name, entry, 1);
+      addToTally(tally, name, before, -1);
+      addToTally(tally, name, entry, 1);
       if (tally.gauge) addChange(tally.gauge, before, entry);
       if (before?.id !== entry?.id) {
         if (before?.type === 'directory') tally.moved.add(before.id);
@@ -106,7 +122,7 @@ export class Tallies {
       if (isMember) this.#join(tally, dir);
       else this.#leave(tally, dir);
       this.#editor.each(dir, (entry, name) => {
-        addRow(tally, name, entry, isMember ? 1 : -1);
+        addToTally(tally, name, entry, isMember ? 1 : -1);
         if (tally.gauge) addChange(tally.gauge, isMember ? undefined : entry, isMember ? entry : undefined);
         if (entry.type === 'directory') folders.push(entry.id);
       });

@@ -1,12 +1,13 @@
-import { MAX_TOTAL_SIZE } from '../limits.js';
+import { MAX_TOTAL_SIZE, TEXT_BYTES_OVER_QUOTA } from '../limits.js';
 import type { Editor } from '../tree/editor.js';
 import { joinNames } from '../tree/resolve.js';
 import type { Root } from '../tree/root.js';
-import type { Amount } from '../tree/tallies.js';
+import type { Amount, Overhead } from '../tree/tallies.js';
 import type { Call } from './call.js';
 import { Holding } from './holding.js';
 
 const NOTHING: Readonly<Amount> = { bytes: 0, entries: 0 };
+const NO_OVERHEAD: Readonly<Overhead> = { text: 0, extents: 0 };
 const MEASURES = ['bytes', 'entries'] as const;
 
 /** A sandbox's limits. */
@@ -21,25 +22,26 @@ export class Quota {
     home: Editor,
     readonly root: Root,
     readonly limit: Readonly<Amount>,
+    readonly maxOverhead: Readonly<Overhead> = { text: limit.bytes + TEXT_BYTES_OVER_QUOTA, extents: Infinity },
   ) {
     this.#home = home;
   }
 
-  /** What its files and its saved versions take. */
+  /** What its files and its annexes take. */
   used(editor: Editor): Amount {
     const files = this.usedByFiles(editor);
     while (editor.base) editor = editor.base;
-    const all = this.usedWithVersions(editor, 'exactly');
+    const all = this.usedWithAnnexes(editor, 'exactly');
     if (!all) return files;
     const live = this.usedByFiles(editor);
     return { bytes: files.bytes + all.bytes - live.bytes, entries: files.entries + all.entries - live.entries };
   }
 
   /**
-   * Undefined if it has no versions, and in a transaction, whose commit counts them. Bytes that a version shares with a
-   * file count once. Finding those takes a walk after each save, which is spared where the sum fits `'roughly'`.
+   * Undefined if it has no annexes, and in a transaction, whose commit counts them. Bytes that an annex shares with a
+   * file count once. Finding those takes a walk after it changes, which is spared where the sum fits `'roughly'`.
    */
-  usedWithVersions(editor: Editor, how: 'exactly' | 'roughly'): Amount | undefined {
+  usedWithAnnexes(editor: Editor, how: 'exactly' | 'roughly'): Amount | undefined {
     const holding = editor.base ? undefined : Holding.of(editor, (this.#realPath ??= joinNames(this.root.names)));
     if (!holding?.bytes) return undefined;
     const { bytes, entries } = this.usedByFiles(editor);
@@ -62,6 +64,25 @@ export class Quota {
     return { bytes: bytes + (counted?.bytes ?? 0), entries: entries + (counted?.entries ?? 0) };
   }
 
+  /** Nothing in a transaction, whose commit counts it, and where it has no limit. */
+  overhead(editor: Editor): Overhead {
+    const { text, extents } = this.maxOverhead;
+    const folder = editor.base || Math.min(text, extents) === Infinity ? undefined : this.root.find(editor)?.entry;
+    const counted = folder?.type === 'directory' ? editor.tallies.of(folder.id) : NO_OVERHEAD;
+    return { text: counted.text, extents: counted.extents };
+  }
+
+  checkOverhead(call: Call, before: Overhead): void {
+    const { text, extents } = this.overhead(call.editor);
+    const max = this.maxOverhead;
+    if (text > Math.max(before.text, max.text)) {
+      throw call.error('ENOSPC', `over the sandbox's limit of ${max.text} bytes for long names and link targets`);
+    }
+    if (extents > Math.max(before.extents, max.extents)) {
+      throw call.error('ENOSPC', `the sandbox's files would be in over ${max.extents} pieces; write them again whole`);
+    }
+  }
+
   check(call: Call, measure: keyof Amount, amount: number): void {
     const limit = this.limit[measure];
     if (amount > limit) throw call.error('ENOSPC', `over the sandbox's quota of ${limit} ${measure}`);
@@ -80,7 +101,8 @@ export class Quota {
 export function withinLimits<T>(call: Call, quotas: readonly Quota[], change: () => T): T {
   const { editor } = call;
   const { bytes, entries } = editor.growth;
-  const before = quotas.map((quota) => quota.usedWithVersions(editor, 'roughly'));
+  const before = quotas.map((quota) => quota.usedWithAnnexes(editor, 'roughly'));
+  const overheads = quotas.map((quota) => quota.overhead(editor));
   const result = change();
   const hasMoreBytes = editor.growth.bytes > bytes;
   const hasMoreEntries = editor.growth.entries > entries;
@@ -89,9 +111,10 @@ export function withinLimits<T>(call: Call, quotas: readonly Quota[], change: ()
     if (hasMoreBytes) quota.check(call, 'bytes', used.bytes);
     if (hasMoreEntries) quota.check(call, 'entries', used.entries);
   }
-  // With versions, even a write that leaves the sizes as they are can take more room.
   for (const [index, quota] of quotas.entries()) {
-    const used = quota.usedWithVersions(editor, 'roughly') ?? NOTHING;
+    quota.checkOverhead(call, overheads[index] ?? NO_OVERHEAD);
+    // With annexes, even a write that leaves the sizes as they are can take more room.
+    const used = quota.usedWithAnnexes(editor, 'roughly') ?? NOTHING;
     for (const measure of MEASURES) {
       if (used[measure] > (before[index] ?? NOTHING)[measure]) quota.check(call, measure, used[measure]);
     }

@@ -8,7 +8,20 @@ import { nextTask } from '../../../src/common/pacing.js';
 import { names, record, text } from '../../core/helpers.js';
 import { dump, noise, outcome, seededRandom } from '../../storage/helpers.js';
 import { open, packBytes } from '../../storage/stores.js';
-import { bytesIn, carries, connect, JAIL, newHost, newPair, observersOf, SECRET } from './pair.js';
+import {
+  bytesIn,
+  carries,
+  connect,
+  JAIL,
+  newHost,
+  newPair,
+  observersOf,
+  SECRET,
+  setClock,
+  stopTimeouts,
+  TIMEOUT,
+  until,
+} from './pair.js';
 
 const MIB = 1 << 20;
 const same = (a: Uint8Array, b: Uint8Array) => Buffer.from(a).equals(b);
@@ -39,10 +52,12 @@ test('a resolved write is in the store, under every façade', async () => {
 
 test('a write waits for the commit, even if the host defers its own', async () => {
   const { host, storage } = await newHost({ deferred: true });
+  await host.writeFile(`${JAIL}/other`, 'x').then(() => host.flush());
   const { guest } = await connect(host.sandbox(JAIL));
   const order: string[] = [];
+  // An answer that did not wait would arrive ahead of this one.
   storage.before = async (method) =>
-    method === 'append' && order.push(await new Promise((go) => setTimeout(go, 30, 'stored')));
+    method === 'append' && order.push(await guest.readText('/other').then(() => 'stored'));
   await guest.writeFile('/f', 'x').then(() => order.push('resolved'));
   expect(order).toEqual(['stored', 'resolved']);
 });
@@ -66,12 +81,12 @@ test('connecting moves no contents, and nothing of the neighbours ever moves', a
 test("the host's changes arrive unasked, and so do another tab's once the host has them", async () => {
   const { guest, jail, store, host } = await newPair();
   const events = record(guest, '/', { recursive: true });
-  await jail.writeFile('/d/f', 'x', { parents: true });
-  await vi.waitFor(() => expect(guest.exists('/d/f')).toBe(true));
+  await jail.writeFile('/d/f', 'x', { recursive: true });
+  await until(() => guest.exists('/d/f'));
   const other = await open(store);
   await other.atomic(() => other.rename(`${JAIL}/d`, `${JAIL}/e`));
   await host.refresh();
-  await vi.waitFor(() => expect(guest.exists('/e/f')).toBe(true));
+  await until(() => guest.exists('/e/f'));
   expect(await events()).toEqual(['created /d', 'created /d/f', 'renamed /d /e']);
 });
 
@@ -90,11 +105,11 @@ test("each of the host's commits is reported, and one that failed is not", async
 test('the share belongs to its path', async () => {
   const { guest, host } = await newPair({}, (jail) => jail.writeFileSync('/f', 'x'));
   host.rename('/outer-name', '/away');
-  await vi.waitFor(() => expect(guest.exists('/')).toBe(false));
+  await until(() => !guest.exists('/'));
   expect(await outcome(guest.writeFile('/g', ''))).toBe('ENOENT');
   host.mkdir(JAIL, { recursive: true });
   host.rename('/away/jail', `${JAIL}/old`);
-  await vi.waitFor(() => expect(guest.exists('/old/f')).toBe(true));
+  await until(() => guest.exists('/old/f'));
   expect(await dump(guest)).toEqual(await dump(host.sandbox(JAIL)));
 });
 
@@ -118,7 +133,7 @@ test('a snapshot can be shared', async () => {
 });
 
 test('a guest can share a part of its folder in turn', async () => {
-  const { guest, jail } = await newPair({}, (jail) => jail.writeFileSync('/part/n', '1', { parents: true }));
+  const { guest, jail } = await newPair({}, (jail) => jail.writeFileSync('/part/n', '1', { recursive: true }));
   const { guest: inner } = await connect(guest.sandbox('/part'));
   await inner.transaction(async (tx) => tx.writeFile('/n', `${await tx.readText('/n')}2`));
   await inner.writeFile('/large', new Blob([noise(5 * MIB, 1)]));
@@ -162,9 +177,34 @@ test('bad arguments are named', async () => {
   expect(() => shareFileSystem(host, port1)).toThrow(/EBADF/);
 });
 
+test.each([
+  { readOnly: true },
+  { readonly: true },
+  { quota: 5 },
+  { maxBytes: 5 },
+  { maxEntries: 5 },
+  { path: '/tmp' },
+  { timeOut: 5 },
+  '/tmp',
+  true,
+])('neither end ignores the options %j', async (options) => {
+  const { host } = await newHost();
+  const { port1, port2 } = new MessageChannel();
+  expect(await outcome(() => shareFileSystem(host, port1, options as never))).toBe('EINVAL');
+  expect(await outcome(connectFileSystem(port2, options as never))).toBe('EINVAL');
+});
+
+test('options that ask for nothing are accepted, and an unknown one gets a warning', async () => {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => undefined);
+  const { host } = await newHost();
+  shareFileSystem(host, new MessageChannel().port1, { readOnly: false, plugin: 'spell' } as never).close();
+  expect(warn.mock.calls).toEqual([['%s', 'qvfs: shareFileSystem has no option plugin, and ignores it']]);
+  warn.mockRestore();
+});
+
 describe('limits', () => {
   test("the share's own fail a synchronous call at once", async () => {
-    const { guest } = await newPair({ quota: 10, maxEntries: 2 });
+    const { guest } = await newPair({ maxBytes: 10, maxEntries: 2 });
     guest.writeFileSync('/a', '12345678');
     expect(await outcome(() => guest.writeFileSync('/b', '123'))).toBe('ENOSPC');
     guest.mkdir('/b');
@@ -174,7 +214,7 @@ describe('limits', () => {
 
   test('one that only the host can count comes back as an error of the call', async () => {
     const { host } = await newHost();
-    const { guest } = await connect(host.sandbox('/outer-name', { quota: 50 }).sandbox('/jail'));
+    const { guest } = await connect(host.sandbox('/outer-name', { maxBytes: 50 }).sandbox('/jail'));
     const errors = listen(guest, 'error');
     const error = await guest.writeFile('/f', 'x'.repeat(20)).catch((reason: unknown) => reason);
     expect(error).toBeInstanceOf(FsError);
@@ -205,6 +245,18 @@ describe('limits', () => {
     await expect(change).rejects.toThrow(/EFBIG.*100000 calls/);
     await guest.writeFile('/f', '');
     expect([names(guest, '/'), names(jail, '/')]).toEqual([['f'], ['f']]);
+  });
+
+  test('a copy whose names would not fit into a message is made all the same', async () => {
+    setClock(0);
+    const folder = `/from${`/${'d'.repeat(60)}`.repeat(60)}`;
+    const { guest, jail } = await newPair({}, (jail) => {
+      jail.mkdir(folder, { recursive: true });
+      const inner = jail.sandbox(folder);
+      for (let count = 0; count < 4700; count++) inner.writeFileSync(`/${count}`, '');
+    });
+    await guest.atomic(() => guest.copy('/from', '/copy', { recursive: true }));
+    expect(jail.list(folder.replace('from', 'copy'))).toHaveLength(4700);
   });
 
   test('any number of calls at once keep within what the host allows', async () => {
@@ -249,7 +301,7 @@ describe('when the host got in first', () => {
   test('a call that waits gets the usual error', async () => {
     const { guest, jail } = await newPair();
     jail.writeFileSync('/f', 'host');
-    await expect(guest.writeFile('/f', 'guest', { exclusive: true })).rejects.toMatchObject({
+    await expect(guest.writeFile('/f', 'guest', { overwrite: false })).rejects.toMatchObject({
       code: 'EEXIST',
       path: '/f',
     });
@@ -336,13 +388,13 @@ describe('contents', () => {
   test('a preload follows the host, and fetches only what changed', async () => {
     const expected = noise(5 * MIB, 1);
     const { guest, jail, wire } = await newPair({}, (jail) =>
-      jail.writeFileSync('/d/big', expected, { parents: true }),
+      jail.writeFileSync('/d/big', expected, { recursive: true }),
     );
     expect(await outcome(() => guest.readFileSync('/d/big'))).toBe('EAGAIN');
     await guest.preload('/d');
     const seen: string[] = [];
     guest.watch('/d', () => seen.push(text(guest.readFileSync('/d/moved/f'))));
-    await jail.writeFile('/moved/f', 'at hand', { parents: true });
+    await jail.writeFile('/moved/f', 'at hand', { recursive: true });
     await guest.refresh();
     wire.toGuest.length = 0;
     jail.rename('/moved', '/d/moved');
@@ -406,7 +458,7 @@ describe('contents', () => {
   });
 
   test('old contents cannot be piled up far past the quota', async () => {
-    const { guest, host, store } = await newPair({ quota: 4 * MIB });
+    const { guest, host, store } = await newPair({ maxBytes: 4 * MIB });
     const snapshots = [];
     for (let count = 0; count < 14; count++) {
       await guest.writeFile('/f', new Uint8Array(4 * MIB).fill(count));
@@ -422,17 +474,16 @@ describe('contents', () => {
 });
 
 describe('the end', () => {
-  async function halfWritten(timeout?: number) {
-    const pair = await newPair({ timeout });
+  async function halfWritten() {
+    const pair = await newPair();
     const writer = pair.guest.createWriteStream('/half').getWriter();
     writer.closed.catch(() => undefined);
     await writer.write(new Uint8Array(9 * MIB));
-    await vi.waitFor(() => expect(packBytes(pair.store)).toBeGreaterThan(8 * MIB));
-    const leftNothing = () =>
-      vi.waitFor(async () => {
-        await pair.host.compact();
-        expect([names(pair.jail, '/'), packBytes(pair.store) < 1000]).toEqual([[], true]);
-      }, 10_000);
+    await until(() => packBytes(pair.store) > 8 * MIB);
+    const leftNothing = async () => {
+      await until(() => pair.host.compact().then(() => packBytes(pair.store) < 1000));
+      expect(names(pair.jail, '/')).toEqual([]);
+    };
     return { ...pair, writer, leftNothing };
   }
 
@@ -451,24 +502,38 @@ describe('the end', () => {
     const { guest, share, jail } = await newPair();
     guest.writeFileSync('/f', 'last');
     await guest.close();
-    await vi.waitFor(() => expect(share.closed).toBe(true));
+    await until(() => share.closed);
     expect([await jail.readText('/f'), await outcome(() => guest.stat('/'))]).toEqual(['last', 'EBADF']);
   });
 
   test('when either side just vanishes, calls reject and a half-sent write leaves nothing', async () => {
-    const { guest, wire, writer, leftNothing } = await halfWritten(1000);
+    stopTimeouts();
+    const { guest, wire, writer, leftNothing } = await halfWritten();
     const errors = listen(guest, 'error');
     wire.isCut = true;
     guest.mkdir('/answered');
     const waiting = [writer.close(), guest.flush(), guest.usage()].map((call) => outcome(call));
+    await nextTask();
+    vi.advanceTimersByTime(2 * TIMEOUT);
     expect(await Promise.all(waiting)).toEqual(['ETIMEDOUT', 'ETIMEDOUT', 'ETIMEDOUT']);
     expect([errors.length, guest.closed]).toEqual([1, true]);
     await leftNothing();
   });
 
   test('a slow commit is not taken for a vanished host', async () => {
-    const { guest, storage } = await newPair({ timeout: 500 });
-    storage.before = (method) => method === 'append' && new Promise((go) => setTimeout(go, 1000));
+    stopTimeouts();
+    const { guest, storage, wire } = await newPair({}, (jail) =>
+      jail.writeFileSync('/large', new Uint8Array(12 * MIB)),
+    );
+    storage.before = async (method) => {
+      for (let half = 0; method === 'append' && half < 6; half++) {
+        const answers = wire.toGuest.length;
+        vi.advanceTimersByTime(TIMEOUT / 2);
+        await until(() => wire.toGuest.length > answers);
+        // It comes after the answer to the ping.
+        await guest.readFile('/large', { start: half * 2 * MIB, end: half * 2 * MIB + 1 });
+      }
+    };
     expect(await outcome(guest.writeFile('/f', ''))).toBe('ok');
   });
 
@@ -484,9 +549,41 @@ describe('the end', () => {
   });
 
   test('connecting fails clearly where nobody serves, or another version does', async () => {
+    stopTimeouts();
     const [silent, newer] = [new MessageChannel(), new MessageChannel()];
+    const waiting = outcome(connectFileSystem(silent.port2));
+    vi.advanceTimersByTime(18_000);
+    expect(await waiting).toBe('ETIMEDOUT');
     newer.port1.postMessage({ qvfs: 2 });
-    await expect(connectFileSystem(silent.port2, { timeout: 50 })).rejects.toMatchObject({ code: 'ETIMEDOUT' });
     await expect(connectFileSystem(newer.port2)).rejects.toThrow(/ENOTSUP.*version 1.*version 2/);
+  });
+
+  test.each([50, 15_000, 2 ** 31, 2 ** 34, Infinity])(
+    'a timeout of %d ms takes that long, and no clock ends it',
+    async (timeout) => {
+      vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval', 'Date', 'performance'] });
+      onTestFinished(() => void vi.useRealTimers());
+      const { port2 } = new MessageChannel();
+      onTestFinished(() => port2.close());
+      let result = 'waiting';
+      void outcome(connectFileSystem(port2, { timeout })).then((code) => (result = code));
+      const after = async (milliseconds: number) => (
+        vi.advanceTimersByTime(milliseconds),
+        nextTask().then(() => result)
+      );
+      vi.setSystemTime(Date.now() + 2 ** 40);
+      expect(await after(Math.min(timeout, 2 ** 34))).toBe('waiting');
+      if (timeout < Infinity) expect(await after(timeout / 5)).toBe('ETIMEDOUT');
+    },
+  );
+
+  test('`using` ends a share', async () => {
+    const { guest, share } = await newPair();
+    {
+      using open = share;
+      expect(open.closed).toBe(false);
+    }
+    await until(() => guest.closed);
+    expect([share.closed, share.error]).toEqual([true, undefined]);
   });
 });

@@ -1,58 +1,19 @@
 // The host, given messages that no real guest would send.
 
 import fc from 'fast-check';
-import type { FileSystem, SandboxOptions } from 'qvfs';
-import { shareFileSystem } from 'qvfs/port';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { nextTask } from '../../../src/common/pacing.js';
+import type { SandboxOptions } from 'qvfs';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { dump, LONG_RUN } from '../../storage/helpers.js';
-import { carries, type Envelope, JAIL, newHost, observersOf, SECRET, survey } from './pair.js';
+import { carries, JAIL, newHost, observersOf, SECRET, setClock, survey, until } from './pair.js';
+import { rawGuest, type Reply, stepOf, syncOf } from './raw-guest.js';
 
 const MIB = 1 << 20;
 const settings = { seed: 1, numRuns: LONG_RUN ? 5000 : 150 };
 
-type Reply = ReturnType<typeof JSON.parse>;
-
-/** Speaks the protocol by hand. `ask` gives the answer, or the notice that the port has closed. */
-function rawGuest(shared: FileSystem) {
-  const { port1, port2: port } = new MessageChannel();
-  const share = shareFileSystem(shared, port1);
-  const received: Envelope[] = [];
-  let waiting = (_reply: Reply) => {};
-  let closing: Reply | undefined;
-  let receipt = 0;
-  port.onmessage = ({ data }) => {
-    const reply = JSON.parse(data.text);
-    received.push(data);
-    receipt = reply.receipt ?? receipt;
-    if (reply.notice === 'close') closing = reply;
-    if (closing || !reply.notice) waiting(reply);
-  };
-  const send = (message: unknown) =>
-    new Promise<Reply>((resolve) => {
-      waiting = resolve;
-      if (closing) resolve(closing);
-      port.postMessage(message);
-    });
-  const envelope = (request: unknown, bytes?: ArrayBuffer) => ({
-    qvfs: 1,
-    text: JSON.stringify({ id: 1, receipt, request }),
-    bytes,
-  });
-  return {
-    share,
-    port,
-    received,
-    send,
-    envelope,
-    ask: (request: unknown, bytes?: ArrayBuffer) => send(envelope(request, bytes)),
-  };
-}
-
 async function greeted(options: SandboxOptions = {}) {
   const { host } = await newHost();
   const jail = host.sandbox(JAIL);
-  jail.writeFileSync('/d/f', 'inner', { parents: true });
+  jail.writeFileSync('/d/f', 'inner', { recursive: true });
   jail.symlink('../../hidden-name', '/d/up');
   jail.symlink('/outer-name', '/link');
   // Stored in one pack with the inner bytes.
@@ -61,9 +22,6 @@ async function greeted(options: SandboxOptions = {}) {
   await guest.ask({ type: 'hello' });
   return { host, jail, ...guest };
 }
-
-const stepOf = (command: object, path: string, more = {}) => ({ command, path, now: Date.now(), ids: [], ...more });
-const syncOf = (...steps: object[]) => ({ type: 'sync', groups: [{ kind: 'awaited', steps, observed: [] }] });
 
 /** Ids differ from run to run, so a generated message has the path of an entry in the place of its id. */
 const id = fc.oneof(
@@ -122,13 +80,16 @@ const command = fc.record({
   options: fc.record({ create: flag, write: flag, truncate: flag }),
 });
 const range = fc.tuple(fc.nat(6), fc.nat(3), fc.constantFrom(1, 2, 5, 60));
-const step = fc.record({
+const anyStep = fc.record({
   command,
   path,
   destination: path,
   root: fc.option(fc.array(name.filter(Boolean), { maxLength: 2 }), { nil: undefined, freq: 2 }),
   now: fc.constantFrom(0, 4e15),
   ids: fc.array(id, { maxLength: 3 }),
+  names: fc.option(fc.array(fc.constantFrom('f', 'd', 's', 'f/f', 'd2', 'salvage'), { maxLength: 3 }), {
+    nil: undefined,
+  }),
   data: fc.tuple(
     fc.oneof(
       range,
@@ -137,6 +98,7 @@ const step = fc.record({
   ),
   file: fc.tuple(id, name, id),
 });
+const step = anyStep.map((each) => ({ ...each, names: each.names?.slice(0, each.ids.length) }));
 const places = fc.array(fc.tuple(id, name), { maxLength: 3 });
 const steps = fc.array(step, { minLength: 1, maxLength: 2 });
 const group = fc.oneof(
@@ -210,7 +172,7 @@ describe(
   'for any messages, nothing outside changes or shows, and the limits bind',
   { timeout: LONG_RUN ? 3_600_000 : 60_000 },
   () => {
-    const limits = { quota: 100, maxEntries: 8 };
+    const limits = { maxBytes: 100, maxEntries: 8 };
     const requests = fc.array(request, { minLength: 4, maxLength: 12 });
 
     test('well-formed ones', async () => {
@@ -306,12 +268,13 @@ describe('past a limit', () => {
   ])('%s closes the port, and tells the host why', async (_, act, code) => {
     const guest = await greeted();
     await act(guest);
-    await vi.waitFor(() => expect(guest.share.error?.code).toBe(code));
+    await until(() => guest.share.closed);
+    expect(guest.share.error?.code).toBe(code);
     await guest.host.writeFile('/own', 'saved');
   });
 
   test('uploads are refused', async () => {
-    const { ask, port } = await greeted({ quota: MIB });
+    const { ask, port } = await greeted({ maxBytes: MIB });
     onTestFinished(() => port.close());
     const codes = [];
     for (let count = 0; count < 9; count++)
@@ -319,7 +282,8 @@ describe('past a limit', () => {
     expect(codes).toEqual([...Array(8), 'ENOSPC']);
   });
 
-  test("the host's own saves overtake a long batch", async () => {
+  test("the host's own saves overtake a long exchange", async () => {
+    setClock(0.01);
     const { ask, host, jail, port } = await greeted();
     onTestFinished(() => port.close());
     const groups = Array.from(
@@ -327,13 +291,14 @@ describe('past a limit', () => {
       (_, index) => syncOf(stepOf({ kind: 'mkdir', mode: 0o755 }, `/${index}`)).groups[0],
     );
     const answered = ask({ type: 'sync', groups });
-    while (!jail.exists('/0')) await nextTask();
+    await until(() => jail.exists('/0'));
     await host.writeFile('/own', 'saved');
     expect(jail.exists('/19999')).toBe(false);
     expect((await answered).value).toMatchObject({ taken: 20_000, mishaps: [] });
   });
 
-  test('copies that double the tree end at the default number of entries, or at the limit on work', async () => {
+  test('copies that double the tree end at the default number of entries', async () => {
+    setClock(0);
     const { ask, jail, port } = await greeted();
     onTestFinished(() => port.close());
     const copy = (from: string, destination: string) =>
@@ -343,7 +308,7 @@ describe('past a limit', () => {
       stepOf({ kind: 'rename' }, '/t', { destination: `/d/${index}` }),
     ]);
     const { value } = await ask(syncOf(...doubling.flat()));
-    expect(value.mishaps).toMatchObject([{ kind: 'refused', error: { code: expect.stringMatching(/ENOSPC|EFBIG/) } }]);
+    expect(value.mishaps).toMatchObject([{ kind: 'refused', error: { code: 'ENOSPC' } }]);
     expect(survey(jail)).toHaveLength(4);
   });
 });

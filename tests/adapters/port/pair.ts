@@ -1,12 +1,16 @@
 import { FileSystem, type SandboxOptions } from 'qvfs';
 import { connectFileSystem, shareFileSystem } from 'qvfs/port';
-import { onTestFinished } from 'vitest';
+import { onTestFinished, vi } from 'vitest';
+import { nextTask } from '../../../src/common/pacing.js';
 import { MemoryStore } from '../../../src/storage/memory-store.js';
 import type { VolumeOptions } from '../../../src/storage/volume.js';
 import { gated, open } from '../../storage/stores.js';
 
 export const JAIL = '/outer-name/jail';
 export const SECRET = 'a neighbour keeps this';
+
+/** Longer than any test, unless that moves the timers on. */
+export const TIMEOUT = 3_600_000;
 
 export interface Envelope {
   qvfs: number;
@@ -36,23 +40,38 @@ export function tappedChannel() {
   return { hostPort: near.port1, guestPort: far.port2, wire, close };
 }
 
-export async function connect(shared: FileSystem, timeout?: number) {
+export async function connect(shared: FileSystem, connectGuest = connectFileSystem) {
   const { hostPort, guestPort, wire, close } = tappedChannel();
   onTestFinished(close);
-  const share = shareFileSystem(shared, hostPort, { timeout });
-  return { share, wire, guest: await connectFileSystem(guestPort, { timeout }) };
+  const share = shareFileSystem(shared, hostPort, { timeout: TIMEOUT });
+  return { share, wire, guest: await connectGuest(guestPort, { timeout: TIMEOUT }) };
 }
 
-export async function newPair(
-  options: SandboxOptions & { timeout?: number } = {},
-  furnish?: (jail: FileSystem) => unknown,
-) {
+export async function newPair(options: SandboxOptions = {}, furnish?: (jail: FileSystem) => unknown) {
   const parts = await newHost();
   const jail = parts.host.sandbox(JAIL);
   await furnish?.(jail);
   await jail.flush();
   const shared = parts.host.sandbox(JAIL, options);
-  return { ...parts, jail, shared, ...(await connect(shared, options.timeout)) };
+  return { ...parts, jail, shared, ...(await connect(shared)) };
+}
+
+export async function until(isSo: () => unknown) {
+  while (!(await isSo())) await nextTask();
+}
+
+/** Until the test ends, `performance.now` moves on by `step` milliseconds whenever it is read, and else stands still. */
+export function setClock(step: number) {
+  const clock = { now: 0, step };
+  vi.stubGlobal('performance', { now: () => (clock.now += clock.step) });
+  onTestFinished(() => void vi.unstubAllGlobals());
+  return clock;
+}
+
+/** Until the test ends, the timers of both sides' timeouts move only when it says so. */
+export function stopTimeouts() {
+  vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
+  onTestFinished(() => void vi.useRealTimers());
 }
 
 export const bytesIn = (envelopes: Envelope[]) =>

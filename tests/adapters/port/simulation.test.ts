@@ -43,7 +43,7 @@ test.each(SEEDS)('two guests, the host and another tab end up with the same file
     change,
     (fs) => fs.atomic(() => [change(fs), change(fs)]),
     (fs) => fs.transaction(async (tx) => [change(tx), await tx.readFile(pick(PATHS)).catch(() => 0), change(tx)]),
-    (fs) => fs.writeFile(pick(PATHS), `awaited ${count++}`, { parents: true }),
+    (fs) => fs.writeFile(pick(PATHS), `awaited ${count++}`, { recursive: true }),
     (fs) => handles.push(fs.open(pick(PATHS), pick(['a+', 'w+', 'r+'] as const))),
     () => pick(handles)?.write(`handle ${count++}`, below(8)),
     async (fs) => {

@@ -4,8 +4,7 @@ import { rememberMounted } from '../../../core/mounted.js';
 import { Root } from '../../../core/tree/root.js';
 import { Quota } from '../../../core/views/quota.js';
 import { View } from '../../../core/views/view.js';
-import { DEFAULT_TIMEOUT_MS } from '../protocol/limits.js';
-import { checkArguments } from '../protocol/messages.js';
+import { readTimeout } from '../protocol/options.js';
 import { Link } from './link.js';
 import { RemoteVolume } from './remote-volume.js';
 
@@ -27,9 +26,7 @@ export async function connectFileSystem(
   port: InstanceType<typeof MessagePort>,
   options: ConnectOptions = {},
 ): Promise<FileSystem> {
-  const { timeout = DEFAULT_TIMEOUT_MS } = options;
-  checkArguments(OPERATION, port, timeout);
-  const link = new Link(port, timeout);
+  const link = new Link(port, readTimeout(OPERATION, port, options));
   const welcome = await link.request({ type: 'hello' }).catch((error: unknown) => {
     throw restate(error, OPERATION);
   });

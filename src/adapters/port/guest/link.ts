@@ -11,7 +11,7 @@ import {
   portError,
   post,
   type Request,
-  VERSION,
+  PROTOCOL_VERSION,
   versionError,
 } from '../protocol/messages.js';
 import { Silence, whenPageGoes } from '../protocol/silence.js';
@@ -148,7 +148,7 @@ export class Link {
   #receive(envelope: Envelope | undefined): void {
     if (this.closedBy) return;
     if (typeof envelope?.qvfs !== 'number') return this.close(portError('EBADMSG', 'the other end is not a share'));
-    if (envelope.qvfs !== VERSION) return this.close(versionError(envelope.qvfs));
+    if (envelope.qvfs !== PROTOCOL_VERSION) return this.close(versionError(envelope.qvfs));
     this.#silence.break();
     const message = JSON.parse(envelope.text) as HostMessage;
     if ('notice' in message) {

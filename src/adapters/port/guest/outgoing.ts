@@ -58,7 +58,12 @@ export class Outgoing {
     const dataLength = this.#dataLength + inlineLengthOf(group);
     if (stepCount > MAX_STEPS || dataLength > MAX_BYTES) return portError('EFBIG', TOO_LARGE);
     const data: Uint8Array[] = [];
-    const text = JSON.stringify(toSentGroup(group, steps, data));
+    const sent = toSentGroup(group, steps, data);
+    let text = JSON.stringify(sent);
+    // The names of a large copy are many times as long as its ids, and the host can do without them.
+    if (text.length >= MAX_GROUPS_TEXT) {
+      text = JSON.stringify({ ...sent, steps: sent.steps.map((step) => ({ ...step, names: undefined })) });
+    }
     const textLength = this.#textLength + text.length + 1;
     if (textLength > MAX_GROUPS_TEXT) return portError('EFBIG', TOO_LARGE);
     this.sent.push(group);

@@ -1,69 +1,119 @@
 import { Pacer, sleep } from '../../../common/pacing.js';
 import type { Workspace } from '../../../core/workspace.js';
-import { MAX_GROUP_MS, MAX_ROWS_SET } from '../protocol/limits.js';
+import { MAX_GROUP_MS, MAX_GROUP_ROWS } from '../protocol/limits.js';
 import { portError } from '../protocol/messages.js';
 
-/** A group that holds the thread for longer than this is followed by a rest of the same length. */
-const LONG_GROUP_MS = 100;
-/** The rows that groups may have set or read before they are waited for, as each takes memory until then. */
-const MAX_UNSTORED_ROWS = 200_000;
+/** Work that takes longer than this is followed by a rest of the same length. */
+const LONG_WORK_MS = 100;
+/** What groups may have cost before they are waited for. Until then they take memory, and a rebase repeats them. */
+const MAX_UNSTORED = { rows: 200_000, time: 1000 };
+/** Storing more rows than this is work of the guest's, and not just a slow disk. */
+const LARGE_COMMIT_ROWS = 50_000;
 
-/** Shares the host's thread and memory out to one guest, so that the host's own work goes on. */
+/** When work that began at `start`, and has ended just now, may be followed by more. */
+export function endOfRest(start: number): number {
+  const now = performance.now();
+  return now - start > LONG_WORK_MS ? now + (now - start) : 0;
+}
+
+export async function restUntil(end: number): Promise<void> {
+  const rest = end - performance.now();
+  if (rest > 0) await sleep(rest);
+}
+
+/**
+ * Shares the host's thread and memory out to one guest, so that the host's own work goes on. It counts time and rows.
+ * Whatever else takes memory until it is stored is charged as the rows that would take as much.
+ */
 export class Allowance {
   readonly #workspace: Workspace;
-  readonly #rowsSet: () => number;
   #pacer = new Pacer();
-  #restUntil = 0;
-  #unstoredRows = 0;
-  /** How things stood when the running group began. */
-  #start: { readonly rowsSet: number; readonly time: number } | undefined;
+  #endOfRest = 0;
+  #unstored = { rows: 0, time: 0 };
+  #rowsInExchange = 0;
+  /** The time in which the guest's steps hold the thread without a pause. */
+  #stint: { readonly start: number; rows: number } | undefined;
 
-  constructor(workspace: Workspace, rowsSet: () => number) {
+  constructor(workspace: Workspace) {
     this.#workspace = workspace;
-    this.#rowsSet = rowsSet;
   }
 
-  beginBatch(): void {
+  beginExchange(): void {
     this.#pacer = new Pacer();
-    this.#unstoredRows = 0;
+    this.#rowsInExchange = 0;
+  }
+
+  /** An exchange holds on to what its groups have made and opened, so it ends once they have cost this much. */
+  get isExchangeFull(): boolean {
+    return this.#rowsInExchange > MAX_GROUP_ROWS;
   }
 
   get mustWait(): boolean {
-    return this.#pacer.isDue || this.#unstoredRows > MAX_UNSTORED_ROWS || this.#restUntil > performance.now();
+    return this.#pacer.isDue || this.#mustStore || this.#endOfRest > performance.now();
   }
 
   async wait(): Promise<void> {
-    if (this.#unstoredRows > MAX_UNSTORED_ROWS) {
-      this.#unstoredRows = 0;
-      await this.#workspace.flush().catch(() => undefined);
-    }
-    const rest = this.#restUntil - performance.now();
-    if (rest > 0) await sleep(rest);
+    if (this.#mustStore) await this.store().catch(() => undefined);
+    await restUntil(this.#endOfRest);
     await this.#pacer.pauseIfDue();
   }
 
-  /** Runs a group for the first time. Later runs are the host's own doing, and have no limit. */
+  /** Waits until the groups so far are stored or given up. */
+  async store(): Promise<void> {
+    const [start, isLarge] = [performance.now(), this.#unstored.rows > LARGE_COMMIT_ROWS];
+    try {
+      await this.#workspace.flush();
+    } finally {
+      this.#unstored = { rows: 0, time: 0 };
+      if (isLarge) this.#restAfter(start);
+    }
+  }
+
+  /** Runs a group for the first time. */
   spend<T>(work: () => T): T {
-    const start = (this.#start = { rowsSet: this.#rowsSet(), time: performance.now() });
+    this.#endStint();
+    this.#stint = { start: performance.now(), rows: 0 };
     try {
       return work();
     } finally {
-      const now = performance.now();
-      if (now - start.time > LONG_GROUP_MS) this.#restUntil = now + (now - start.time);
-      this.#unstoredRows += this.#rowsSet() - start.rowsSet;
-      this.#start = undefined;
+      this.#endStint();
     }
   }
 
-  noteRowsRead(count: number): void {
-    this.#unstoredRows += count;
+  /** Call it before each step. Those that a rebase runs again share one stint, which lasts as long as the rebase. */
+  beginStep(): void {
+    if (this.#stint) return this.check();
+    this.#stint = { start: performance.now(), rows: 0 };
+    queueMicrotask(() => this.#endStint());
   }
 
-  /** Throws if the running group has had its share. */
+  charge(rows: number): void {
+    if (this.#stint) this.#stint.rows += rows;
+  }
+
+  /** Throws if the stint has had its share. */
   check(): void {
-    const start = this.#start;
-    if (start && (this.#rowsSet() - start.rowsSet > MAX_ROWS_SET || performance.now() - start.time > MAX_GROUP_MS)) {
+    const stint = this.#stint;
+    if (stint && (stint.rows > MAX_GROUP_ROWS || performance.now() - stint.start > MAX_GROUP_MS)) {
       throw portError('EFBIG', 'the change would hold up the host for too long; make it in smaller parts');
     }
+  }
+
+  get #mustStore(): boolean {
+    return this.#unstored.rows > MAX_UNSTORED.rows || this.#unstored.time > MAX_UNSTORED.time;
+  }
+
+  #endStint(): void {
+    if (!this.#stint) return;
+    const { start, rows } = this.#stint;
+    this.#stint = undefined;
+    this.#unstored.rows += rows;
+    this.#unstored.time += performance.now() - start;
+    this.#rowsInExchange += rows;
+    this.#restAfter(start);
+  }
+
+  #restAfter(start: number): void {
+    this.#endOfRest = Math.max(this.#endOfRest, endOfRest(start));
   }
 }

@@ -9,7 +9,7 @@ import {
   type Request,
   type SentGroup,
   toSentError,
-  VERSION,
+  PROTOCOL_VERSION,
   versionError,
 } from '../protocol/messages.js';
 import { asInteger, asObject, malformed } from '../protocol/values.js';
@@ -108,22 +108,29 @@ export class Gate {
 
   #answer(fields: Omit<Extract<HostMessage, { id: number }>, 'receipt'>, weight: number, bytes?: Bytes): void {
     const receipt = newReceipt();
-    this.#unreceipted.push({ receipt, weight });
     try {
-      this.#send({ ...fields, receipt }, bytes);
+      const size = (bytes?.length ?? 0) + this.#send({ ...fields, receipt }, bytes);
+      // A guest cannot foresee how large an update is, so one counts no more than it leaves room for.
+      const excess = Math.max(Math.min(size, MAX_BYTES) - weight, 0);
+      this.#openWeight += excess;
+      this.#unreceipted.push({ receipt, weight: weight + excess });
     } catch {
       this.close(portError('EFBIG', 'an answer was too large to send'));
     }
   }
 
-  #send(message: HostMessage, bytes?: Bytes): void {
-    if (!this.#isClosed) post(this.#port, JSON.stringify(message), bytes);
+  /** Returns the length of its text. */
+  #send(message: HostMessage, bytes?: Bytes): number {
+    if (this.#isClosed) return 0;
+    const text = JSON.stringify(message);
+    post(this.#port, text, bytes);
+    return text.length;
   }
 }
 
 function openEnvelope(data: unknown): { text: string; bytes: Bytes } {
   const { qvfs, text, bytes = new ArrayBuffer(0) } = asObject(data);
-  if (qvfs !== VERSION) throw versionError(asInteger(qvfs));
+  if (qvfs !== PROTOCOL_VERSION) throw versionError(asInteger(qvfs));
   // By tag, as a buffer may be of another realm. Shared memory could change after it was checked.
   if (typeof text !== 'string' || Object.prototype.toString.call(bytes) !== '[object ArrayBuffer]') {
     throw malformed('a message');

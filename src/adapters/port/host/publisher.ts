@@ -8,9 +8,9 @@ import type { View } from '../../../core/views/view.js';
 import type { CommitObserver } from '../../../core/watch/watches.js';
 import type { Difference, Update } from '../protocol/messages.js';
 import { RowWriter } from '../protocol/rows.js';
-import { Table } from '../protocol/table.js';
+import { SharedTree } from '../protocol/shared-tree.js';
 import { Aliases } from './aliases.js';
-import type { Handles } from './handles.js';
+import type { Tickets } from './contents/tickets.js';
 
 /** Past this many rows that the guest has not fetched, further commits reach it as their net effect. */
 const MAX_UNSENT_ROWS = 10_000;
@@ -28,19 +28,17 @@ interface Edition {
 /** Knows just what the guest has of the shared folder, and tells it the difference to what the host has. */
 export class Publisher {
   /** The rows that the guest has once it has taken the next update, under the host's ids. */
-  readonly published = new Table();
+  readonly published = new SharedTree();
   readonly aliases = new Aliases();
   /** Set while a step of the guest's runs. */
   isGuestsTurn = false;
   /** Whether each commit is published as it comes, or the next update brings only their net effect. */
   keepsCommitsApart = true;
-  /** Counts every row that is set, inside the share or not. */
-  rowsSet = 0;
   readonly #view: View;
   readonly #editor: Editor;
-  readonly #handles: Handles;
-  /** The handle of each entry that the guest has, by id. It is 0 for a folder or link. */
-  readonly #handleOf = new Map<number, number>();
+  readonly #tickets: Tickets;
+  /** The ticket of each entry that the guest has, by id. It is 0 for a folder or link. */
+  readonly #ticketOf = new Map<number, number>();
   /** The rows that may differ from the published ones, by directory. */
   readonly #dirty = new Map<number, Set<string>>();
   readonly #onChange: () => void;
@@ -53,14 +51,14 @@ export class Publisher {
   #isAheadOfStore = false;
 
   /** `onChange` is called in the middle of changes that may concern the guest. */
-  constructor(view: View, handles: Handles, onChange: () => void) {
+  constructor(view: View, tickets: Tickets, onChange: () => void) {
     this.#view = view;
     this.#editor = view.workspace.editor;
-    this.#handles = handles;
+    this.#tickets = tickets;
     this.#onChange = onChange;
     this.#editor.observers.add(this.#observe);
     view.backend.watches.observers.add(this.#observeCommit);
-    this.#unpin = view.backend.contents.pin(() => [...handles.retiredContents(), ...this.#displacedContents()]);
+    this.#unpin = view.backend.contents.pin(() => [...tickets.retiredContents(), ...this.#displacedContents()]);
   }
 
   get hasNews(): boolean {
@@ -124,7 +122,6 @@ export class Publisher {
   };
 
   readonly #observe: RowObserver = (dir, name, before, entry) => {
-    this.rowsSet++;
     if (!this.#concernsGuest(dir)) {
       const isFolder = (before ?? entry)?.type === 'directory';
       if (isFolder && (before?.id !== entry?.id || entry?.id === this.#top?.id)) this.#onChange();
@@ -136,7 +133,7 @@ export class Publisher {
     if (!this.isGuestsTurn && before && entry && isRelocation(before, entry)) {
       if (known !== before) return;
       this.published.put(dir, name, entry);
-      this.#handles.move(this.#handleOf.get(entry.id) as number, { dir, name, entry });
+      this.#tickets.move(this.#ticketOf.get(entry.id) as number, { dir, name, entry });
       return;
     }
     if (!this.isGuestsTurn) {
@@ -165,8 +162,8 @@ export class Publisher {
     this.#setRows(edition, changed);
     for (const id of edition.departed) this.#forget(edition, id);
     edition.departed.clear();
-    this.aliases.prune((id) => this.#handleOf.has(id));
-    this.#handles.trim();
+    this.aliases.prune((id) => this.#ticketOf.has(id));
+    this.#tickets.trim();
     this.#dirty.clear();
   }
 
@@ -223,11 +220,11 @@ export class Publisher {
       const { id } = entry;
       if (name !== BACKLINK) {
         edition.departed.delete(id);
-        this.#handleOf.set(id, entry.type === 'file' ? this.#handleFor(edition, dir, name, entry) : 0);
+        this.#ticketOf.set(id, entry.type === 'file' ? this.#ticketFor(edition, dir, name, entry) : 0);
       }
       this.published.put(dir, name, entry);
-      const handle = this.#handleOf.get(id) ?? 0;
-      edition.rows.set(this.guestIdOf(dir), name, entry, this.guestIdOf(id), this.#innerDepth(entry), handle);
+      const ticket = this.#ticketOf.get(id) ?? 0;
+      edition.rows.set(this.guestIdOf(dir), name, entry, this.guestIdOf(id), this.#innerDepth(entry), ticket);
       if (entry.type !== 'directory' || known.has(id) || this.published.has(id)) continue;
       known.add(id);
       rows.push({ dir: id, name: BACKLINK, entry: this.#editor.get(id, BACKLINK) });
@@ -235,24 +232,24 @@ export class Publisher {
     }
   }
 
-  #handleFor(edition: Edition, dir: number, name: string, entry: Entry): number {
-    const base = this.#handleOf.get(entry.id);
-    const before = base && this.#handles.get(base)?.entry;
-    if (!before) return this.#handles.add({ dir, name, entry });
+  #ticketFor(edition: Edition, dir: number, name: string, entry: Entry): number {
+    const base = this.#ticketOf.get(entry.id);
+    const before = base && this.#tickets.fileFor(base).entry;
+    if (!before) return this.#tickets.add({ dir, name, entry });
     if (before.revision === entry.revision) {
-      this.#handles.move(base, { dir, name, entry });
+      this.#tickets.move(base, { dir, name, entry });
       return base;
     }
-    const handle = this.#handles.add({ dir, name, entry });
-    edition.patches.push([handle, base, this.#retire(edition, base, entry.contents)]);
-    return handle;
+    const ticket = this.#tickets.add({ dir, name, entry });
+    edition.patches.push([ticket, base, this.#retire(edition, base, entry.contents)]);
+    return ticket;
   }
 
   /** Returns where `successor` differs from it. */
-  #retire(edition: Edition, handle: number, successor: Rope): Difference[] {
+  #retire(edition: Edition, ticket: number, successor: Rope): Difference[] {
     const differences: Difference[] = [];
     let freed = 0;
-    compareRopes(this.#handles.get(handle)?.entry.contents, successor, (position, was, now) => {
+    compareRopes(this.#tickets.fileFor(ticket).entry.contents, successor, (position, was, now) => {
       if (was && was.source !== HOLE) freed += was.length;
       if (!now) return;
       const last = differences.at(-1);
@@ -260,15 +257,15 @@ export class Publisher {
       if (last && last[0] + last[1] === position && last[2] === isHole) last[1] += now.length;
       else differences.push([position, now.length, isHole]);
     });
-    this.#handles.retire(handle, freed);
-    edition.retired.push(handle);
+    this.#tickets.retire(ticket, freed);
+    edition.retired.push(ticket);
     return differences;
   }
 
   #forget(edition: Edition, id: number): void {
-    const handle = this.#handleOf.get(id);
-    if (handle) this.#retire(edition, handle, undefined);
-    this.#handleOf.delete(id);
+    const ticket = this.#ticketOf.get(id);
+    if (ticket) this.#retire(edition, ticket, undefined);
+    this.#ticketOf.delete(id);
     this.aliases.doubt(id);
   }
 

@@ -51,10 +51,10 @@ function toGroups(value: unknown, byteLength: number): SentGroup[] {
   let [inline, parts] = [0, 0];
   for (const { data = [], ids } of steps) {
     parts += ids.length + data.length;
-    for (const [handle, , length] of data) if (handle === INLINE) inline += length;
+    for (const [ticket, , length] of data) if (ticket === INLINE) inline += length;
   }
-  if (steps.length > MAX_STEPS || parts > MAX_PARTS) throw malformed(`a batch of at most ${MAX_STEPS} calls`);
-  if (inline !== byteLength) throw malformed('the data of the batch');
+  if (steps.length > MAX_STEPS || parts > MAX_PARTS) throw malformed(`an exchange of at most ${MAX_STEPS} calls`);
+  if (inline !== byteLength) throw malformed('the data of the exchange');
   return groups;
 }
 
@@ -91,15 +91,21 @@ function toStep(value: unknown): SentStep {
 }
 
 function toData(value: unknown, isRequired: boolean): Range[] {
-  const ranges = asArray(value).map(toRange);
+  const ranges: Range[] = [];
+  for (const range of asArray(value).map(toRange)) {
+    const last = ranges.at(-1);
+    // They lie side by side in the message, and need not become an extent each.
+    if (last?.[0] === INLINE && range[0] === INLINE) last[2] += range[2];
+    else ranges.push(range);
+  }
   if (isRequired && !ranges.length) throw malformed('the data of a write');
   if (lengthOfRanges(ranges) > MAX_FILE_SIZE) throw malformed('a file of at most 1 TiB');
   return ranges;
 }
 
 function toRange(value: unknown): Range {
-  const [handle, offset, length] = asArray(value);
-  return [asInteger(handle), asInteger(offset, 0, MAX_FILE_SIZE), asInteger(length, 1, MAX_BYTES)];
+  const [ticket, offset, length] = asArray(value);
+  return [asInteger(ticket), asInteger(offset, 0, MAX_FILE_SIZE), asInteger(length, 1, MAX_BYTES)];
 }
 
 function toPlace(value: unknown): SentPlace {

@@ -1,48 +1,52 @@
 import { type Bytes, concatenate } from '../../../common/bytes.js';
 import type { FsError } from '../../../common/fs-error.js';
-import { inBackground } from '../../../common/pacing.js';
 import { FileSystem } from '../../../core/file-system.js';
-import type { Amount } from '../../../core/tree/tallies.js';
-import { Quota } from '../../../core/views/quota.js';
 import type { View } from '../../../core/views/view.js';
-import { DEFAULT_MAX_ENTRIES } from '../protocol/limits.js';
 import type { Answer, Request, SentGroup, Welcome } from '../protocol/messages.js';
 import { Silence, whenPageGoes } from '../protocol/silence.js';
 import { malformed } from '../protocol/values.js';
 import { Allowance } from './allowance.js';
-import { Batch } from './batch.js';
+import { Chores } from './chores.js';
+import { Reads } from './contents/reads.js';
+import { Tickets } from './contents/tickets.js';
+import { Exchange } from './exchange.js';
 import { Gate } from './gate.js';
-import { Handles } from './handles.js';
 import { Publisher } from './publisher.js';
+import { lowestOf, shareQuotaOf } from './share-quota.js';
 
-/** How long a guest whose page is going has to send its last changes. */
+/** A guest whose page is going has sent its last changes once it is silent for this long. */
 const FAREWELL_MS = 500;
 
 /** Serves one guest, from its greeting until either side closes. */
 export class Session {
   readonly #view: View;
-  readonly #fs: FileSystem;
+  /** With only the limits that the host has set. */
+  readonly #sandbox: View;
   readonly #gate: Gate;
-  readonly #handles: Handles;
+  readonly #tickets: Tickets;
+  readonly #reads: Reads;
   readonly #allowance: Allowance;
+  readonly #chores = new Chores();
   readonly #silence: Silence;
   readonly #farewell: { readonly groups: readonly SentGroup[]; readonly bytes: Bytes }[] = [];
+  #silenceAfterFarewell: Silence | undefined;
   #publisher: Publisher | undefined;
-  /** The latest batch. */
+  /** The latest exchange. */
   #syncing: Promise<unknown> | undefined;
   #isEnding = false;
-  /** The latest batch was not run to its end. */
+  /** The latest exchange was not run to its end. */
   #hasLeftGroups = false;
-  /** Checks and compactions go through the whole store, so they run one at a time. */
-  #chores: Promise<unknown> = Promise.resolve();
   /** The guest has been told of news, or is about to be. */
   #isTelling = false;
 
   constructor(shared: View, port: MessagePort, timeout: number, onClosed: (error: FsError | undefined) => void) {
-    const view = (this.#view = shared.derive({ quotas: quotasOf(shared) }));
-    const handles = (this.#handles = new Handles(view));
-    this.#allowance = new Allowance(view.workspace, () => this.#publisher?.rowsSet ?? 0);
-    this.#fs = FileSystem.over(view);
+    const quota = shareQuotaOf(shared);
+    const view = (this.#view = shared.derive({ quotas: [...shared.quotas, quota] }));
+    const limit = { bytes: lowestOf(view.quotas, 'bytes'), extents: quota.maxOverhead.extents };
+    const tickets = (this.#tickets = new Tickets(view, limit));
+    this.#sandbox = view.derive({ quotas: shared.quotas });
+    this.#reads = new Reads(view, tickets);
+    this.#allowance = new Allowance(view.workspace);
     this.#gate = new Gate(port, {
       requested: (request, bytes) => this.#serve(request, bytes),
       leaving: (groups, bytes) => this.#takeFarewell(groups, bytes),
@@ -54,18 +58,19 @@ export class Session {
     });
     // A guest that is only busy finds its connection intact.
     this.#silence = new Silence(timeout, {
-      matters: () => handles.holdsAny && !this.#syncing,
+      matters: () => tickets.holdsAny && !this.#syncing,
       probe: () => this.#gate.notify('ping'),
-      timedOut: () => handles.releaseAll(),
+      timedOut: () => tickets.releaseAll(),
     });
     view.onClose(whenPageGoes(() => this.close()));
     view.onClose(() => {
       this.#gate.close();
       this.#silence.stop();
+      this.#silenceAfterFarewell?.stop();
       this.#publisher?.close();
       this.#publisher = undefined;
       // Steps that wait to be stored may yet run again, and need their uploads.
-      void (this.#syncing ?? Promise.resolve()).then(() => handles.releaseAll());
+      void (this.#syncing ?? Promise.resolve()).then(() => tickets.releaseAll());
     });
   }
 
@@ -73,10 +78,11 @@ export class Session {
     this.#gate.close();
   }
 
-  /** Collects the last groups of a guest whose page is going. They make one batch, after which the share ends. */
+  /** Collects the last groups of a guest whose page is going. They make one exchange, after which the share ends. */
   #takeFarewell(groups: readonly SentGroup[], bytes: Bytes): void {
     if (groups.some(({ reads }) => reads)) throw malformed('a change that is no transaction');
-    if (!this.#farewell.length) inBackground(setTimeout(() => void this.#endAfterFarewell(), FAREWELL_MS));
+    const listener = { matters: () => true, timedOut: () => void this.#endAfterFarewell() };
+    (this.#silenceAfterFarewell ??= new Silence(FAREWELL_MS, listener)).break();
     this.#farewell.push({ groups, bytes });
   }
 
@@ -101,26 +107,26 @@ export class Session {
     if ((request.type === 'hello') === !!publisher) throw malformed('one greeting, before all else,');
     if (!publisher) return Promise.resolve(this.#welcome());
     if (request.type === 'sync') return this.#sync(publisher, request.groups, bytes);
-    if (request.type === 'read') return this.#handles.read(request.ranges);
+    if (request.type === 'read') return this.#reads.serve(request.ranges);
     return this.#valueFor(request, bytes).then((value) => ({ value }));
   }
 
   async #valueFor(request: Request, bytes: Bytes): Promise<unknown> {
-    const fs = this.#fs;
+    const fs = FileSystem.over(this.#sandbox);
     switch (request.type) {
       case 'upload':
-        return this.#handles.upload(bytes);
+        return this.#tickets.upload(bytes);
       case 'holes':
-        return this.#handles.holesIn(request.handle);
+        return this.#tickets.holesIn(request.handle);
       case 'release':
-        return request.handles.forEach((handle) => this.#handles.release(handle));
+        return request.handles.forEach((ticket) => this.#tickets.release(ticket));
       case 'usage':
         return (await fs.usage()).available;
       case 'compact':
-        return this.#inTurn(() => fs.compact());
+        return this.#chores.run('compact', () => fs.compact());
       case 'check':
         // Damage without a path may lie anywhere.
-        return (await this.#inTurn(() => fs.check())).filter(({ path }) => path);
+        return (await this.#chores.run('check', () => fs.check())).filter(({ path }) => path);
       default:
         return this.#view.backend.scheduler.standBack();
     }
@@ -128,20 +134,20 @@ export class Session {
 
   #welcome(): Answer<Welcome> {
     const view = this.#view;
-    this.#publisher = new Publisher(view, this.#handles, () => this.#tellSoon());
+    this.#publisher = new Publisher(view, this.#tickets, () => this.#tellSoon());
     const { update, bytes } = this.#publisher.takeUpdate();
     // Those of the folders around it count what the guest cannot see.
-    const own = view.quotas.filter(({ root }) => root.depth === view.root.depth);
-    const limit = (measure: keyof Amount): number => Math.min(...own.map((quota) => quota.limit[measure]));
+    const own = ({ quotas }: View): View['quotas'] => quotas.filter(({ root }) => root.depth === view.root.depth);
+    const limits = { quota: lowestOf(own(this.#sandbox), 'bytes'), maxEntries: lowestOf(own(view), 'entries') };
     const fields = { name: view.backend.name, isNew: view.backend.isNew, readOnly: view.readOnly };
-    return { value: { ...update, ...fields, quota: limit('bytes'), maxEntries: limit('entries') }, bytes };
+    return { value: { ...update, ...fields, ...limits }, bytes };
   }
 
   #sync(publisher: Publisher, groups: readonly SentGroup[], bytes: Bytes): Promise<Answer> {
-    if (this.#syncing) throw malformed('one batch at a time');
+    if (this.#syncing) throw malformed('one exchange at a time');
     this.#isTelling = true;
-    const parts = { view: this.#view, publisher, handles: this.#handles, allowance: this.#allowance };
-    const outcome = new Batch(parts, bytes).run(groups);
+    const parts = { view: this.#view, publisher, tickets: this.#tickets, allowance: this.#allowance };
+    const outcome = new Exchange(parts, bytes).run(groups);
     const finish = (taken: number): void => {
       this.#hasLeftGroups = taken < groups.length;
       this.#syncing = undefined;
@@ -164,16 +170,4 @@ export class Session {
       else this.#isTelling = false;
     });
   }
-
-  #inTurn<T>(chore: () => Promise<T>): Promise<T> {
-    const result = this.#chores.then(chore);
-    this.#chores = result.catch(() => undefined);
-    return result;
-  }
-}
-
-/** Every name takes memory in the host, so a share always has a limit on them. */
-function quotasOf({ quotas, root, workspace }: View): readonly Quota[] {
-  if (quotas.some(({ limit }) => limit.entries !== Infinity)) return quotas;
-  return [...quotas, new Quota(workspace.editor, root, { bytes: Infinity, entries: DEFAULT_MAX_ENTRIES })];
 }

@@ -1,8 +1,7 @@
 import { DISPOSE } from '../../../common/dispose.js';
 import { FsError } from '../../../common/fs-error.js';
 import { FileSystem } from '../../../core/file-system.js';
-import { DEFAULT_TIMEOUT_MS } from '../protocol/limits.js';
-import { checkArguments } from '../protocol/messages.js';
+import { readTimeout } from '../protocol/options.js';
 import { Session } from './session.js';
 
 export interface ShareOptions {
@@ -31,10 +30,9 @@ export function shareFileSystem(
   port: InstanceType<typeof MessagePort>,
   options: ShareOptions = {},
 ): Share {
-  const { timeout = DEFAULT_TIMEOUT_MS } = options;
   const operation = 'shareFileSystem';
   if (!(fs instanceof FileSystem)) throw new FsError('EINVAL', operation, '', { reason: 'fs must be a FileSystem' });
-  checkArguments(operation, port, timeout);
+  const timeout = readTimeout(operation, port, options);
   const view = FileSystem.viewOf(fs);
   view.call(operation);
   let session: Session | undefined;

@@ -4,7 +4,7 @@ import type { WrittenStep } from '../../../core/steps/written-step.js';
 import type { Problem } from '../../../core/types.js';
 
 /** Both sides run the same commands and count on the same outcome, so this changes whenever a command does. */
-export const VERSION = 1;
+export const PROTOCOL_VERSION = 1;
 
 /** The shape of every message, in every version. Text can be measured before it is parsed, and holds only data. */
 export interface Envelope {
@@ -13,11 +13,11 @@ export interface Envelope {
   readonly bytes: ArrayBuffer | undefined;
 }
 
-/** Stands for the content bytes of the message itself, where a handle is expected. */
+/** Stands for the content bytes of the message itself, where a ticket is expected. */
 export const INLINE = 0;
 
-/** A run of the bytes behind a handle, which is a number that means something in this one share. */
-export type Range = [handle: number, offset: number, length: number];
+/** A run of the bytes behind a ticket: a number that names contents in this one share. Messages call it `handle`. */
+export type Range = [ticket: number, offset: number, length: number];
 export type SentPlace = [dir: number, name: string];
 
 /** Its ids are only what the guest calls the entries that it makes. The host gives them ids of its own. */
@@ -76,7 +76,7 @@ export interface Mishap {
   readonly savedAs: string | undefined;
 }
 
-/** A range of a version that differs from the version before it. */
+/** A range of a file's contents that differs from those before. */
 export type Difference = [position: number, length: number, isHole: boolean];
 
 /** How the shared folder has changed since the last update. The numbers of its rows are the message's bytes. */
@@ -84,9 +84,9 @@ export interface Update {
   readonly texts: readonly string[];
   /** After how many rows each of the host's commits ends, as far as it has kept them apart. */
   readonly commitEnds: readonly number[];
-  /** The versions that no row has any more. The host keeps them until they are released. */
+  /** The tickets of contents that no row has any more. The host keeps them until they are released. */
   readonly retired: readonly number[];
-  readonly patches: readonly [handle: number, base: number, differences: Difference[]][];
+  readonly patches: readonly [ticket: number, base: number, differences: Difference[]][];
 }
 
 export interface Welcome extends Update {
@@ -139,7 +139,7 @@ export type HostMessage =
 /** Gives the bytes away. Whatever else is in their buffer stays behind. */
 export function post(port: MessagePort, text: string, bytes?: Bytes): void {
   const buffer = bytes && (bytes.length === bytes.buffer.byteLength ? bytes : bytes.slice()).buffer;
-  port.postMessage({ qvfs: VERSION, text, bytes: buffer } satisfies Envelope, buffer ? [buffer] : []);
+  port.postMessage({ qvfs: PROTOCOL_VERSION, text, bytes: buffer } satisfies Envelope, buffer ? [buffer] : []);
 }
 
 /** The reasons for failures of storage quote the browser, and may name what lies outside the share. */
@@ -157,13 +157,8 @@ export function portError(code: ErrorCode, reason: string | undefined): FsError 
 }
 
 export function versionError(theirs: number): FsError {
-  return portError('ENOTSUP', `one side speaks version ${VERSION} of the protocol, and the other version ${theirs}`);
-}
-
-export function checkArguments(operation: string, port: MessagePort, timeout: number): void {
-  const refuse = (reason: string): never => {
-    throw new FsError('EINVAL', operation, '', { reason });
-  };
-  if (typeof (port as MessagePort | undefined)?.start !== 'function') refuse('port must be a MessagePort');
-  if (typeof timeout !== 'number' || !(timeout > 0)) refuse(`timeout must be a time above 0, not ${timeout}`);
+  return portError(
+    'ENOTSUP',
+    `one side speaks version ${PROTOCOL_VERSION} of the protocol, and the other version ${theirs}`,
+  );
 }

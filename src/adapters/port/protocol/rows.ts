@@ -2,7 +2,7 @@ import type { Bytes } from '../../../common/bytes.js';
 import type { Entry } from '../../../core/tree/entry.js';
 import type { Row } from '../../../core/tree/tree.js';
 
-/** A row as a guest gets it. A file's entry has no contents: `handle` names them. */
+/** A row as a guest gets it. A file's entry has no contents: `handle` is their ticket. */
 export interface SentRow extends Row {
   readonly handle: number;
 }
@@ -24,12 +24,12 @@ export class RowWriter {
   }
 
   /** `id` and `modeDepth` are as the guest sees them. */
-  set(dir: number, name: string, entry: Entry, id: number, modeDepth: number, handle: number): void {
+  set(dir: number, name: string, entry: Entry, id: number, modeDepth: number, ticket: number): void {
     const { type, mode, revision, atime, mtime, ctime, birthtime, size, observed } = entry;
     this.count++;
     this.texts.push(name);
     if (type === 'symlink') this.texts.push(entry.target);
-    this.#numbers.push(TYPES.indexOf(type), dir, handle, id, mode, modeDepth, revision);
+    this.#numbers.push(TYPES.indexOf(type), dir, ticket, id, mode, modeDepth, revision);
     this.#numbers.push(atime, mtime, ctime, birthtime, size, Number(observed));
   }
 

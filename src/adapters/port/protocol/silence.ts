@@ -1,28 +1,35 @@
 import { inBackground } from '../../../common/pacing.js';
 
-const TICKS = 5;
-const MAX_TIMER_MS = 2 ** 31 - 1;
+const MIN_TICKS = 5;
+/** A longer timeout takes more ticks, as a timer has a greatest length. */
+const MAX_TICK_MS = 60_000;
 
 export interface SilenceListener {
   /** Whether the other side's absence would matter now. */
   matters(): boolean;
   /** Asks it for a sign of life. */
-  probe(): void;
+  probe?(): void;
   timedOut(): void;
 }
 
-/** Notices that the other side is gone, which most browsers do not tell. It counts ticks, so a sleep is no silence. */
+/**
+ * Notices that the other side is gone, which most browsers do not tell. It counts ticks and reads no clock, so time in
+ * which this side could not run is no silence.
+ */
 export class Silence {
   readonly #timer: ReturnType<typeof setInterval>;
   #ticks = 0;
 
   constructor(timeout: number, listener: SilenceListener) {
+    const tickMs = Math.min(timeout / MIN_TICKS, MAX_TICK_MS);
+    const ticks = Math.max(MIN_TICKS, Math.ceil(timeout / MAX_TICK_MS));
     const tick = (): void => {
       this.#ticks = listener.matters() ? this.#ticks + 1 : 0;
-      if (this.#ticks === 2) listener.probe();
-      if (this.#ticks === TICKS + 1) listener.timedOut();
+      if (this.#ticks === 2) listener.probe?.();
+      // The first tick may come at once.
+      if (this.#ticks === ticks + 1) listener.timedOut();
     };
-    this.#timer = inBackground(setInterval(tick, Math.min(timeout / TICKS, MAX_TIMER_MS)));
+    this.#timer = inBackground(setInterval(tick, tickMs));
   }
 
   break(): void {

@@ -67,19 +67,19 @@ export function describeFrames(start: () => Promise<Driver>) {
 
   test('a worker that is terminated leaves none either', async () => {
     const { call } = await openHost('terminated');
-    await call.startGuest('worker', 3000);
+    await call.startGuest('worker');
     await call.ask('writeHalf');
     expect(await call.stagedFiles()).toBe(2);
     await call.endWorker();
-    await expect.poll(() => call.stagedFiles(), POLL).toBe(0);
+    await expect.poll(() => call.passTimeout().then(() => call.stagedFiles()), POLL).toBe(0);
     expect(await call.read('/plugin/half')).toBe('ENOENT');
   });
 
   test('calls reject when a host in a worker is terminated', async () => {
     const { call } = await openHost('unused');
-    await call.startHostInWorker(4000);
+    await call.startHostInWorker();
     expect(await call.ask('write', ['/first'])).toBe('ok');
     await call.endWorker();
-    await expect.poll(() => call.ask('write', ['/second']), POLL).toMatch(/ETIMEDOUT|ESTALE/);
+    await expect.poll(() => call.ask('writeUntilTimeout'), POLL).toMatch(/ETIMEDOUT|ESTALE/);
   });
 }

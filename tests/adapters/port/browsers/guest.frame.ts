@@ -5,13 +5,14 @@ import { createNodeFs } from 'qvfs/fs';
 import { connectFileSystem } from 'qvfs/port';
 import { exportZip, importZip } from 'qvfs/zip';
 import { hash, noise, outcome } from '../../../storage/helpers.js';
+import { passTimeout, withStoppedTimers } from './timers.js';
 
 let fs: FileSystem;
 const events: string[] = [];
 
 export const calls = {
-  async connect(timeout: number, port?: MessagePort) {
-    fs = await connectFileSystem(port!, { timeout });
+  async connect(port?: MessagePort) {
+    fs = await withStoppedTimers(() => connectFileSystem(port!));
     fs.watch('/', (batch) => events.push(...batch.map(({ type, path }) => `${type} ${path}`)));
   },
 
@@ -23,7 +24,7 @@ export const calls = {
   async useEverything() {
     const { QDir, QLockFile } = bindQt(fs);
     const node = createNodeFs(fs);
-    await fs.writeFile('/../notes/a.txt', 'core', { parents: true });
+    await fs.writeFile('/../notes/a.txt', 'core', { recursive: true });
     await fs.transaction(async (tx) => tx.writeFile('/notes/b.txt', `${await tx.readText('/given.txt')}!`));
     const handle = fs.open('/notes/c.txt', 'w');
     handle.write('handle');
@@ -66,6 +67,12 @@ export const calls = {
       const handle = fs.open('/farewell', 'a');
       for (let count = 0; count < 200; count++) handle.write('x');
     });
+  },
+
+  async writeUntilTimeout() {
+    const result = outcome(fs.writeFile('/unanswered', 'x'));
+    const timer = setInterval(passTimeout, 1000);
+    return result.finally(() => clearInterval(timer));
   },
 
   write: (path: string) => outcome(fs.writeFile(path, 'x')),

@@ -3,6 +3,9 @@ import { type Share, shareFileSystem } from 'qvfs/port';
 import { FileSystem as Core } from '../../../../src/core/file-system.js';
 import { STAGING } from '../../../../src/core/tree/tree.js';
 import type { calls } from './guest.frame.js';
+import { withStoppedTimers } from './timers.js';
+
+export { passTimeout } from './timers.js';
 
 let fs: FileSystem;
 let share: Share;
@@ -29,22 +32,22 @@ export async function open(name: string) {
   fs = await mount(name);
 }
 
-export async function startGuest(place: 'frame' | 'worker', timeout = 60_000) {
+export async function startGuest(place: 'frame' | 'worker') {
   await fs.writeFile('/secret', 'outside');
-  await fs.writeFile('/plugin/given.txt', 'given', { parents: true });
+  await fs.writeFile('/plugin/given.txt', 'given', { recursive: true });
   if (place === 'frame') await addFrame();
   else worker = new Worker('/guest.js', { type: 'module' });
   const { port1, port2 } = new MessageChannel();
-  share = shareFileSystem(fs.sandbox('/plugin', { quota: 20e6 }), port1, { timeout });
-  await ask('connect', [60_000], port2);
+  share = withStoppedTimers(() => shareFileSystem(fs.sandbox('/plugin', { maxBytes: 20e6 }), port1));
+  await ask('connect', [], port2);
 }
 
-export async function startHostInWorker(timeout: number) {
+export async function startHostInWorker() {
   await addFrame();
   const { port1, port2 } = new MessageChannel();
   worker = new Worker('/host.js', { type: 'module' });
   worker.postMessage(null, [port1]);
-  await ask('connect', [timeout], port2);
+  await ask('connect', [], port2);
 }
 
 export const removeFrame = () => frame!.remove();

@@ -22,9 +22,9 @@ import {
   toSentError,
 } from '../protocol/messages.js';
 import type { Allowance } from './allowance.js';
-import { BatchFiles } from './batch-files.js';
+import type { Tickets, Upload } from './contents/tickets.js';
+import { GuestFiles } from './guest-files.js';
 import { GuestStep, type Supervisor } from './guest-step.js';
-import type { Handles, Upload } from './handles.js';
 import type { Publisher } from './publisher.js';
 
 /** A change may be dated this long before it arrives. Any later than now, and it would date the host's next ones too. */
@@ -32,22 +32,24 @@ const MAX_AGE_MS = 60_000;
 
 const OUTDATED = portError('EAGAIN', 'what the transaction read has changed');
 
-export interface BatchParts {
+export interface ExchangeParts {
   readonly view: View;
   readonly publisher: Publisher;
-  readonly handles: Handles;
+  readonly tickets: Tickets;
   readonly allowance: Allowance;
 }
 
 /** Runs the groups of one `sync` through the shared view, and tells the guest what came of them. */
-export class Batch {
+export class Exchange {
   readonly #view: View;
   readonly #editor: Editor;
   readonly #publisher: Publisher;
-  readonly #handles: Handles;
+  readonly #tickets: Tickets;
   readonly #allowance: Allowance;
-  readonly #files: BatchFiles;
+  readonly #files: GuestFiles;
   readonly #arena = new Arena();
+  /** By path. Appends to one file lie side by side, and so make one extent. */
+  readonly #appendArenas = new Map<string, Arena>();
   readonly #mishaps: Mishap[] = [];
   /** The bytes of the message that no step has taken yet. */
   #inline: Uint8Array;
@@ -56,13 +58,13 @@ export class Batch {
   /** The last failure of a step. */
   #culprit: { readonly error: unknown; readonly step: number } | undefined;
 
-  constructor({ view, publisher, handles, allowance }: BatchParts, inline: Bytes) {
+  constructor({ view, publisher, tickets, allowance }: ExchangeParts, inline: Bytes) {
     this.#allowance = allowance;
     this.#view = view;
     this.#editor = view.workspace.editor;
     this.#publisher = publisher;
-    this.#handles = handles;
-    this.#files = new BatchFiles(view, publisher);
+    this.#tickets = tickets;
+    this.#files = new GuestFiles(view, publisher);
     this.#inline = inline;
   }
 
@@ -72,17 +74,17 @@ export class Batch {
     const allowance = this.#allowance;
     const commits: Promise<unknown>[] = [];
     let taken = 0;
-    allowance.beginBatch();
+    allowance.beginExchange();
     if (groups.length) publisher.keepsCommitsApart = false;
     try {
       for (const group of groups) {
         if (allowance.mustWait) await allowance.wait();
-        if (view.closed || (group.reads && !this.#knowsWhatGuestRead(taken))) break;
+        if (view.closed || allowance.isExchangeFull || (group.reads && !this.#knowsWhatGuestRead(taken))) break;
         const commit = allowance.spend(() => this.#apply(group, taken++));
         if (commit) commits.push(commit);
         if (this.#mishaps.at(-1)?.kind === 'outdated') break;
       }
-      const [error] = await Promise.all([view.workspace.flush().catch(toSentError), ...commits]);
+      const [error] = await Promise.all([allowance.store().catch(toSentError), ...commits]);
       view.call('sync');
       const isAsForeseen = taken === groups.length && this.#isAsForeseen;
       const { update, bytes } = publisher.takeUpdate();
@@ -110,9 +112,16 @@ export class Batch {
       const step = this.#culprit?.error === error ? this.#culprit?.step : undefined;
       this.#report(error === OUTDATED ? 'outdated' : sent.kind === 'awaited' ? 'refused' : 'lost', index, step, error);
     };
-    const steps: Step[] = sent.steps.map((step, position) => this.#stepOf(step, index, position));
+    // Even a group that is refused takes its bytes out of the message.
+    const commands = sent.steps.map((step, position) => this.#stepOf(step, index, position));
+    try {
+      if (this.#view.readOnly) throw portError('EROFS', undefined);
+      commands.forEach((step, position) => this.#giveTrace(step, sent.steps[position] as SentStep));
+    } catch (error) {
+      return void refuse(error);
+    }
+    const steps: Step[] = commands;
     if (sent.reads) steps.unshift(this.#guardOf(sent.reads, index ? this.#editor : this.#publisher.published));
-    if (this.#view.readOnly) return void refuse(portError('EROFS', undefined));
     for (const [guestDir, name] of sent.observed) {
       const entry = guestDir ? this.#entryAt(guestDir, name) : this.#view.root.find(this.#editor)?.entry;
       if (entry) markObserved(entry);
@@ -145,11 +154,12 @@ export class Batch {
       if (dir !== undefined) overlay.each(dir, () => undefined);
     }
     const run = (editor: Editor): void => {
+      this.#allowance.beginStep();
+      this.#allowance.charge(overlay.reads().rows.length);
       if (!publisher.hasSameTop || !overlay.holdsFor(editor)) throw OUTDATED;
     };
-    this.#allowance.noteRowsRead(overlay.reads().rows.length);
     // A host that is itself a guest passes the reads on.
-    return { run, transaction: { overlay, steps: [] } };
+    return { run, isGuests: true, transaction: { overlay, steps: [] } };
   }
 
   #stepOf(sent: SentStep, group: number, position: number): GuestStep {
@@ -162,29 +172,35 @@ export class Batch {
       data: this.#dataOf(sent, uploads),
       file: sent.file && this.#files.get(sent.file[2]).file,
     });
-    const step = new GuestStep(call, command, view.quotas, this.#supervisorOf(sent, group, position, uploads));
+    return new GuestStep(call, command, this.#supervisorOf(sent, group, position, uploads));
+  }
+
+  #giveTrace(step: GuestStep, sent: SentStep): void {
     const arrival = Date.now();
     const now = Math.min(Math.max(sent.now, arrival - MAX_AGE_MS), arrival);
     const ids = sent.ids.map((id) => this.#publisher.aliases.add(id));
     const isKnown = !this.#hasStrayed && !this.#mishaps.length && this.#publisher.hasSameTop;
-    step.trace = traceOf({ ...sent, now, ids }, call, isKnown ? this.#publisher.changedByOthers : undefined);
+    step.trace = traceOf({ ...sent, now, ids }, step.call, isKnown ? this.#publisher.changedByOthers : undefined);
     if (step.trace.unnamedIds && step.trace.unnamedIds.length < ids.length) this.#hasStrayed = true;
-    return step;
   }
 
   /** Adds the uploads that it uses to `uploads`, and undefined for a range that names none. */
-  #dataOf({ data: ranges = [], command, file }: SentStep, uploads: (Upload | undefined)[]): Rope {
+  #dataOf({ data: ranges = [], command, path, file }: SentStep, uploads: (Upload | undefined)[]): Rope {
     let data: Rope;
-    for (const [handle, offset, length] of ranges) {
+    for (const [ticket, offset, length] of ranges) {
       let part: Rope;
-      if (handle !== INLINE) {
-        const upload = this.#handles.uploadOf(handle);
+      if (ticket !== INLINE) {
+        const upload = this.#tickets.uploadOf(ticket);
         part = sliceRope(upload?.contents, offset, offset + length);
         uploads.push(lengthOf(part) === length ? upload : undefined);
       } else if (command.kind === 'write' && file) {
         const target = this.#files.get(file[2]);
         part = target.arena.copyGrowing(this.#take(length), command.position === target.endOfLastWrite);
         target.endOfLastWrite = command.position === undefined ? undefined : command.position + length;
+      } else if (command.kind === 'writeFile' && command.append) {
+        const arena = this.#appendArenas.get(path) ?? new Arena();
+        this.#appendArenas.set(path, arena);
+        part = arena.copyGrowing(this.#take(length), true);
       } else part = this.#arena.copy(this.#take(length), this.#view.backend.contents.prepare);
       data = data ? overwriteRope(data, data.length, part) : part;
     }
@@ -202,7 +218,7 @@ export class Batch {
     const supervise = <T>(work: () => T): T => {
       publisher.isGuestsTurn = true;
       try {
-        this.#allowance.check();
+        this.#allowance.beginStep();
         for (const upload of uploads.length > 1 ? new Set(uploads) : uploads) checkStaged(this.#editor, upload);
         if (sent.file) this.#files.find(sent.file, sent.command.kind === 'open');
         return work();
@@ -214,6 +230,8 @@ export class Batch {
       }
     };
     return {
+      view: this.#view,
+      allowance: this.#allowance,
       supervise,
       skipped: () => void (this.#hasStrayed = true),
       failed: (error) => this.#report('lost', group, step, error),
@@ -236,5 +254,5 @@ function checkStaged(editor: Editor, upload: Upload | undefined): void {
 /** From here on the step only keeps its bytes, however often it runs. */
 function asRescue(step: Step): Step {
   const rescue = (): string | undefined => step.rescue?.();
-  return { run: rescue, rescue, bytes: step.bytes, origin: step.origin, trace: step.trace };
+  return { run: rescue, rescue, isGuests: true, bytes: step.bytes, origin: step.origin, trace: step.trace };
 }

@@ -8,19 +8,19 @@ import type { Outcome, SentStep } from '../protocol/messages.js';
 import type { Publisher } from './publisher.js';
 
 /** A file that the guest has open. */
-export interface BatchFile {
+export interface GuestFile {
   readonly file: OpenFile;
   /** Keeps its writes side by side, as a handle does. */
   readonly arena: Arena;
   endOfLastWrite: number | undefined;
 }
 
-/** The files that one batch writes to through handles. The host keeps none open between batches. */
-export class BatchFiles {
+/** The files that one exchange writes to through handles. The host keeps none open between exchanges. */
+export class GuestFiles {
   readonly #view: View;
   readonly #editor: Editor;
   readonly #publisher: Publisher;
-  readonly #byGuestId = new Map<number, BatchFile>();
+  readonly #byGuestId = new Map<number, GuestFile>();
 
   constructor(view: View, publisher: Publisher) {
     this.#view = view;
@@ -29,7 +29,7 @@ export class BatchFiles {
   }
 
   /** It has no place until `find` gives it one. */
-  get(guestId: number): BatchFile {
+  get(guestId: number): GuestFile {
     let known = this.#byGuestId.get(guestId);
     if (!known) {
       known = { file: newOpenFile(), arena: new Arena(), endOfLastWrite: 0 };
@@ -38,7 +38,7 @@ export class BatchFiles {
     return known;
   }
 
-  /** Gives a place to a file that is new to the batch. One that is being opened gets it from its command. */
+  /** Gives a place to a file that is new to the exchange. One that is being opened gets it from its command. */
   find(sent: NonNullable<SentStep['file']>, isBeingOpened: boolean): void {
     const [, , guestId] = sent;
     const { file } = this.get(guestId);

@@ -2,7 +2,7 @@ import type { Entry } from '../../../core/tree/entry.js';
 import { BACKLINK, type Tree } from '../../../core/tree/tree.js';
 
 /** The rows of a shared folder. The guest has one, and the host a copy of it. */
-export class Table implements Tree {
+export class SharedTree implements Tree {
   readonly #directories = new Map<number, Map<string, Entry>>();
 
   has(dir: number): boolean {
