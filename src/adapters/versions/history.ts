@@ -1,18 +1,21 @@
 import type { Editor } from '../../core/tree/editor.js';
 import { type Entry, newEntry } from '../../core/tree/entry.js';
+import { ANNEXES, FIRST_ID } from '../../core/tree/tree.js';
+import { appendToKeepers, punchKeepers } from './keepers.js';
+import type { Delivery } from './manifest/additions.js';
 import {
   historiesIn,
   type HistoryKey,
   type Keeper,
   keepersIn,
+  markRowsIn,
   nameOfHistory,
-  type Range,
+  type NewVersion,
+  type Stretch,
+  targetOf,
   toVersion,
   type VersionRow,
-} from '../../core/tree/histories.js';
-import { FIRST_ID, HISTORIES } from '../../core/tree/tree.js';
-import { appendToKeepers, punchKeepers } from './keepers.js';
-import type { Delivery } from './manifest/additions.js';
+} from './rows.js';
 
 /** The hidden directories below this are left to the engine. */
 const FIRST_DIR = 2 ** 16;
@@ -29,17 +32,17 @@ export class History {
   readonly #name: string;
   readonly #dir: number | undefined;
   /** A save needs only the latest, so the others are parsed on demand. */
-  readonly #versionRows: [entry: Entry, name: string][] = [];
+  readonly #versionRows: [entry: Entry, number: number][];
   #versions: VersionRow[] | undefined;
 
   constructor(editor: Editor, key: HistoryKey) {
     this.#editor = editor;
     this.#name = nameOfHistory(key);
-    const row = editor.get(HISTORIES, this.#name);
+    const row = editor.get(ANNEXES, this.#name);
     this.#dir = row?.id;
     this.claim = row?.revision ?? UNCLAIMED;
-    if (row) editor.each(row.id, (entry, name) => entry.type === 'symlink' && this.#versionRows.push([entry, name]));
-    const last = this.#versionRows.sort((a, b) => +a[1] - +b[1]).at(-1);
+    this.#versionRows = row ? markRowsIn(editor, row.id) : [];
+    const last = this.#versionRows.at(-1);
     this.latest = last && toVersion(...last);
     this.keepers = this.#dir ? keepersIn(editor, this.#dir) : [];
   }
@@ -55,26 +58,24 @@ export class History {
   }
 
   /** Adds a version, with the last of its extents. */
-  add(version: Omit<VersionRow, 'number' | 'id' | 'time'>, delivery: Delivery): VersionRow {
+  add(version: NewVersion, delivery: Delivery): VersionRow {
     const editor = this.#editor;
-    const { files, bytes, root, end, label } = version;
     const id = editor.newId('version');
     const dir = this.#keep(UNCLAIMED, delivery);
     const number = (this.latest?.number ?? 0) + 1;
-    const target = `${[files, bytes, root.address, root.length, end].join()} ${label}`;
-    editor.put(dir, String(number), newEntry('symlink', id, 0, editor.now, target));
+    editor.put(dir, String(number), newEntry('symlink', id, 0, editor.now, targetOf(version)));
     return { ...version, number, id: id.toString(36), time: editor.now };
   }
 
   /** Removes versions, and lets go of the addresses that no other uses, and of what an unfinished save has kept. */
-  remove(versions: readonly VersionRow[], unused: readonly Range[]): void {
+  remove(versions: readonly VersionRow[], unused: readonly Stretch[]): void {
     const editor = this.#editor;
     const dir = this.#dir;
     if (!dir) return;
     for (const { number } of versions) editor.put(dir, String(number), undefined);
     const ahead = this.claim ? [{ address: this.latest?.end ?? 0, length: Infinity }] : [];
     punchKeepers(editor, dir, this.keepers, [...unused, ...ahead]);
-    if (versions.length === this.versions.length) editor.put(HISTORIES, this.#name, undefined);
+    if (versions.length === this.versions.length) editor.put(ANNEXES, this.#name, undefined);
     else if (this.claim) this.#setRow(dir, UNCLAIMED);
   }
 
@@ -90,15 +91,14 @@ export class History {
   }
 
   #setRow(dir: number, claim: number): void {
-    this.#editor.put(HISTORIES, this.#name, { ...newEntry('file', dir, 0, this.#editor.now), revision: claim });
+    this.#editor.put(ANNEXES, this.#name, { ...newEntry('file', dir, 0, this.#editor.now), revision: claim });
   }
 
   /** At random, so that it does not meet the rows of a history whose own row was lost to damage. */
   #findFreeDirectory(): number {
     const taken = new Set(historiesIn(this.#editor).map(({ dir }) => dir));
-    let dir: number;
-    do dir = FIRST_DIR + Math.floor(Math.random() * (FIRST_ID - FIRST_DIR));
-    while (taken.has(dir));
+    let dir = FIRST_DIR + Math.floor(Math.random() * (FIRST_ID - FIRST_DIR - taken.size));
+    while (taken.has(dir)) dir++;
     return dir;
   }
 }

@@ -1,6 +1,5 @@
 import { FsError } from '../../common/fs-error.js';
 import type { Rope } from '../../core/contents/rope.js';
-import type { HistoryKey, VersionRow } from '../../core/tree/histories.js';
 import type { Found } from '../../core/tree/resolve.js';
 import type { Call } from '../../core/views/call.js';
 import { withinLimits } from '../../core/views/quota.js';
@@ -8,10 +7,11 @@ import { DEFAULT_ATTEMPTS } from '../../core/views/transaction.js';
 import type { View } from '../../core/views/view.js';
 import type { Volume } from '../../storage/volume.js';
 import { History } from './history.js';
-import { resolve, ropeOfRanges } from './keepers.js';
+import { resolve, ropeOfStretches } from './keepers.js';
 import { Manifest } from './manifest/manifest.js';
-import type { ReadRanges } from './manifest/pages.js';
+import type { ReadStretches } from './manifest/sheets.js';
 import { VersionTree } from './manifest/version-tree.js';
+import type { HistoryKey, VersionRow } from './rows.js';
 import type { Version } from './types.js';
 
 /** Bytes that are still missing after this many tries, each on a tree that is up to date, were not just moved. */
@@ -92,16 +92,10 @@ export class Job {
     return version;
   }
 
-  findFolder(): Found {
-    const folder = this.call.find('always');
-    if (folder.entry.type !== 'directory') throw this.call.error('ENOTDIR');
-    return folder;
-  }
-
   /** Undefined if there is nothing at its path. */
   tryFindFolder(): Found | undefined {
     try {
-      return this.findFolder();
+      return this.call.findFolder();
     } catch (error) {
       if (error instanceof FsError && error.code === 'ENOENT') return undefined;
       throw error;
@@ -109,10 +103,10 @@ export class Job {
   }
 
   /** Reads from a history that was read just now. Its bytes stay where they are until the attempt ends. */
-  readerOf({ keepers }: History): ReadRanges {
+  readerOf({ keepers }: History): ReadStretches {
     const { contents } = this.volume;
     this.whenAttemptEnds(contents.pin((): Rope[] => keepers.map(({ entry }) => entry.contents)));
-    return (ranges) => contents.read(resolve(keepers, ropeOfRanges(ranges)));
+    return (stretches) => contents.read(resolve(keepers, ropeOfStretches(stretches)));
   }
 
   async readTree(history: History, id: string): Promise<VersionTree> {

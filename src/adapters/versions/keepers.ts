@@ -3,7 +3,7 @@ import { eachExtent, extentsOf, isBranch, type Rope, ropeOf, sliceRope } from '.
 import type { Editor } from '../../core/tree/editor.js';
 import { freshClock, uniqueId } from '../../core/tree/ids.js';
 import { newFile, withContents } from '../../core/tree/entry.js';
-import { type Keeper, KEEPER_PREFIX, type Range } from '../../core/tree/histories.js';
+import { type Keeper, KEEPER_PREFIX, type Stretch } from './rows.js';
 
 /** The source of an extent in a manifest. Its offset is an address, which stays valid wherever the bytes are moved. */
 export const KEPT = 2;
@@ -30,11 +30,11 @@ export function resolve(keepers: readonly Keeper[], rope: Rope): Rope {
   return ropeOf(extents);
 }
 
-export function ropeOfRanges(ranges: readonly Range[]): Rope {
-  return ropeOf(ranges.map(({ address, length }) => ({ source: KEPT, offset: address, length })));
+export function ropeOfStretches(stretches: readonly Stretch[]): Rope {
+  return ropeOf(stretches.map(({ address, length }) => ({ source: KEPT, offset: address, length })));
 }
 
-export function rangesOf(rope: Rope): Range[] {
+export function stretchesOf(rope: Rope): Stretch[] {
   const extents = isBranch(rope) ? extentsOf(rope) : rope ? [rope] : [];
   return extents.filter(({ source }) => source === KEPT).map(({ offset, length }) => ({ address: offset, length }));
 }
@@ -63,12 +63,12 @@ export function appendToKeepers(
 }
 
 /** Lets go of the bytes in `holes`, which are in order. It changes rows only, so a full disk has room for it. */
-export function punchKeepers(editor: Editor, dir: number, keepers: readonly Keeper[], holes: readonly Range[]): void {
+export function punchKeepers(editor: Editor, dir: number, keepers: readonly Keeper[], holes: readonly Stretch[]): void {
   let first = 0;
   for (const { address, name, entry } of keepers) {
-    while (first < holes.length && endOf(holes[first] as Range) <= address) first++;
+    while (first < holes.length && endOf(holes[first] as Stretch) <= address) first++;
     let last = first;
-    while (last < holes.length && (holes[last] as Range).address < address + entry.size) last++;
+    while (last < holes.length && (holes[last] as Stretch).address < address + entry.size) last++;
     if (first === last) continue;
     const before = extentsOf(entry.contents);
     const extents = withHoles(before, address, holes.slice(first, last));
@@ -82,13 +82,13 @@ export function punchKeepers(editor: Editor, dir: number, keepers: readonly Keep
 }
 
 /** Extents that begin at `address`, with zeros in the place of `holes`, which are in order. */
-export function withHoles(extents: readonly Extent[], address: number, holes: readonly Range[]): Extent[] {
+export function withHoles(extents: readonly Extent[], address: number, holes: readonly Stretch[]): Extent[] {
   const result: Extent[] = [];
   let next = 0;
   for (const extent of extents) {
     const start = address;
     for (const end = start + extent.length; address < end;) {
-      while (next < holes.length && endOf(holes[next] as Range) <= address) next++;
+      while (next < holes.length && endOf(holes[next] as Stretch) <= address) next++;
       const hole = holes[next];
       const isInHole = !!hole && hole.address <= address;
       const stop = Math.min(end, isInHole ? endOf(hole) : (hole?.address ?? end));
@@ -107,7 +107,7 @@ export function pushJoined(extents: Extent[], extent: Extent): void {
   else extents.push(extent);
 }
 
-export function endOf({ address, length }: Range): number {
+export function endOf({ address, length }: Stretch): number {
   return address + length;
 }
 

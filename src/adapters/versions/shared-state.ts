@@ -1,6 +1,6 @@
-import { type HistoryKey, nameOfHistory } from '../../core/tree/histories.js';
 import type { Backend } from '../../core/workspace.js';
 import { Saver } from './operations/save.js';
+import { type HistoryKey, nameOfHistory } from './rows.js';
 
 const states = new WeakMap<Backend, Map<string, WeakRef<SharedState>>>();
 const forgetting = new FinalizationRegistry((forget: () => void) => forget());

@@ -1,7 +1,7 @@
 import { FsError } from '../../common/fs-error.js';
+import { type OptionRules, readOptions } from '../../common/options.js';
 import { isWithin } from '../../common/paths.js';
 import { FileSystem } from '../../core/file-system.js';
-import { historiesIn, type HistoryKey, nameOfHistory } from '../../core/tree/histories.js';
 import { joinNames } from '../../core/tree/resolve.js';
 import { Root } from '../../core/tree/root.js';
 import type { View } from '../../core/views/view.js';
@@ -15,21 +15,28 @@ import { removeVersions } from './operations/remove.js';
 import { restore } from './operations/restore.js';
 import { checkLabel } from './operations/save.js';
 import { measureUsage } from './operations/usage.js';
+import { NONE, OPEN, PRUNE, REMOVE, RESTORE, SAVE, VERSIONS_OF } from './options.js';
 import { namesIn } from './paths.js';
+import { historiesIn, type HistoryKey, nameOfHistory } from './rows.js';
 import { inSlices } from './slices.js';
 import type { PruneOptions, RestoreOptions, RestoreResult, Version, VersionChange, VersionsUsage } from './types.js';
 
 const BACKUP_LABEL = 'Before restore';
 
 /** The saved versions of the folder at `path`. The folder need not exist. */
-export function versionsOf(fs: FileSystem, path = '/'): Versions {
+export function versionsOf(fs: FileSystem, path?: string): Versions;
+export function versionsOf(fs: FileSystem, path = '/', options?: unknown): Versions {
   const view = liveViewOf(fs, 'versionsOf');
-  return new Versions(view, joinNames(namesIn(view.call('versionsOf', path), path)), '/');
+  const call = view.call('versionsOf', path);
+  readOptions(call, options, VERSIONS_OF);
+  return new Versions(view, joinNames(namesIn(call, path)), '/');
 }
 
 /** The versions of every folder that has some, those that sandboxes inside `fs` have made included. */
-export async function allVersionsOf(fs: FileSystem): Promise<Versions[]> {
+export function allVersionsOf(fs: FileSystem): Promise<Versions[]>;
+export async function allVersionsOf(fs: FileSystem, options?: unknown): Promise<Versions[]> {
   const view = liveViewOf(fs, 'allVersionsOf');
+  readOptions(view.call('allVersionsOf'), options, VERSIONS_OF);
   await fs.refresh();
   const histories = historiesIn(view.call('allVersionsOf').editor);
   return histories
@@ -61,21 +68,24 @@ export class Versions {
   }
 
   /** Saves the folder as it is at one moment before the promise resolves. It copies no contents. */
-  async save(label = ''): Promise<Version> {
-    const job = this.#begin('save');
+  save(label?: string): Promise<Version>;
+  async save(label = '', options?: unknown): Promise<Version> {
+    const [job] = this.#begin('save', options, SAVE);
     checkLabel(job.call, label);
     return describe(await this.#change(job, () => this.#shared.saver.save(job, label)));
   }
 
   /** Oldest first. */
-  async list(): Promise<Version[]> {
-    const job = this.#begin('list');
+  list(): Promise<Version[]>;
+  async list(options?: unknown): Promise<Version[]> {
+    const [job] = this.#begin('list', options, NONE);
     return this.#read(job, () => job.readHistory().versions.map(describe));
   }
 
   /** What has changed from a version to the present, or to the version `toId`, in the order of the paths. */
-  async diff(id: string, toId?: string): Promise<VersionChange[]> {
-    const job = this.#begin('diff');
+  diff(id: string, toId?: string): Promise<VersionChange[]>;
+  async diff(id: string, toId?: string, options?: unknown): Promise<VersionChange[]> {
+    const [job] = this.#begin('diff', options, NONE);
     return this.#read(job, async () => {
       const history = job.readHistory();
       const [from, to] = await Promise.all([
@@ -92,19 +102,19 @@ export class Versions {
    * With `force`, everything in it can be read, whatever its mode.
    */
   async open(id: string, options: { force?: boolean } = {}): Promise<FileSystem> {
-    const job = this.#begin('open');
-    return this.#read(job, () => openVersion(job, id, !!options.force));
+    const [job, { force }] = this.#begin('open', options, OPEN);
+    return this.#read(job, () => openVersion(job, id, !!force));
   }
 
   /** Makes the folder, or chosen paths in it, what they were, as one change that touches only what differs. */
   async restore(id: string, options: RestoreOptions = {}): Promise<RestoreResult> {
-    const job = this.#begin('restore');
-    const { call } = job;
     // Paths that were passed in place of the options must not restore everything.
-    if (typeof options !== 'object' || !options || Array.isArray(options)) {
-      throw call.error('EINVAL', 'the options must be an object, such as { paths: [...] }');
+    if (typeof options !== 'object' || !options || Symbol.iterator in options) {
+      const reason = 'the options must be an object, such as { paths: [...] }';
+      throw new FsError('EINVAL', 'versions.restore', this.path, { reason });
     }
-    const { paths = ['/'], backup = true } = options;
+    const [job, { paths, backup }] = this.#begin('restore', options, RESTORE);
+    const { call } = job;
     if (!Array.isArray(paths)) throw call.error('EINVAL', 'paths must be an array');
     const chosen = paths.map((path: string) => namesIn(call, path));
     const backupLabel = backup === true ? BACKUP_LABEL : backup === false ? undefined : backup;
@@ -113,16 +123,21 @@ export class Versions {
   }
 
   /** Removes a version, and gives back the space that only it held. It works on a full disk. */
-  async remove(id: string): Promise<void> {
-    const job = this.#begin('remove');
-    await this.#change(job, () => removeVersions(job, (history) => [job.findVersion(history, id)]));
+  remove(id: string): Promise<void>;
+  async remove(id: string, options?: unknown): Promise<void> {
+    const [job, { force }] = this.#begin('remove', options, REMOVE);
+    await this.#change(job, () =>
+      removeVersions(job, (history) =>
+        force ? history.versions.filter((each) => each.id === id) : [job.findVersion(history, id)],
+      ),
+    );
   }
 
   /** Removes the versions that are too many or too old, as one change, and returns them. */
   async prune(options: PruneOptions): Promise<Version[]> {
-    const job = this.#begin('prune');
-    const { keep = Infinity, maxAge = Infinity } = options ?? {};
-    if (options?.keep === undefined && options?.maxAge === undefined) {
+    const [job, limits] = this.#begin('prune', options, PRUNE);
+    const { keep = Infinity, maxAge = Infinity } = limits;
+    if (limits.keep === undefined && limits.maxAge === undefined) {
       throw job.call.error('EINVAL', 'give keep, maxAge or both');
     }
     for (const [name, limit] of Object.entries({ keep, maxAge })) {
@@ -139,13 +154,15 @@ export class Versions {
   }
 
   /** How much space the versions of this folder hold. */
-  async usage(): Promise<VersionsUsage> {
-    const job = this.#begin('usage');
+  usage(): Promise<VersionsUsage>;
+  async usage(options?: unknown): Promise<VersionsUsage> {
+    const [job] = this.#begin('usage', options, NONE);
     return this.#read(job, () => measureUsage(job));
   }
 
-  #begin(operation: string): Job {
-    return new Job(this.#view, this.#key, `versions.${operation}`);
+  #begin<Options extends object>(operation: string, options: unknown, rules: OptionRules<Options>): [Job, Options] {
+    const job = new Job(this.#view, this.#key, `versions.${operation}`);
+    return [job, readOptions(job.call, options, rules)];
   }
 
   /** A read sees the changes that this tab asked for before it. */

@@ -4,15 +4,15 @@ import type { Chunk } from '../contents/chunk.js';
 import { type Extent, HOLE, inPack } from '../contents/extent.js';
 import { eachExtent } from '../contents/rope.js';
 import { indexAt, joinSpans, type Span } from '../contents/span.js';
+import { annexesIn, labelOf } from '../tree/annexes.js';
 import type { Editor } from '../tree/editor.js';
-import { historiesIn, labelOf } from '../tree/histories.js';
 import type { Amount } from '../tree/tallies.js';
 
 const known = new WeakMap<Editor, { readonly edits: number; readonly byOwner: Map<string, Holding> }>();
 
-/** What the saved versions of a sandbox, and of those inside it, hold. Each version counts as one entry. */
+/** What the annexes of a sandbox, and of those inside it, hold. */
 export class Holding implements Amount {
-  /** Bytes that several versions or files have count once, as they are stored once. */
+  /** Bytes that several files have count once, as they are stored once. */
   bytes = 0;
   entries = 0;
   /** For each pack or unstored chunk, spans in order that do not touch. */
@@ -20,9 +20,9 @@ export class Holding implements Amount {
   readonly #unstored: Chunk[];
 
   private constructor(editor: Editor, owner: string) {
-    for (const history of historiesIn(editor).filter((each) => isWithin(each.owner, owner))) {
-      this.bytes += history.path.length;
-      editor.each(history.dir, (entry) => {
+    for (const annex of annexesIn(editor).filter((each) => isWithin(each.owner, owner))) {
+      this.bytes += annex.path.length;
+      editor.each(annex.dir, (entry) => {
         eachExtent(entry.contents, (extent) => this.#add(extent));
         if (entry.type !== 'symlink') return;
         this.entries++;
@@ -37,11 +37,11 @@ export class Holding implements Amount {
     this.#unstored = [...this.#spans.keys()].filter((source) => typeof source === 'object');
   }
 
-  /** The same object until versions change, or bytes of theirs get a place in storage. */
+  /** The same object until annexes change, or bytes of theirs get a place in storage. */
   static of(editor: Editor, owner: string): Holding {
     let cache = known.get(editor);
-    if (cache?.edits !== editor.historyEdits)
-      known.set(editor, (cache = { edits: editor.historyEdits, byOwner: new Map() }));
+    if (cache?.edits !== editor.annexEdits)
+      known.set(editor, (cache = { edits: editor.annexEdits, byOwner: new Map() }));
     let holding = cache.byOwner.get(owner);
     if (!holding || holding.#unstored.some(({ state }) => state === 'stored')) {
       cache.byOwner.set(owner, (holding = new Holding(editor, owner)));

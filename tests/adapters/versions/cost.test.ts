@@ -132,7 +132,7 @@ test('a save that follows another looks only at what has changed', async () => {
   expect(await versions.diff(id)).toEqual([]);
 });
 
-test.each([{}, { quota: 1e9 }])(
+test.each([{}, { maxBytes: 1e9 }])(
   'a save parses no more rows after many versions, in a sandbox with %j',
   async (limits) => {
     const sandbox = (await open(new MemoryStore())).sandbox('/tmp', limits);

@@ -4,7 +4,7 @@ import { dump } from '../../storage/helpers.js';
 
 export async function writeAll(fs: FileSystem, files: Record<string, string | Uint8Array>) {
   await fs.atomic(() => {
-    for (const [path, data] of Object.entries(files)) fs.writeFileSync(path, data, { parents: true });
+    for (const [path, data] of Object.entries(files)) fs.writeFileSync(path, data, { recursive: true });
   });
 }
 

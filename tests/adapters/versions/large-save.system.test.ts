@@ -21,8 +21,8 @@ async function setUp(between: (other: FileSystem, tries: number) => unknown) {
   const other = await open(store);
   await other.atomic(() => {
     for (let index = 0; index < FILES; index++) {
-      other.writeFileSync(`/p/${index}`, `${index}`, { parents: true });
-      other.writeFileSync(`/gaps/${index}`, '-', { parents: true });
+      other.writeFileSync(`/p/${index}`, `${index}`, { recursive: true });
+      other.writeFileSync(`/gaps/${index}`, '-', { recursive: true });
     }
   });
   await other.atomic(() => other.remove('/gaps', { recursive: true }));

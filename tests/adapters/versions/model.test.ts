@@ -13,8 +13,8 @@ function editAtRandom(fs: FileSystem, { below, pick }: Random) {
     pick(['/p', '/p', '/p', '/out']) + Array.from({ length: 1 + below(3) }, () => `/${pick([...'abc'])}`).join('');
   const text = () => pick([...'xyz']).repeat(below(4) * 10);
   const edits = [
-    () => fs.writeFileSync(path(), text(), { parents: true }),
-    () => fs.writeFileSync(path(), text(), { parents: true, append: true }),
+    () => fs.writeFileSync(path(), text(), { recursive: true }),
+    () => fs.writeFileSync(path(), text(), { recursive: true, append: true }),
     () => fs.mkdir(path(), { recursive: true }),
     () => fs.rename(path(), path()),
     () => fs.copy(path(), path(), { recursive: true }),
@@ -24,7 +24,8 @@ function editAtRandom(fs: FileSystem, { below, pick }: Random) {
     () => fs.truncate(path(), below(60)),
     () => {
       const folder = path();
-      for (let count = below(70); count > 0; count--) fs.writeFileSync(`${folder}/${count}`, text(), { parents: true });
+      for (let count = below(70); count > 0; count--)
+        fs.writeFileSync(`${folder}/${count}`, text(), { recursive: true });
     },
     () => {
       const handle = fs.open('/p/pieces', fs.exists('/p/pieces') ? 'r+' : 'w');

@@ -6,7 +6,7 @@ import { EAGER, noise, outcome, seededRandom } from '../../storage/helpers.js';
 import { open, packBytes } from '../../storage/stores.js';
 import { writeAll } from './helpers.js';
 
-async function setUp(options: SandboxOptions = { quota: 100_000 }) {
+async function setUp(options: SandboxOptions = { maxBytes: 100_000 }) {
   const store = new MemoryStore();
   const fs = await open(store, { tuning: EAGER });
   await writeAll(fs, { '/box/file': noise(60_000, 1) });
@@ -55,7 +55,7 @@ test('bytes count against the quota once, whether files or versions or both have
   expect(await outcome(versions.restore(id))).toBe('ok');
 
   // In a page that does not use versions.
-  const elsewhere = (await open(store)).sandbox('/box', { quota: 100_000 });
+  const elsewhere = (await open(store)).sandbox('/box', { maxBytes: 100_000 });
   elsewhere.remove('/file');
   expect(await outcome(elsewhere.writeFile('/other', noise(20_000, 3)))).toBe('ENOSPC');
   await versions.prune({ keep: 0 });
@@ -75,11 +75,11 @@ test("the versions of an inner sandbox count, and the host's do not", async () =
 });
 
 test('labels take bytes, each version is an entry, and a sandbox over its limits can still shrink', async () => {
-  const { fs, versions } = await setUp({ quota: 63_000, maxEntries: 3 });
+  const { fs, versions } = await setUp({ maxBytes: 63_000, maxEntries: 3 });
   expect(await outcome(versions.save('x'.repeat(4000)))).toBe('ENOSPC');
   const [{ id }] = [await versions.save(), await versions.save()];
   expect([await outcome(versions.save()), await outcome(versions.restore(id))]).toEqual(['ENOSPC', 'ENOSPC']);
-  const tight = fs.sandbox('/box', { quota: 10, maxEntries: 1 });
+  const tight = fs.sandbox('/box', { maxBytes: 10, maxEntries: 1 });
   tight.truncate('/file', 100);
   await versionsOf(tight).remove(id);
   expect(await versions.list()).toHaveLength(1);
@@ -97,15 +97,15 @@ test('a mode of 0 that a sandbox restores does not stop its host', async () => {
 });
 
 test('whatever a sandbox does, its count agrees with a fresh one, and what is stored stays near its quota', async () => {
-  const quota = 20_000;
-  const { store, fs, box, versions } = await setUp({ quota });
+  const maxBytes = 20_000;
+  const { store, fs, box, versions } = await setUp({ maxBytes });
   const { below, pick } = seededRandom(1);
   const path = () => pick(['/a', '/b', '/d/a', '/d/b']);
   const anyId = async () => pick(await versions.list())?.id ?? '';
   box.remove('/file');
   const actions = [
-    () => box.writeFile(path(), noise(below(5000), 1), { parents: true, append: !below(3) }),
-    () => box.writeFileSync(path(), noise(below(5000), 1), { parents: true }),
+    () => box.writeFile(path(), noise(below(5000), 1), { recursive: true, append: !below(3) }),
+    () => box.writeFileSync(path(), noise(below(5000), 1), { recursive: true }),
     () => box.truncate(path(), below(3000)),
     () => box.copy(path(), path()),
     () => (fs.exists('/box/d') && !fs.exists('/d') ? fs.rename('/box/d', '/d') : fs.remove('/d', { recursive: true })),
@@ -122,12 +122,12 @@ test('whatever a sandbox does, its count agrees with a fresh one, and what is st
     await fs.flush();
     if (turn % 5) continue;
     expect(available).toBe(
-      (await (await open(store, { readOnly: true })).sandbox('/box', { quota }).usage()).available,
+      (await (await open(store, { readOnly: true })).sandbox('/box', { maxBytes }).usage()).available,
     );
   }
   expect([...outcomes].sort()).toEqual(['ENOENT', 'ENOSPC', 'ok']);
   fs.remove('/d', { recursive: true, force: true });
   await fs.compact();
   // A pack is left alone while three quarters of it are in use.
-  expect(packBytes(store)).toBeLessThan(quota / 0.75);
+  expect(packBytes(store)).toBeLessThan(maxBytes / 0.75);
 });

@@ -18,7 +18,7 @@ export async function startWriting() {
   const write = (round: number) =>
     fs.atomic(() => {
       for (let file = 0; file < FILES; file++)
-        fs.writeFileSync(`/p/${file % 4}/${file}`, `${round} `.repeat(50), { parents: true });
+        fs.writeFileSync(`/p/${file % 4}/${file}`, `${round} `.repeat(50), { recursive: true });
     });
   await write(0);
   isWriting = true;
@@ -45,7 +45,7 @@ export async function textsIn(id: string) {
 }
 
 export const writeNoise = (path: string, size: number, seed: number) =>
-  outcome(fs.writeFile(path, noise(size, seed), { parents: true }));
+  outcome(fs.writeFile(path, noise(size, seed), { recursive: true }));
 
 export const hasNoise = async (path: string, size: number, seed: number) =>
   hash(await fs.readFile(path)) === hash(noise(size, seed));

@@ -1,7 +1,7 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { connectFileSystem, shareFileSystem } from '../../../src/adapters/port/index.js';
 import { serveFiles } from '../../../src/adapters/service-worker/index.js';
-import { allVersionsOf, versionsOf } from '../../../src/adapters/versions/index.js';
+import { allVersionsOf, type Versions, versionsOf } from '../../../src/adapters/versions/index.js';
 import { exportZip, importZip } from '../../../src/adapters/zip/index.js';
 import { bindQt, type FileSystem, type WatchEvent } from '../../../src/index.js';
 import { MemoryStore } from '../../../src/storage/memory-store.js';
@@ -95,7 +95,7 @@ describe('a version', () => {
     const saving = versions.save().finally(() => (isSaved = true));
     for (let turn = 0; !isSaved; turn++) {
       const [folder, other] = [`/p/d${turn % 10}`, `/p/d${(turn + 3) % 10}`];
-      fs.writeFileSync(`${folder}/e0/${(turn % 10) * 21}`, `turn ${turn}`, { parents: true });
+      fs.writeFileSync(`${folder}/e0/${(turn % 10) * 21}`, `turn ${turn}`, { recursive: true });
       if (turn % 4 === 0 && fs.exists(other)) fs.rename(other, turn % 8 ? `/out${turn}` : `${folder}/in${turn}`);
       if (turn % 8 === 7) fs.rename(`/out${turn - 3}`, `/p/back${turn}`);
       states.push(dumpFolder(fs, '/p'));
@@ -321,6 +321,72 @@ test('bad calls name their cause', async () => {
     await expect((async () => call())()).rejects.toMatchObject({ code, message: expect.stringMatching(message) });
   }
   expect(await versions.list()).toHaveLength(1);
+});
+
+describe('a slip does not destroy', () => {
+  type Loose = Record<keyof Versions, (...args: unknown[]) => Promise<unknown>>;
+  const loosely = (call: unknown) => call as (...args: unknown[]) => unknown;
+
+  test.each<[string, (versions: Loose, id: string, fs: FileSystem) => unknown]>([
+    ['versionsOf with exclude', (_, __, fs) => loosely(versionsOf)(fs, '/p', { exclude: ['.git'] })],
+    ['allVersionsOf with a path', (_, __, fs) => loosely(allVersionsOf)(fs, '/p')],
+    ['save({ label })', (versions) => versions.save({ label: 'x' })],
+    ['save with paths', (versions) => versions.save('x', { paths: ['/a.txt'] })],
+    ['list with a path', (versions) => versions.list({ path: '/a.txt' })],
+    ['diff with paths', (versions, id) => versions.diff(id, { paths: ['/a.txt'] })],
+    ['diff with paths after toId', (versions, id) => versions.diff(id, undefined, { paths: ['/a.txt'] })],
+    ['open with a path', (versions, id) => versions.open(id, '/src')],
+    ['open for writing', (versions, id) => versions.open(id, { readOnly: false })],
+    ['restore with exclude', (versions, id) => versions.restore(id, { exclude: ['/new'] })],
+    ['restore with pahts', (versions, id) => versions.restore(id, { pahts: ['/a.txt'] })],
+    ['restore with a Set', (versions, id) => versions.restore(id, new Set(['/a.txt']))],
+    ['restore with a bare path', (versions, id) => versions.restore(id, '/a.txt')],
+    ['restore with path and paths', (versions, id) => versions.restore(id, { path: '/a.txt', paths: ['/'] })],
+    ['restore with dryRun', (versions, id) => versions.restore(id, { dryRun: true })],
+    ['restore without overwrite', (versions, id) => versions.restore(id, { overwrite: false })],
+    ['restore after an abort', (versions, id) => versions.restore(id, { signal: AbortSignal.abort() })],
+    ['remove with paths', (versions, id) => versions.remove(id, { paths: ['/a.txt'] })],
+    ['remove with a second id', (versions, id) => versions.remove(id, id)],
+    ['prune with maxage', (versions) => versions.prune({ keep: 0, maxage: 1e9 })],
+    ['prune with Keep', (versions) => versions.prune({ Keep: 5, maxAge: 0 })],
+    ['prune with except', (versions, id) => versions.prune({ keep: 0, except: [id] })],
+    ['prune with dryRun', (versions) => versions.prune({ keep: 0, dryRun: true })],
+    ['prune with a number', (versions) => versions.prune(0)],
+  ])('%s gives EINVAL', async (_, slip) => {
+    const { fs, versions, id } = await project();
+    await fs.writeFile('/p/new', 'a day of work');
+    expect(await outcome(() => slip(versions as never, id, fs))).toBe('EINVAL');
+    expect([fs.exists('/p/new'), (await versions.list()).length]).toEqual([true, 1]);
+  });
+
+  test('path, label and force are honoured, and so is a call from map', async () => {
+    const { fs, versions, id } = await project();
+    await writeAll(fs, { '/p/new': '', '/p/a.txt': 'edited' });
+    expect(await versions.restore(id, { path: '/a.txt', label: 'mine' } as never)).toMatchObject({
+      changes: [{ path: '/a.txt' }],
+      backup: { label: 'mine' },
+    });
+    await loosely(versions.remove.bind(versions))('gone', { force: true });
+    await Promise.all([id].map(versions.remove, versions));
+    expect(await versions.list()).toMatchObject([{ label: 'mine' }]);
+  });
+});
+
+test('`await using` closes an open version', async () => {
+  const { versions, id } = await project();
+  const opened = await versions.open(id);
+  {
+    await using old = opened;
+    expect(await old.readText('/a.txt')).toBe('one');
+  }
+  expect(opened.closed).toBe(true);
+});
+
+test('two histories stay apart although Math.random always gives the same', async () => {
+  vi.spyOn(Math, 'random').mockReturnValue(0);
+  const { fs, versions } = await project();
+  await versionsOf(fs, '/p/src').save('second');
+  expect(await versions.list()).toMatchObject([{ label: 'first' }]);
 });
 
 test('a guest is told that versions are for its host', async () => {

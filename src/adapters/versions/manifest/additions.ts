@@ -1,10 +1,10 @@
 import { concatenate, totalLength } from '../../../common/bytes.js';
 import { Chunk, PACK_SIZE } from '../../../core/contents/chunk.js';
 import { type Extent, extentOf, inPack } from '../../../core/contents/extent.js';
-import type { Range } from '../../../core/tree/histories.js';
 import { pushJoined, withHoles } from '../keepers.js';
+import type { Stretch } from '../rows.js';
 
-/** Pages are gathered into chunks of about this size. No page comes near the rest of a pack. */
+/** Sheets are gathered into chunks of about this size. No sheet comes near the rest of a pack. */
 const CHUNK_BYTES = PACK_SIZE / 4;
 
 /** Extents for the keepers. */
@@ -12,17 +12,17 @@ export interface Delivery {
   readonly address: number;
   readonly extents: readonly Extent[];
   /** The addresses of earlier deliveries that are not used after all, in order. */
-  readonly withdrawn: readonly Range[];
+  readonly withdrawn: readonly Stretch[];
 }
 
 /** What a new version adds to its history: each call takes the next addresses. */
 export class Additions {
   end: number;
-  /** The size of the pages, which are the only new bytes. */
-  pageBytes = 0;
+  /** The size of the sheets, which are the only new bytes. */
+  sheetBytes = 0;
   readonly #extents: Extent[] = [];
-  readonly #withdrawn: Range[] = [];
-  #pages: Uint8Array[] = [];
+  readonly #withdrawn: Stretch[] = [];
+  #sheets: Uint8Array[] = [];
   #gathered = 0;
   /** How many extents are in the keepers already, and where the next begins. */
   #delivered: { readonly count: number; readonly address: number };
@@ -43,17 +43,17 @@ export class Additions {
     return this.#take(extent.length).address;
   }
 
-  write(page: Uint8Array): Range {
+  write(sheet: Uint8Array): Stretch {
     if (this.#gathered >= CHUNK_BYTES) this.#closeChunk();
-    this.#pages.push(page);
-    this.#gathered += page.length;
-    this.pageBytes += page.length;
-    return this.#take(page.length);
+    this.#sheets.push(sheet);
+    this.#gathered += sheet.length;
+    this.sheetBytes += sheet.length;
+    return this.#take(sheet.length);
   }
 
   /** The version does not use these addresses after all. Those of earlier versions stay as they are. */
-  withdraw(range: Range): void {
-    if (range.address + range.length > this.start) this.#withdrawn.push(range);
+  withdraw(stretch: Stretch): void {
+    if (stretch.address + stretch.length > this.start) this.#withdrawn.push(stretch);
   }
 
   /** The next `limit` extents, or all up to `end`. */
@@ -74,7 +74,7 @@ export class Additions {
     };
   }
 
-  #take(length: number): Range {
+  #take(length: number): Stretch {
     const address = this.end;
     this.end += length;
     return { address, length };
@@ -82,8 +82,8 @@ export class Additions {
 
   #closeChunk(): void {
     if (!this.#gathered) return;
-    this.#extents.push(extentOf(Chunk.of(concatenate(this.#pages))));
-    this.#pages = [];
+    this.#extents.push(extentOf(Chunk.of(concatenate(this.#sheets))));
+    this.#sheets = [];
     this.#gathered = 0;
   }
 }

@@ -2,10 +2,10 @@ import { type Extent, HOLE, inPack } from '../../../core/contents/extent.js';
 import { compareRopes, eachExtent, isBranch, type Rope, ropeOf, sliceRope } from '../../../core/contents/rope.js';
 import type { RowObserver } from '../../../core/tree/editor.js';
 import { type Entry, relocated } from '../../../core/tree/entry.js';
-import type { Keeper, Range } from '../../../core/tree/histories.js';
 import { BACKLINK, type Place, ROOT_NAME, TOP } from '../../../core/tree/tree.js';
 import type { Volume } from '../../../storage/volume.js';
-import { endOf, KEPT, pushJoined, rangesOf, resolve } from '../keepers.js';
+import { endOf, KEPT, pushJoined, stretchesOf, resolve } from '../keepers.js';
+import type { Keeper, Stretch } from '../rows.js';
 import { eachInParts, type Work } from '../slices.js';
 import { Additions } from './additions.js';
 import type { Manifest } from './manifest.js';
@@ -14,7 +14,7 @@ import type { Manifest } from './manifest.js';
 const MAX_IDLE_BACKLOG = 50_000;
 
 /** A row that differs from the manifest's. */
-interface Update extends Place {
+interface StaleRow extends Place {
   /** The live entry, until its contents are turned into addresses. */
   entry: Entry | undefined;
 }
@@ -69,8 +69,8 @@ export class Capture {
     return this.#changed.size;
   }
 
-  /** Returns the manifest's top page. */
-  *catchUp(top: Entry, keepers: readonly Keeper[]): Work<Range> {
+  /** Returns the manifest's top sheet. */
+  *catchUp(top: Entry, keepers: readonly Keeper[]): Work<Stretch> {
     const updates = yield* this.#findUpdates(top);
     yield* this.#giveAddresses(updates, keepers);
     const unnamed = new Set<number>();
@@ -101,10 +101,10 @@ export class Capture {
   }
 
   /** At most one for a row. */
-  *#findUpdates(top: Entry): Work<Update[]> {
+  *#findUpdates(top: Entry): Work<StaleRow[]> {
     const { manifest } = this;
     const { rows } = this.volume.journal;
-    const updates: Update[] = [];
+    const updates: StaleRow[] = [];
     const folders: number[] = [];
     const compare = (dir: number, name: string, entry: Entry | undefined): undefined => {
       if (entry?.type === 'directory') folders.push(entry.id);
@@ -137,12 +137,12 @@ export class Capture {
   }
 
   #hasAdded(contents: Rope): boolean {
-    return rangesOf(contents).some((range) => endOf(range) > this.#additions.start);
+    return stretchesOf(contents).some((stretch) => endOf(stretch) > this.#additions.start);
   }
 
   /** In the order in which the bytes are stored, so that the files of a pack make one extent in the keeper. */
-  *#giveAddresses(updates: readonly Update[], keepers: readonly Keeper[]): Work {
-    const byPack = new Map<number, { update: Update; offset: number }[]>();
+  *#giveAddresses(updates: readonly StaleRow[], keepers: readonly Keeper[]): Work {
+    const byPack = new Map<number, { update: StaleRow; offset: number }[]>();
     for (const update of updates) {
       this.#withdraw(update);
       let first = update.entry?.contents;
@@ -157,7 +157,7 @@ export class Capture {
     }
     for (const files of byPack.values()) {
       // Copies begin at one place. The first copies of all files go together, then the second, and so on.
-      const layers: Update[][] = [];
+      const layers: StaleRow[][] = [];
       let [layer, lastOffset] = [0, -1];
       for (const { update, offset } of files.sort((a, b) => a.offset - b.offset)) {
         layer = offset === lastOffset ? layer + 1 : 0;
@@ -195,7 +195,7 @@ export class Capture {
 
   #withdraw({ dir, name }: Place): void {
     const row = this.manifest.get(dir, name);
-    if (row) for (const range of rangesOf(this.manifest.contentsOf(row))) this.#additions.withdraw(range);
+    if (row) for (const stretch of stretchesOf(this.manifest.contentsOf(row))) this.#additions.withdraw(stretch);
   }
 
   #set(dir: number, name: string, entry: Entry | undefined, unnamed: Set<number>): undefined {

@@ -1,11 +1,11 @@
 import { beginAtSamePlace, type Extent, HOLE } from '../../../core/contents/extent.js';
 import { extentsOf, isBranch, type Rope, ropeOf } from '../../../core/contents/rope.js';
 import { type Entry, newFile, relocated } from '../../../core/tree/entry.js';
-import type { Range } from '../../../core/tree/histories.js';
 import { ROOT_NAME, TOP } from '../../../core/tree/tree.js';
+import type { Stretch } from '../rows.js';
 import type { Work } from '../slices.js';
 import type { Additions } from './additions.js';
-import { Pages, type ReadRanges, type SavedRow } from './pages.js';
+import { Sheets, type ReadStretches, type SavedRow } from './sheets.js';
 
 /** A file in more pieces has a row for each, so that an edit does not store the list of them all again. */
 const MAX_PIECES_IN_ROW = 4;
@@ -18,16 +18,16 @@ const NO_ROWS: ReadonlyMap<string, SavedRow> = new Map();
 export class Manifest {
   files = 0;
   bytes = 0;
-  #pages = new Pages();
+  #sheets = new Sheets();
   readonly #folders = new Map<number, Map<string, SavedRow>>();
   /** For a file's `<dir>/<name>`, its pieces by position. */
   readonly #pieces = new Map<string, Map<number, SavedRow>>();
   /** How many rows name each folder. Two can, for a moment, when it has moved. */
   readonly #nameCounts = new Map<number, number>();
 
-  static async read(root: Range, read: ReadRanges): Promise<Manifest> {
+  static async read(root: Stretch, read: ReadStretches): Promise<Manifest> {
     const manifest = new Manifest();
-    manifest.#pages = await Pages.read(root, read, (row) => manifest.#take(row));
+    manifest.#sheets = await Sheets.read(root, read, (row) => manifest.#take(row));
     return manifest;
   }
 
@@ -65,11 +65,11 @@ export class Manifest {
     if (isInPieces || isPlaceholder(old?.entry.contents)) this.#setPieces(dir, name, isInPieces ? extents : []);
     if (old) this.#drop(old);
     if (entry && isInPieces) entry = relocated(entry, { source: HOLE, offset: 0, length: entry.size });
-    if (entry) this.#take(this.#pages.add(dir, name, entry));
+    if (entry) this.#take(this.#sheets.add(dir, name, entry));
   }
 
-  write(additions: Additions): Work<Range> {
-    return this.#pages.write(additions);
+  write(additions: Additions): Work<Stretch> {
+    return this.#sheets.write(additions);
   }
 
   #setPieces(dir: number, name: string, extents: readonly Extent[]): void {
@@ -81,10 +81,10 @@ export class Manifest {
       const row = old.get(position);
       const was = row?.entry.contents as Extent | undefined;
       const stays = row && was?.length === extent.length && beginAtSamePlace(was, extent) && old.delete(position);
-      pieces.set(position, stays ? row : this.#pages.add(dir, `${name}/${position}`, newFile(0, 0, 0, extent)));
+      pieces.set(position, stays ? row : this.#sheets.add(dir, `${name}/${position}`, newFile(0, 0, 0, extent)));
       position += extent.length;
     }
-    for (const row of old.values()) this.#pages.delete(row);
+    for (const row of old.values()) this.#sheets.delete(row);
     if (pieces.size) this.#pieces.set(key, pieces);
     else this.#pieces.delete(key);
   }
@@ -103,7 +103,7 @@ export class Manifest {
   #drop(row: SavedRow): void {
     const rows = this.#folders.get(row.dir);
     if (rows?.delete(row.name) && !rows.size) this.#folders.delete(row.dir);
-    this.#pages.delete(row);
+    this.#sheets.delete(row);
     this.#count(row.entry, -1);
   }
 

@@ -1,9 +1,9 @@
 import { type Entry, relocated } from '../../../core/tree/entry.js';
-import type { Keeper } from '../../../core/tree/histories.js';
 import { BACKLINK, backlink, type Place, type Tree } from '../../../core/tree/tree.js';
 import { resolve } from '../keepers.js';
+import type { Keeper } from '../rows.js';
 import type { Manifest } from './manifest.js';
-import type { SavedRow } from './pages.js';
+import type { SavedRow } from './sheets.js';
 
 /** A version as a tree like any other, with its contents where `keepers` say that they are. */
 export class VersionTree implements Tree {

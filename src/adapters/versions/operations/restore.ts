@@ -63,7 +63,7 @@ export async function restore(
     const isThere = !!job.tryFindFolder();
     if (isThere && !prepared && backupLabel !== undefined) throw new Outdated();
     if (!isThere) makeDirectories(call, 0o777);
-    const folder = job.findFolder();
+    const folder = call.findFolder();
     locateVersion();
     const pairs = isPlanCurrent ? planned : atOnce(findPairs(sideOf(editor, folder.entry), version, equal, selection));
     const backup = isThere ? prepared?.finish(backupLabel as string) : undefined;

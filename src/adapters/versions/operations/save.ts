@@ -1,19 +1,19 @@
 import { nextTask } from '../../../common/pacing.js';
 import { longerThan } from '../../../core/limits.js';
-import type { Range, VersionRow } from '../../../core/tree/histories.js';
 import { uniqueId } from '../../../core/tree/ids.js';
 import type { Call } from '../../../core/views/call.js';
 import type { History } from '../history.js';
 import { type Job, Outdated } from '../job.js';
 import { Capture } from '../manifest/capture.js';
 import { Manifest } from '../manifest/manifest.js';
+import type { Stretch, VersionRow } from '../rows.js';
 import { atOnce, inSlices } from '../slices.js';
 
 /** Labels are part of what every mount loads. */
 const MAX_LABEL_BYTES = 4096;
 /** So many changed rows can be left to the commit, which cannot pause. */
 const SMALL_BACKLOG = 512;
-const MAX_ROUNDS = 4;
+const MAX_PASSES = 4;
 /** Encoding a commit is one task, so more extents than this are kept ahead of the version, in commits of their own. */
 const EXTENTS_PER_COMMIT = 4096;
 
@@ -44,21 +44,21 @@ export class Saver {
   }
 
   async prepare(job: Job): Promise<PreparedSave> {
-    job.findFolder();
+    job.call.findFolder();
     const history = job.readHistory();
     const base = history.latest;
     const capture = await this.#takeCapture(job, history);
     const additions = capture.begin(base?.end ?? 0);
     job.whenAttemptEnds(() => this.#last?.capture === capture || capture.release());
-    for (let round = 0; !round || (round < MAX_ROUNDS && capture.backlog > SMALL_BACKLOG); round++) {
-      await inSlices(capture.catchUp(job.findFolder().entry, history.keepers));
+    for (let pass = 0; !pass || (pass < MAX_PASSES && capture.backlog > SMALL_BACKLOG); pass++) {
+      await inSlices(capture.catchUp(job.call.findFolder().entry, history.keepers));
     }
     const claim = uniqueId();
     let hasKeptAhead = false;
-    const catchUpInCommit = (): { current: History; root: Range } => {
+    const catchUpInCommit = (): { current: History; root: Stretch } => {
       const current = job.readHistory();
       if (!isSame(current.latest, base) || (hasKeptAhead && current.claim !== claim)) throw new Outdated();
-      return { current, root: atOnce(capture.catchUp(job.findFolder().entry, current.keepers)) };
+      return { current, root: atOnce(capture.catchUp(job.call.findFolder().entry, current.keepers)) };
     };
     // A save that has lost once takes a single commit, so two tabs cannot push out each other's bytes for ever.
     while (job.isFirstAttempt && additions.undelivered > EXTENTS_PER_COMMIT) {
@@ -70,7 +70,7 @@ export class Saver {
       await nextTask();
     }
     return {
-      bytes: additions.pageBytes,
+      bytes: additions.sheetBytes,
       finish: (label) => {
         const { current, root } = catchUpInCommit();
         const { files, bytes } = capture.manifest;
