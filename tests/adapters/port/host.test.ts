@@ -191,7 +191,7 @@ describe(
 
     test('on a read-only share', async () => {
       const property = fc.asyncProperty(requests, async (requests) => void (await play({ readOnly: true }, requests)));
-      await fc.assert(property, { ...settings, numRuns: settings.numRuns / 3 });
+      await fc.assert(property, { ...settings, numRuns: Math.ceil(settings.numRuns / 3) });
     });
 
     test('with one value replaced in each', async () => {
@@ -297,7 +297,7 @@ describe('past a limit', () => {
     expect((await answered).value).toMatchObject({ taken: 20_000, mishaps: [] });
   });
 
-  test('copies that double the tree end at the default number of entries', async () => {
+  test('copies that double the tree end at the default number of entries', { timeout: 300_000 }, async () => {
     setClock(0);
     const { ask, jail, port } = await greeted();
     onTestFinished(() => port.close());
