@@ -27,7 +27,7 @@ export interface Workspace {
 
 /** Contents stored ahead of the change that will use them, so that they need not wait in memory. */
 export interface Staging {
-  keep(contents: Rope): Promise<void>;
+  keep(contents: Rope, isGuests?: boolean): Promise<void>;
   /** Hands the contents over, as part of the step that uses them. */
   claim(editor: Editor): void;
   /** Ends the staging, and frees whatever was not claimed. */

@@ -22,6 +22,7 @@ interface Branch {
   readonly right: Node;
   readonly length: number;
   readonly height: number;
+  readonly extentCount: number;
 }
 
 /** Hears of a range in which two ropes differ. A side is undefined past the end of its rope. */
@@ -33,6 +34,10 @@ export function isBranch(rope: Rope): rope is Branch {
 
 export function lengthOf(rope: Rope): number {
   return rope?.length ?? 0;
+}
+
+export function extentCountOf(rope: Rope): number {
+  return isBranch(rope) ? rope.extentCount : rope ? 1 : 0;
 }
 
 export function ropeOf(extents: readonly Extent[], start = 0, end = extents.length): Rope {
@@ -167,7 +172,9 @@ function balanced(left: Node, right: Node): Node {
 }
 
 function branch(left: Node, right: Node): Branch {
-  return { left, right, length: left.length + right.length, height: Math.max(heightOf(left), heightOf(right)) + 1 };
+  const height = Math.max(heightOf(left), heightOf(right)) + 1;
+  const extentCount = extentCountOf(left) + extentCountOf(right);
+  return { left, right, length: left.length + right.length, height, extentCount };
 }
 
 function heightOf(node: Node): number {

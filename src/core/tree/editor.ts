@@ -7,7 +7,7 @@ import { nextRevision, uniqueId } from './ids.js';
 import { OpenFiles } from './open-file.js';
 import type { Step, StepList } from './step.js';
 import { type Amount, addRow, Tallies } from './tallies.js';
-import { BACKLINK, HISTORIES, isHidden, type Tree } from './tree.js';
+import { ANNEXES, BACKLINK, isHidden, type Tree } from './tree.js';
 
 /** Hears of a row just before it is set, whatever sets it: an operation, undoing, or another tab's change. */
 export type RowObserver = (dir: number, name: string, before: Entry | undefined, entry: Entry | undefined) => void;
@@ -19,8 +19,8 @@ export class Editor implements Tree, Clock {
   readonly tallies: Tallies = new Tallies(this);
   /** How much the tree has grown since this editor was made. */
   readonly growth: Amount = { bytes: 0, entries: 0 };
-  /** How often a row of saved versions has been set. */
-  historyEdits = 0;
+  /** How often a row of an annex has been set. */
+  annexEdits = 0;
   /** The running step's time. */
   now = 0;
   /** The changes made since `takeChanges`. */
@@ -174,7 +174,7 @@ export class Editor implements Tree, Clock {
     }
     const before = this.#rows.put(dir, name, entry);
     if (isHidden(dir)) {
-      if (dir >= HISTORIES) this.historyEdits++;
+      if (dir >= ANNEXES) this.annexEdits++;
       return before;
     }
     addRow(this.growth, name, before, -1);

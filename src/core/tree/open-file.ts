@@ -67,9 +67,9 @@ export class OpenFiles {
     for (const [file, entry] of before) if (entry.id === file.entry.id && !isLinked(tree, file)) file.entry = entry;
   }
 
-  /** The contents of all open files. */
+  /** The contents of all open files, once for each however many handles it has. */
   contents(): Rope[] {
-    return [...this.#byId.values()].flatMap((files) => [...files].map(({ entry }) => entry.contents));
+    return [...this.#byId.values()].flatMap((files) => [...new Set([...files].map(({ entry }) => entry.contents))]);
   }
 
   /** Changes a removed file, for all who have it open. */

@@ -25,6 +25,8 @@ export interface Step<Result = unknown> {
   readonly bytes?: number;
   readonly file?: OpenFile | undefined;
   readonly origin?: Origin | undefined;
+  /** A guest of `qvfs/port` has asked for it, so its group must not cost any other a save (invariant 17). */
+  readonly isGuests?: boolean | undefined;
   /** For a transaction: what it read, and on a remote backend the steps that it is made of. */
   readonly transaction?: { readonly overlay: Overlay; readonly steps: readonly Step[] };
   /** Set by its first run. */

@@ -27,8 +27,8 @@ export const STAGING = 1;
 export const ROOT = 2;
 /** A directory outside the tree, for memos: what the file system, or code that builds on it, must remember. */
 export const MEMOS = 3;
-/** A directory outside the tree, with a row for each folder that has saved versions. */
-export const HISTORIES = 4;
+/** A directory outside the tree, with a row for each annex. Their own directories have higher ids. */
+export const ANNEXES = 4;
 /** The ids between the root's and this one are kept for directories outside the tree. No file or folder has one. */
 export const FIRST_ID = 2 ** 32;
 /** Under this name, which `each` leaves out, a directory has a row that leads to its parent. */

@@ -37,6 +37,10 @@ export function isAnswered({ kind }: Group): boolean {
   return kind === 'answered' || kind === 'rescued';
 }
 
+export function isGuests({ steps }: Pick<Group, 'steps'>): boolean {
+  return !!steps[0]?.isGuests;
+}
+
 /** Whether it is a change that a user made. */
 export function isUsers(group: Group): boolean {
   return group.steps.length > 0 && (group.kind === 'awaited' || isAnswered(group));

@@ -16,7 +16,7 @@ import type { Lease } from '../tabs/lease.js';
 import type { Tuning } from '../tuning.js';
 import { type AdvanceCheckpoint, type Batch, buildBatch } from './batch.js';
 import { FullQuota } from './full-quota.js';
-import { abandon, asFsError, type Group, type GroupKind, isAnswered, type Waiter } from './group.js';
+import { abandon, asFsError, type Group, type GroupKind, isAnswered, isGuests, type Waiter } from './group.js';
 import { type Correction, sizeOfPacks, withPacks } from './ledger.js';
 import { Queue, type Sealed } from './queue.js';
 import { type DecodedTail, decodeTail } from './tail.js';
@@ -84,6 +84,8 @@ export class Journal {
   #corrections: Correction[] = [];
   #wantsTurn = false;
   #flight: Flight | undefined;
+  /** A commit has failed with a guest's groups in the queue, and is being tried without any. */
+  #leavesGuestsOut = false;
   #running: Promise<void> | undefined;
 
   constructor(state: State, parts: JournalParts) {
@@ -158,6 +160,8 @@ export class Journal {
   }
 
   #enqueue({ steps, bytes }: StepList, kind: GroupKind, waiter?: Waiter): void {
+    // The port has limits of its own on what a guest may keep waiting.
+    if (isGuests({ steps })) bytes = 0;
     this.queue.add({ kind, steps, bytes, author: this.author, number: steps.length && ++this.#groupCount, waiter });
     this.#wake();
   }
@@ -170,7 +174,7 @@ export class Journal {
   async #run(): Promise<void> {
     try {
       while (this.queue.groups.length || (this.#schedule.current.round && this.#checkpointIsDue())) {
-        if (this.#hasWrites()) await this.#commit().catch((error: unknown) => this.#rollBack(asFsError(error)));
+        if (this.#hasWrites()) await this.#commitOrRollBack();
         else await this.#answerWithoutWriting();
         this.#parts.listener.queueChanged();
       }
@@ -208,6 +212,21 @@ export class Journal {
     }
   }
 
+  /** A guest may be the cause of a failure, so the rest of the queue goes only if it fails alone too (invariant 17). */
+  async #commitOrRollBack(): Promise<void> {
+    try {
+      await this.#commit();
+    } catch (error) {
+      if (this.#leavesGuestsOut || !this.queue.groups.some(isGuests)) return this.#rollBack(asFsError(error));
+      this.editor.checkWhole();
+      this.queue.giveUp(isGuests, asFsError(error));
+      this.#leavesGuestsOut = true;
+      await this.#commitOrRollBack();
+    } finally {
+      this.#leavesGuestsOut = false;
+    }
+  }
+
   /** Stores the queue, or the front of it, as one record. */
   async #commit(): Promise<void> {
     const fullQuota = new FullQuota(this.queue, {
@@ -241,6 +260,7 @@ export class Journal {
 
   #seal(end: Group | undefined): Commit {
     const { rows } = this;
+    if (this.#leavesGuestsOut) end = this.queue.groups.find((group) => group === end || isGuests(group));
     this.#flight = this.queue.seal(end, (sealed) => ({
       batch: this.#encode(sealed),
       provide: this.#parts.provisioner.whenSealed({ tree: rows, changes: sealed.changes }),
@@ -307,7 +327,9 @@ export class Journal {
     // Groups without a number only want to be up to date, which may still be possible. One whose steps have all become
     // moot goes too, or the log would take its number to mean that the groups before it are stored.
     const lost = this.queue.giveUp(({ number }) => number > 0, error);
-    if (lost.some((group) => group.steps.length && isAnswered(group) && group.author === this.author))
+    if (
+      lost.some((group) => group.steps.length && isAnswered(group) && group.author === this.author && !isGuests(group))
+    )
       this.#failure = error;
   }
 

@@ -1,7 +1,7 @@
 import { totalLength } from '../../common/bytes.js';
 import type { Chunk } from '../../core/contents/chunk.js';
-import { HOLE, unstoredChunkOf } from '../../core/contents/extent.js';
-import { compareContents, type Rope } from '../../core/contents/rope.js';
+import { HOLE, inPack, unstoredChunkOf } from '../../core/contents/extent.js';
+import { compareContents, eachExtent, type Rope } from '../../core/contents/rope.js';
 import type { Change } from '../../core/tree/change-set.js';
 import { isHidden, STAGING } from '../../core/tree/tree.js';
 import type { Ledger } from '../format/log-record.js';
@@ -23,16 +23,15 @@ export interface Turnover {
 
 export function turnoverOf(changes: readonly Change[]): Turnover {
   const chunks = new Set<Chunk>();
-  const { moved, claimed } = whatStaysInUse(changes);
+  const moved = movedContents(changes);
   let growth = 0;
-  let dropped = 0;
+  let dropped = unclaimedBytes(changes);
   let usedOfChunks = 0;
   for (const { dir, before, entry } of changes) {
     if (countsAsUsed(dir)) growth += (entry?.size ?? 0) - (before?.size ?? 0);
     const hasMoved = moved.has(before?.contents);
     compareContents(before, entry, (was, now) => {
-      if (was && was.source !== HOLE && !hasMoved && !(dir === STAGING && claimed.has(was.source)))
-        dropped += was.length;
+      if (was && was.source !== HOLE && !hasMoved && dir !== STAGING) dropped += was.length;
       const chunk = now && unstoredChunkOf(now);
       if (!chunk) return;
       chunks.add(chunk);
@@ -80,16 +79,29 @@ export function afterSweep(basis: Ledger, found: Ledger): Correction {
   };
 }
 
-/** The contents that leave one row for another: those of moved files, and staged ones that a file has claimed. */
-function whatStaysInUse(changes: readonly Change[]): { moved: Set<Rope>; claimed: Set<Chunk | number> } {
+/** The contents that come into a row. Those that have also left one belong to a file that was moved. */
+function movedContents(changes: readonly Change[]): Set<Rope> {
   const moved = new Set<Rope>();
-  const claimed = new Set<Chunk | number>();
-  const unstages = changes.some(({ dir, before }) => dir === STAGING && before);
   for (const { before, entry } of changes.some(({ before }) => before?.contents) ? changes : []) {
     if (entry?.contents !== before?.contents) moved.add(entry?.contents);
-    if (unstages) compareContents(before, entry, (_was, now) => now && claimed.add(now.source));
   }
-  // A step that runs again finds its staged chunks in the log's rows, as packs.
-  for (const source of claimed) if (typeof source === 'object') claimed.add(source.pack);
-  return { moved, claimed };
+  return moved;
+}
+
+/** The bytes that are staged no longer, less those that files take from the same packs. */
+function unclaimedBytes(changes: readonly Change[]): number {
+  const byPack = new Map<number | undefined, number>();
+  for (const { dir, before } of changes) {
+    eachExtent(dir === STAGING ? before?.contents : undefined, (extent) => {
+      const pack = inPack(extent)?.source;
+      if (pack) byPack.set(pack, (byPack.get(pack) ?? 0) + extent.length);
+    });
+  }
+  for (const { before, entry } of byPack.size ? changes : []) {
+    compareContents(before, entry, (_was, now) => {
+      const pack = now && inPack(now)?.source;
+      if (now && byPack.has(pack)) byPack.set(pack, (byPack.get(pack) as number) - now.length);
+    });
+  }
+  return [...byPack.values()].reduce((sum, bytes) => sum + Math.max(bytes, 0), 0);
 }

@@ -39,7 +39,7 @@ export class StagingArea {
     const names: string[] = [];
     let hasEnded = false;
     return {
-      keep: async (contents: Rope): Promise<void> => {
+      keep: async (contents: Rope, isGuests?: boolean): Promise<void> => {
         if (hasEnded) return;
         const id = uniqueId();
         const name = `${this.#lease.tab}:${id}`;
@@ -47,7 +47,7 @@ export class StagingArea {
         names.push(name);
         this.#inUse.add(name);
         const run = (editor: Editor): unknown => editor.put(STAGING, name, newFile(id, mode, editor.now, contents));
-        await this.#journal.edit({ run, bytes: unstoredLengthOf(contents) });
+        await this.#journal.edit({ run, bytes: unstoredLengthOf(contents), isGuests });
       },
       claim(editor: Editor): void {
         if (names.every((name) => editor.put(STAGING, name, undefined))) return;

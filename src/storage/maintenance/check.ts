@@ -8,7 +8,7 @@ import { PackReader } from '../packs/pack-reader.js';
 import type { Store } from '../store.js';
 import { openImage, type State } from '../table/image.js';
 import type { PagedTree } from '../table/paged-tree.js';
-import { checkHistories, VersionFinder } from './check-versions.js';
+import { checkAnnexes, MarkFinder } from './check-annexes.js';
 
 /** Contents that are replaced and compacted again and again while they are checked are then left unjudged. */
 const MAX_PASSES = 5;
@@ -23,7 +23,7 @@ interface Part extends StoredExtent {
 export async function checkStore(store: Store): Promise<Problem[]> {
   const state = await store.load(openImage);
   const damage = state.damage.map((message) => ({ path: '', message }));
-  return [...damage, ...checkTree(state), ...checkHistories(state.tree), ...(await checkContents(store, state.tree))];
+  return [...damage, ...checkTree(state), ...checkAnnexes(state.tree), ...(await checkContents(store, state.tree))];
 }
 
 function problemAt(tree: PagedTree, place: Place, message: string): Problem {
@@ -67,10 +67,10 @@ async function checkContents(store: Store, firstTree: PagedTree): Promise<Proble
     const packs = new Set(failed.map(({ source }) => source));
     const failedKeys = new Set(failed.map(keyOf));
     const suspects = partsOf(tree).filter(({ source }) => packs.has(source));
-    const versions = new VersionFinder(tree);
+    const marks = new MarkFinder(tree);
     for (const { row, position, length } of suspects.filter((part) => failedKeys.has(keyOf(part)))) {
-      const inVersions = versions.problemsWith(row, position, length);
-      if (inVersions) for (const problem of inVersions) problems.set(problem.message, problem);
+      const inAnnex = marks.problemsWith(row, position, length);
+      if (inAnnex) for (const problem of inAnnex) problems.set(problem.message, problem);
       else problems.set(`${row.dir}/${row.name}`, problemAt(tree, row, 'its contents are unreadable'));
     }
     failed = await findUnreadable(

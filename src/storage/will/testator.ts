@@ -1,7 +1,7 @@
 import { PACK_SIZE } from '../../core/contents/chunk.js';
 import type { OpenFile } from '../../core/tree/open-file.js';
 import { CommandStep } from '../../core/views/command-step.js';
-import { type Group, isAnswered, isUsers } from '../journal/group.js';
+import { type Group, isAnswered, isGuests, isUsers } from '../journal/group.js';
 import type { Volume } from '../volume.js';
 import { canBeWrittenDown, encodeWill, willPrefix } from './will-format.js';
 
@@ -63,9 +63,10 @@ export class Testator {
     });
   }
 
+  /** A guest's groups could use up the room, or leave a gap before the host's (invariant 17). */
   #ownGroups(): Group[] {
     const { queue, author } = this.#volume.journal;
-    return queue.allGroups.filter((group) => group.author === author && isUsers(group));
+    return queue.allGroups.filter((group) => group.author === author && isUsers(group) && !isGuests(group));
   }
 
   #update(): void {

@@ -11,7 +11,7 @@ import type { Preview } from '../../../storage/journal/journal.js';
 import { Queue } from '../../../storage/journal/queue.js';
 import { MAX_BYTES } from '../protocol/limits.js';
 import { type Answer, fromSentError, type Outcome, type SentPlace, type Welcome } from '../protocol/messages.js';
-import { Table } from '../protocol/table.js';
+import { SharedTree } from '../protocol/shared-tree.js';
 import { readUpdate } from './incoming.js';
 import type { Link } from './link.js';
 import { reportMishap } from './mishaps.js';
@@ -34,7 +34,7 @@ interface Flight {
  * One batch is with the host at a time, and every update is the answer to one.
  */
 export class Replica {
-  readonly editor = new Editor(new Table());
+  readonly editor = new Editor(new SharedTree());
   readonly queue = new Queue(this.editor);
   readonly watches = new Watches(this.editor);
   readonly versions: Versions;

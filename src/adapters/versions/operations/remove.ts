@@ -1,9 +1,9 @@
 import { FsError } from '../../../common/fs-error.js';
-import type { Range, VersionRow } from '../../../core/tree/histories.js';
 import type { History } from '../history.js';
 import { type Job, Outdated } from '../job.js';
-import { endOf, rangesOf } from '../keepers.js';
-import { Pages, type ReadRanges } from '../manifest/pages.js';
+import { endOf, stretchesOf } from '../keepers.js';
+import { Sheets, type ReadStretches } from '../manifest/sheets.js';
+import type { Stretch, VersionRow } from '../rows.js';
 
 /** The record of so many holes fits well into the room that storage keeps in reserve for removals. */
 const HOLES_PER_INSTALMENT = 2048;
@@ -28,11 +28,11 @@ export async function removeVersions(
   if (!ids.size && !history.claim) return [];
   const read = job.readerOf(history);
   const gaps = gapsIn(history, ids);
-  const unusedByGap: Range[][] = [];
+  const unusedByGap: Stretch[][] = [];
   // If the next version is damaged, nothing in its gap is freed until that one goes too.
   for (const gap of gaps) unusedByGap.push((await job.unlessDamaged(findUnused(gap, read))) ?? []);
   const unused = unusedByGap.flat();
-  const commit = (holes: readonly Range[]): Promise<VersionRow[]> =>
+  const commit = (holes: readonly Stretch[]): Promise<VersionRow[]> =>
     job.commit(() => {
       const current = job.readHistory();
       const versions = current.versions.filter(({ id }) => ids.has(id));
@@ -54,7 +54,7 @@ export async function removeVersions(
 }
 
 /** The largest holes come first, as they make room for the rest. */
-function toInstalments(holes: readonly Range[]): Range[][] {
+function toInstalments(holes: readonly Stretch[]): Stretch[][] {
   const bySize = [...holes].sort((a, b) => b.length - a.length);
   return Array.from({ length: Math.ceil(holes.length / HOLES_PER_INSTALMENT) }, (_, index) =>
     bySize
@@ -64,7 +64,7 @@ function toInstalments(holes: readonly Range[]): Range[][] {
 }
 
 /** No address below the end of a version that is still there can have been given out again. */
-async function punchRest(job: Job, gaps: readonly Gap[], instalments: readonly Range[][]): Promise<void> {
+async function punchRest(job: Job, gaps: readonly Gap[], instalments: readonly Stretch[][]): Promise<void> {
   const last = gaps.findLast(({ next }) => next)?.next as VersionRow;
   for (const holes of instalments) {
     await job.commit(() => {
@@ -91,16 +91,16 @@ function keyOf({ start, next }: Gap): string {
 }
 
 /** In order. */
-async function findUnused({ start, next }: Gap, read: ReadRanges): Promise<Range[]> {
+async function findUnused({ start, next }: Gap, read: ReadStretches): Promise<Stretch[]> {
   if (!next) return [{ address: start, length: Infinity }];
-  const used: Range[] = [];
-  const pages = await Pages.read(next.root, read, ({ entry }) => used.push(...rangesOf(entry.contents)), start);
-  const unused: Range[] = [];
+  const used: Stretch[] = [];
+  const sheets = await Sheets.read(next.root, read, ({ entry }) => used.push(...stretchesOf(entry.contents)), start);
+  const unused: Stretch[] = [];
   let address = start;
   const last = { address: next.end, length: 0 };
-  for (const range of used.concat(pages.all, last).sort((a, b) => a.address - b.address)) {
-    if (range.address > address) unused.push({ address, length: range.address - address });
-    address = Math.max(address, endOf(range));
+  for (const stretch of used.concat(sheets.all, last).sort((a, b) => a.address - b.address)) {
+    if (stretch.address > address) unused.push({ address, length: stretch.address - address });
+    address = Math.max(address, endOf(stretch));
   }
   return unused;
 }
