@@ -56,12 +56,13 @@ export class MemoryStore implements Store {
     this.#addPacks(shrunk);
   }
 
-  async releaseReserve(): Promise<void> {
-    // Memory has no quota, and so no reserve.
+  /** Memory has no quota, and so no reserve. */
+  async releaseReserve(): Promise<boolean> {
+    return false;
   }
 
-  async releaseDeleted(): Promise<boolean> {
-    return false;
+  async *reclaim(): AsyncGenerator<undefined, void> {
+    // What is deleted is gone at once.
   }
 
   async availableBytes(): Promise<number> {

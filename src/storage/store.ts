@@ -39,12 +39,20 @@ export interface CheckpointWrite {
   readonly freedPages: number[];
 }
 
+/**
+ * The reserve is room that a store with a quota keeps back, so that it can still make room when it is full. This much
+ * of it is for logging removals alone.
+ */
+export const MIN_RESERVE = 256 << 10;
+
 /** What one storage transaction adds. */
 export interface Commit {
   readonly position: number;
   readonly record: Uint8Array;
   readonly packs: NewPack[];
   readonly checkpoint: CheckpointWrite | undefined;
+  /** It is stored only together with a reserve of at least this size, and otherwise gives `ENOSPC`. */
+  readonly reserve: number;
 }
 
 /** What has been stored after some position. Values are as storage gave them, not yet verified. */
@@ -94,10 +102,13 @@ export interface Store extends PackSource {
   appendLocked(position: number, build: BuildCommit): Promise<AppendResult>;
   /** Deletes packs, and replaces others by smaller ones. */
   rewritePacks(deleted: readonly number[], shrunk: readonly NewPack[]): Promise<void>;
-  /** Frees a little space for logging a removal when the quota is full. New contents must restore it first. */
-  releaseReserve(): Promise<void>;
-  /** Tries to make the browser let go of deleted packs that it still keeps. False if there can be none. */
-  releaseDeleted(): Promise<boolean>;
+  /** Gives up the reserve beyond `kept` bytes. False if there was no more than that. */
+  releaseReserve(kept: number): Promise<boolean>;
+  /**
+   * Gets back the room that deleted and refused data still take. Yields whenever there may be more, first when this tab
+   * has let go of all. With `awaitsOthers`, other tabs are letting go too.
+   */
+  reclaim(awaitsOthers?: boolean): AsyncGenerator<undefined, void>;
   availableBytes(): Promise<number>;
   persist(): Promise<boolean>;
   close(): void;
@@ -109,10 +120,14 @@ export interface Peers {
   onHint?: (position: number) => void;
   /** Called when another is about to compact, and wants a note from this position on. */
   onAsked?: (position: number) => void;
+  /** Called when another has found the quota full. A deleted pack keeps its room while any tab has it open. */
+  onShortOfRoom?: () => void;
   /** Joins the others, who answer with what they have stored. */
   greet(): void;
   announce(position: number): void;
   askForNotes(position: number): void;
+  /** False if nobody is known to be there. */
+  askForRoom?(): boolean;
   /** Shows a note to the others for as long as this tab lives, in place of the last. False if that is not possible. */
   post(note: string): Promise<boolean>;
   /** The notes of all living tabs, or undefined if they cannot be seen. */

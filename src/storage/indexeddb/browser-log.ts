@@ -1,6 +1,6 @@
 import { isAnyMounted, listenToPage, withPageStorage } from '../tabs/browser-peers.js';
 import { answerOf } from './database.js';
-import { logIsReused } from './engine-quirks.js';
+import { mayBeLevelDb } from './engine-quirks.js';
 
 /** Three, because LevelDB now and then drops the request for a new log when it meets another write. */
 const SCRATCH_DATABASES = ['qvfs\0a', 'qvfs\0b', 'qvfs\0c'];
@@ -16,10 +16,10 @@ let isGuarded = false;
  * A kill or a full disk can leave half a record at the end of Chromium's LevelDB log. Chromium appends to it, and when it
  * next reads the log, deletes every database of the origin as corrupt. Deleting a database makes it begin a new log.
  */
-export async function retireBrowserLog(): Promise<void> {
-  if (!logIsReused()) return;
+export async function retireBrowserLog(requests = SCRATCH_DATABASES.length): Promise<void> {
+  if (!mayBeLevelDb()) return;
   await Promise.allSettled(
-    SCRATCH_DATABASES.flatMap((name) => [
+    SCRATCH_DATABASES.slice(0, requests).flatMap((name) => [
       answerOf(() => indexedDB.open(name), PATIENCE_MS).then((database) => database?.close()),
       answerOf(() => indexedDB.deleteDatabase(name), PATIENCE_MS),
     ]),
@@ -31,7 +31,7 @@ export async function retireBrowserLog(): Promise<void> {
  * It must ask before it shows itself as mounted, or two could each leave the work to the other.
  */
 export async function claimRetirement(): Promise<boolean> {
-  if (isGuarded || !logIsReused()) return false;
+  if (isGuarded || !mayBeLevelDb()) return false;
   isGuarded = true;
   listenToPage('pagehide', () =>
     withPageStorage('sessionStorage', (storage) => storage.setItem(LEFT_AT, String(Date.now()))),

@@ -3,6 +3,7 @@ import { sleep } from '../../common/pacing.js';
 import { FsError } from '../../common/fs-error.js';
 import { retireBrowserLog } from './browser-log.js';
 import { DELETED, FORMAT_VERSION, IDENTITY, META, storageError } from './database.js';
+import { relaxedIsSafe } from './engine-quirks.js';
 import { checkVersion, openDatabase, type OpenOptions } from './opening.js';
 
 const RETRY_DELAYS_MS = [0, 50, 250];
@@ -17,6 +18,7 @@ export class Connection {
   identity: unknown;
   readonly #name: string;
   readonly #options: OpenOptions;
+  readonly #durability: IDBTransactionDurability;
   #database: IDBDatabase | undefined;
   #reopening: Promise<IDBDatabase> | undefined;
   #lost: FsError | undefined;
@@ -24,6 +26,7 @@ export class Connection {
   constructor(database: IDBDatabase, name: string, options: OpenOptions) {
     this.#name = name;
     this.#options = options;
+    this.#durability = options.durability === 'relaxed' && !relaxedIsSafe() ? 'default' : options.durability;
     this.#attach(database);
   }
 
@@ -44,11 +47,7 @@ export class Connection {
         if (attempt) await beforeRetry?.();
         if (this.#lost) throw this.#lost;
         database ??= await (this.#reopening ??= this.#reopen().finally(() => (this.#reopening = undefined)));
-        return await complete(
-          database.transaction(stores, mode, { durability: this.#options.durability }),
-          work,
-          attempt > 0,
-        );
+        return await complete(database.transaction(stores, mode, { durability: this.#durability }), work, attempt > 0);
       } catch (cause) {
         const { name } = Object(cause) as Error;
         if (name === 'ConstraintError') return undefined;

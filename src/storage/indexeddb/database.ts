@@ -1,5 +1,6 @@
 import { promisifyRequest } from 'idb-keyval';
 import { type ErrorCode, FsError } from '../../common/fs-error.js';
+import { Timeout } from '../../common/timeout.js';
 import { uniqueId } from '../../core/tree/ids.js';
 
 export const FORMAT_VERSION = 2;
@@ -11,31 +12,16 @@ export const PACKS = 'packs';
 /** The key of a random number that tells this database from a later one of the same name. */
 export const IDENTITY = 'identity';
 
-/** The key of filler that is deleted when the quota is full, so that a removal can still be logged. */
-export const RESERVE = 'reserve';
-const RESERVE_BYTES = 256 << 10;
-const MAX_RANDOM_BYTES = 65536;
-
 export const DELETED = 'the database was deleted or cleared; mount it again';
 
 export function storageError(code: ErrorCode, reason: string, cause?: unknown): FsError {
   return new FsError(code, 'storage', '', { reason, cause });
 }
 
-/** Random, because browsers compress what they store. */
-export function newReserve(): Uint8Array {
-  const bytes = new Uint8Array(RESERVE_BYTES);
-  for (let at = 0; at < RESERVE_BYTES; at += MAX_RANDOM_BYTES) {
-    crypto.getRandomValues(bytes.subarray(at, at + MAX_RANDOM_BYTES));
-  }
-  return bytes;
-}
-
 export function createStores(database: IDBDatabase): void {
   const meta = database.createObjectStore(META);
   meta.add(uniqueId(), IDENTITY);
   requestAllOrAbort(meta.transaction, () => {
-    meta.add(newReserve(), RESERVE);
     // The index allows one checkpoint only, so replacing it fails for a tab that does not know the current one.
     database.createObjectStore(CHECKPOINT).createIndex('only', 'only', { unique: true });
     for (const name of [PAGES, LOG, PACKS]) database.createObjectStore(name);
@@ -57,13 +43,13 @@ export function requestAllOrAbort(transaction: IDBTransaction, makeRequests: () 
 
 /** Waits for an open or delete request, for a limited time. */
 export function answerOf(start: () => IDBOpenDBRequest, timeout: number): Promise<IDBDatabase | undefined> {
-  let timer: ReturnType<typeof setTimeout> | undefined;
+  let timer: Timeout | undefined;
   return new Promise<IDBDatabase | undefined>((resolve, reject) => {
     const request = start();
     let late = false;
     let blocked = false;
     request.onblocked = (): boolean => (blocked = true);
-    timer = setTimeout(() => {
+    timer = new Timeout(timeout, () => {
       late = true;
       reject(
         blocked
@@ -73,7 +59,7 @@ export function answerOf(start: () => IDBOpenDBRequest, timeout: number): Promis
             )
           : storageError('ETIMEDOUT', 'IndexedDB did not answer; another page may be blocking an upgrade or deletion'),
       );
-    }, timeout);
+    });
     promisifyRequest(request as IDBRequest<IDBDatabase | undefined>).then(
       (result) => (late ? result?.close() : resolve(result)),
       reject,
@@ -88,5 +74,5 @@ export function answerOf(start: () => IDBOpenDBRequest, timeout: number): Promis
         cause,
       );
     })
-    .finally(() => clearTimeout(timer));
+    .finally(() => timer?.stop());
 }

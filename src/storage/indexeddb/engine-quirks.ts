@@ -1,16 +1,27 @@
-// These faults cannot be probed for without suffering them. The engine is told by an error that it throws itself,
-// which no user agent setting disguises and no script's globals change.
+// These faults cannot be probed for without suffering them, so they go by the engine. Each question is put so that an
+// engine that is not recognised gets the safe answer.
 
-type Engine = 'chromium' | 'firefox' | 'webkit';
+type Engine = 'chromium' | 'firefox' | 'webkit' | 'unknown';
 
-function detectEngine(): Engine {
+/**
+ * Goes by how IndexedDB itself refuses a call without arguments. No minifier can drop a call to it, no user agent
+ * setting disguises it, and a script that has replaced it is not taken for the browser.
+ */
+function recogniseEngine(): Engine {
   try {
-    [].length = -1;
-  } catch (error) {
-    if (Object.hasOwn(error as Error, 'line')) return 'webkit';
-    if (Object.hasOwn(error as Error, 'lineNumber')) return 'firefox';
+    (indexedDB as { cmp(...keys: unknown[]): number }).cmp();
+  } catch (cause) {
+    const error = Object(cause) as Error;
+    const says = (text: string): boolean => String(error.message).startsWith(text);
+    if (says("Failed to execute 'cmp' on 'IDBFactory': 2 arguments required")) return 'chromium';
+    if (says('IDBFactory.cmp: At least 2 arguments') && Object.hasOwn(error, 'lineNumber')) return 'firefox';
+    if (says('Not enough arguments') && Object.hasOwn(error, 'line')) return 'webkit';
   }
-  return 'chromium';
+  return 'unknown';
+}
+
+function isOneOf(...engines: Engine[]): boolean {
+  return engines.includes(recogniseEngine());
 }
 
 /**
@@ -18,22 +29,27 @@ function detectEngine(): Engine {
  * WebKit does if the page closes or reloads: it drops the writes still on their way, and carries out the deletions.
  */
 export function commitIsAtomic(): boolean {
-  return detectEngine() === 'chromium';
+  return isOneOf('chromium');
 }
 
 /**
  * WebKit's private contexts refuse a Blob, and its transaction then never ends and blocks the database for good.
- * Under jsdom, a Blob is stored as an empty object.
+ * A script's stand-in for `Blob` is stored as an empty object.
  */
 export function blobsAreSafe(): boolean {
   try {
-    return detectEngine() !== 'webkit' && typeof structuredClone(new Blob()).arrayBuffer === 'function';
+    return isOneOf('chromium', 'firefox') && typeof structuredClone(new Blob()).arrayBuffer === 'function';
   } catch {
     return false;
   }
 }
 
-/** Some Chromium builds go on writing to the log they left behind, even if it ends in the middle of a record. */
-export function logIsReused(): boolean {
-  return detectEngine() === 'chromium';
+/** Under `'relaxed'` Firefox never syncs its database, so a power cut can damage all of it. Its default does sync. */
+export function relaxedIsSafe(): boolean {
+  return isOneOf('chromium', 'webkit');
+}
+
+/** Chromium's older store, whose log and tables need looking after. */
+export function mayBeLevelDb(): boolean {
+  return !isOneOf('firefox', 'webkit');
 }

@@ -1,12 +1,15 @@
 import { promisifyRequest } from 'idb-keyval';
-import { sleep } from '../../common/pacing.js';
 import type { FsError } from '../../common/fs-error.js';
+import { isThenable } from '../../common/promises.js';
 import { Connection, type Work } from './connection.js';
-import { CHECKPOINT, IDENTITY, LOG, META, newReserve, PACKS, PAGES, requestAllOrAbort, RESERVE } from './database.js';
+import { CHECKPOINT, IDENTITY, LOG, META, PACKS, PAGES, requestAllOrAbort } from './database.js';
 import { blobsAreSafe, commitIsAtomic } from './engine-quirks.js';
 import { HeldTransaction } from './held-transaction.js';
 import { openForUse, type OpenOptions } from './opening.js';
-import { deletePack, putPack, requestPack, requestPackKeys, toPackInfos } from './pack-records.js';
+import { deletePack, putPack, requestPack, requestPackKeys, toPackInfos, withSoundBlobs } from './pack-records.js';
+import { Reclaimer } from './reclaimer.js';
+import { Reserve } from './reserve.js';
+import { estimate, persist } from './storage-manager.js';
 import { loadParts, MAX_LOOSE } from '../format/pack-format.js';
 import type { AppendResult, BuildCommit, Commit, Image, NewPack, PackInfo, PackRecord, Store, Tail } from '../store.js';
 
@@ -28,15 +31,16 @@ export async function openIndexedDbStore(name: string, options: OpenOptions): Pr
  */
 class IndexedDbStore implements Store {
   onLost?: (reason: FsError) => void;
-  takesBlobs = blobsAreSafe();
+  #storesBlobs = blobsAreSafe();
+  #hasMetBrokenBlob = false;
   readonly #commitsEarly = commitIsAtomic();
   readonly #connection: Connection;
-  #reserveMissing = false;
-  /** The Blob packs that were read, with their sizes then. */
-  readonly #opened = new Map<number, number>();
+  readonly #reserve = new Reserve();
+  readonly #reclaimer: Reclaimer;
 
   constructor(connection: Connection) {
     this.#connection = connection;
+    this.#reclaimer = new Reclaimer(connection);
     connection.onLost = (reason): void => this.onLost?.(reason);
   }
 
@@ -44,12 +48,23 @@ class IndexedDbStore implements Store {
     return this.#connection.identity;
   }
 
+  /** A broken Blob can be made again when there is room, but only if its bytes were kept. */
+  get takesBlobs(): boolean {
+    return this.#storesBlobs && !this.#hasMetBrokenBlob;
+  }
+
+  /** The largest pack to store as plain bytes. On LevelDB those take room even when refused, and a Blob does not. */
+  get #maxPlain(): number {
+    if (!this.#storesBlobs) return Infinity;
+    return this.#reclaimer.isFull ? 0 : MAX_LOOSE;
+  }
+
   async load<T>(open: (image: Image) => Promise<T>): Promise<T> {
     return (await this.#connection.run([META, CHECKPOINT, PAGES, LOG], 'readonly', (transaction) => {
       const meta = transaction.objectStore(META);
       const pages = transaction.objectStore(PAGES);
       const identity = meta.get(IDENTITY);
-      const reserve = meta.getKey(RESERVE);
+      this.#reserve.look(meta);
       const checkpoint = transaction.objectStore(CHECKPOINT).get(after(0));
       const ids = pages.getAllKeys() as IDBRequest<number[]>;
       let opened: Promise<T>;
@@ -63,17 +78,18 @@ class IndexedDbStore implements Store {
       };
       return () => {
         this.#connection.identity = identity.result;
-        this.#reserveMissing = !reserve.result;
         return opened;
       };
     })) as T;
   }
 
   async readAfter(position: number): Promise<Tail> {
-    return toTail(await this.#read([CHECKPOINT, LOG], (transaction) => requestTail(transaction, position)));
+    return toTail(await this.#read([META, CHECKPOINT, LOG], (transaction) => this.#requestTail(transaction, position)));
   }
 
-  async append(commit: Commit): Promise<AppendResult> {
+  async append(given: Commit): Promise<AppendResult> {
+    const packs = this.#withBlobs(given.packs);
+    const commit = isThenable(packs) ? { ...given, packs: await packs } : given;
     const work: Work<AppendResult> = (transaction, isRetry) => {
       // At a position that was truncated the `add` succeeds, but below the floor, where nobody reads.
       const overtaken = transaction.objectStore(CHECKPOINT).getKey(after(commit.position - 1));
@@ -85,6 +101,16 @@ class IndexedDbStore implements Store {
 
   async appendLocked(position: number, build: BuildCommit): Promise<AppendResult> {
     let built: ReturnType<BuildCommit>;
+    let refusal: FsError | undefined;
+    // A broken Blob ends the transaction without an abort, which would be taken for a lost connection.
+    const withBlobs = (commit: Commit | undefined): ReturnType<BuildCommit> => {
+      const packs = commit && this.#withBlobs(commit.packs);
+      if (!commit || !isThenable(packs)) return commit;
+      return packs.then(
+        (sound) => ({ ...commit, packs: sound }),
+        (error: unknown) => void (refusal = error as FsError),
+      );
+    };
     const work: Work<AppendResult> = (transaction, isRetry) => {
       // If the browser stops the build, there is no result: the caller must not go on from half a replay.
       let settle: (result: AppendResult) => void;
@@ -93,11 +119,12 @@ class IndexedDbStore implements Store {
         if (commit) this.#handOver(transaction, () => this.#write(transaction, commit, isRetry));
         settle(commit ? 'stored' : 'lost');
       };
-      const requests = requestTail(transaction, position);
+      const requests = this.#requestTail(transaction, position);
       requests[1].onsuccess = (): void => {
         const held = new HeldTransaction(transaction);
-        built = build(toTail(requests.map((request): unknown => request.result)), held);
-        if (built instanceof Promise) held.holdUntil(built, write);
+        const commit = build(toTail(requests.map((request): unknown => request.result)), held);
+        built = isThenable(commit) ? commit.then(withBlobs) : withBlobs(commit);
+        if (isThenable(built)) held.holdUntil(built, write);
         else write(built);
       };
       return () => result;
@@ -105,7 +132,9 @@ class IndexedDbStore implements Store {
     // A build must have ended before the next begins, and before the caller goes on.
     const lastBuild = (): Promise<Commit | undefined> => Promise.resolve(built).catch(() => undefined);
     const beforeRetry = async (): Promise<void> => loadParts((await lastBuild())?.packs);
-    return (await this.#connection.run(ALL_STORES, 'readwrite', work, beforeRetry).finally(lastBuild)) ?? 'lost';
+    const result = await this.#connection.run(ALL_STORES, 'readwrite', work, beforeRetry).finally(lastBuild);
+    if (refusal && result !== 'stored') throw refusal;
+    return result ?? 'lost';
   }
 
   async readPacks(ids: readonly number[]): Promise<(PackRecord | undefined)[]> {
@@ -114,7 +143,7 @@ class IndexedDbStore implements Store {
       const packs = (await this.#read([PACKS], request)) as (PackRecord | undefined)[];
       for (const [index, id] of ids.entries()) {
         const data = packs[index]?.data;
-        if (data && !ArrayBuffer.isView(data)) this.#opened.set(id, data.size);
+        if (data && !ArrayBuffer.isView(data)) this.#reclaimer.noteOpened(id, data);
       }
       return packs;
     } catch (error) {
@@ -130,55 +159,36 @@ class IndexedDbStore implements Store {
   }
 
   async rewritePacks(deleted: readonly number[], shrunk: readonly NewPack[]): Promise<void> {
+    const packs = await this.#withBlobs(shrunk);
     await this.#connection.run([META, PACKS], 'readwrite', (transaction, isRetry) => {
       this.#handOver(transaction, () => {
         for (const id of [...deleted, ...shrunk.map((pack) => pack.id)]) deletePack(transaction, id);
-        this.#addPacks(transaction, shrunk, isRetry);
+        this.#addPacks(transaction, packs, isRetry);
       });
       return () => true;
     });
   }
 
-  async releaseReserve(): Promise<void> {
-    this.#reserveMissing = true;
-    await this.#connection.run([META], 'readwrite', (transaction) => {
-      transaction.objectStore(META).delete(RESERVE);
-      return () => true;
-    });
+  async releaseReserve(kept: number): Promise<boolean> {
+    return !!(await this.#connection.run([META], 'readwrite', (transaction) => {
+      const meta = transaction.objectStore(META);
+      let hasReleased = false;
+      this.#reserve.look(meta, () => (hasReleased = this.#reserve.release(meta, kept)));
+      return () => hasReleased;
+    }));
   }
 
-  /**
-   * Chromium keeps a deleted Blob's file, and counts it against the quota, until the Blob objects read from it are
-   * garbage collected. Large buffers, never touched and so never backed by memory, bring that collection on.
-   */
-  async releaseDeleted(): Promise<boolean> {
-    const sizes = new Map((await this.listPacks()).map(({ id, size }) => [id, size]));
-    const gone = [...this.#opened].filter(([id, size]) => sizes.get(id) !== size);
-    if (!gone.length) return false;
-    for (const [id] of gone) this.#opened.delete(id);
-    for (let round = 0; round < 4; round++) {
-      try {
-        new ArrayBuffer(128 << 20);
-      } catch {
-        // Running short of address space sets off a collection too.
-      }
-      await sleep(50);
-    }
-    return true;
+  async *reclaim(awaitsOthers = false): AsyncGenerator<undefined, void> {
+    yield* this.#reclaimer.reclaim(await this.listPacks(), awaitsOthers);
   }
 
   async availableBytes(): Promise<number> {
-    const { quota = Infinity, usage = 0 } =
-      (await manager()
-        ?.estimate?.()
-        .catch(() => undefined)) ?? {};
+    const { quota = Infinity, usage = 0 } = await estimate();
     return quota - usage;
   }
 
-  async persist(): Promise<boolean> {
-    const storage = manager();
-    // Workers may ask whether it is granted, but not for it.
-    return !!(await (storage?.persist?.() ?? storage?.persisted?.())?.catch(() => false));
+  persist(): Promise<boolean> {
+    return persist();
   }
 
   close(): void {
@@ -199,14 +209,29 @@ class IndexedDbStore implements Store {
     transaction.commit();
   }
 
-  #write(transaction: IDBTransaction, { position, record, packs, checkpoint }: Commit, isRetry: boolean): void {
+  #requestTail(transaction: IDBTransaction, position: number): [IDBRequest, IDBRequest] {
+    this.#reserve.look(transaction.objectStore(META));
+    return [
+      transaction.objectStore(CHECKPOINT).get(after(position)),
+      transaction.objectStore(LOG).getAll(after(position)),
+    ];
+  }
+
+  #withBlobs(packs: readonly NewPack[]): readonly NewPack[] | Promise<NewPack[]> {
+    const sound = withSoundBlobs(packs, this.#maxPlain);
+    if (isThenable(sound)) sound.catch(() => (this.#hasMetBrokenBlob = true));
+    return sound;
+  }
+
+  #write(
+    transaction: IDBTransaction,
+    { position, record, packs, checkpoint, reserve }: Commit,
+    isRetry: boolean,
+  ): void {
     const log = transaction.objectStore(LOG);
     log.add(record, position);
     this.#addPacks(transaction, packs, isRetry);
-    if (this.#reserveMissing && packs.length) {
-      transaction.objectStore(META).put(newReserve(), RESERVE);
-      transaction.addEventListener('complete', () => (this.#reserveMissing = false));
-    }
+    this.#reserve.hold(transaction.objectStore(META), reserve);
     if (checkpoint) {
       const pages = transaction.objectStore(PAGES);
       const checkpoints = transaction.objectStore(CHECKPOINT);
@@ -220,8 +245,10 @@ class IndexedDbStore implements Store {
 
   #addPacks(transaction: IDBTransaction, packs: readonly NewPack[], isRetry: boolean): void {
     // A refused Blob gives an error like any other.
-    if (isRetry && packs.some(({ size }) => size > MAX_LOOSE)) this.takesBlobs = false;
-    for (const pack of packs) putPack(transaction, pack, this.takesBlobs);
+    if (isRetry && packs.some(({ size }) => size > MAX_LOOSE)) this.#storesBlobs = false;
+    for (const pack of packs) putPack(transaction, pack, this.#storesBlobs);
+    if (packs.length && this.#reclaimer.isFull)
+      transaction.addEventListener('complete', () => (this.#reclaimer.isFull = false));
   }
 }
 
@@ -238,13 +265,6 @@ function commitReading(transaction: IDBTransaction, answers: Promise<unknown>[])
   return results;
 }
 
-function requestTail(transaction: IDBTransaction, position: number): [IDBRequest, IDBRequest] {
-  return [
-    transaction.objectStore(CHECKPOINT).get(after(position)),
-    transaction.objectStore(LOG).getAll(after(position)),
-  ];
-}
-
 function toTail([record, log]: unknown[]): Tail {
   return { checkpoint: bytesOf(record), log: log as unknown[] };
 }
@@ -252,9 +272,4 @@ function toTail([record, log]: unknown[]): Tail {
 /** A checkpoint record that is there but malformed is damage, not absence. */
 function bytesOf(record: unknown): unknown {
   return record === undefined ? undefined : ((Object(record) as Partial<CheckpointRecord>).bytes ?? null);
-}
-
-/** Missing outside secure contexts. */
-function manager(): Partial<StorageManager> | undefined {
-  return (globalThis as { navigator?: Partial<Navigator> }).navigator?.storage;
 }

@@ -1,9 +1,10 @@
 import { promisifyRequest } from 'idb-keyval';
 import { FsError } from '../../common/fs-error.js';
-import { answerOf, createStores, FORMAT_VERSION, META, RESERVE, storageError } from './database.js';
+import { answerOf, createStores, FORMAT_VERSION, META, storageError } from './database.js';
+import { reserveKeys } from './reserve.js';
 
 export interface OpenOptions {
-  readonly durability: IDBTransactionDurability;
+  readonly durability: 'strict' | 'relaxed';
   /** Whether the database may be made and migrated. */
   readonly isWritable: boolean;
   readonly timeout: number;
@@ -43,7 +44,7 @@ async function deleteReserve(name: string, timeout: number): Promise<void> {
   const database = await openDatabase(name, false, timeout);
   if (!database) return;
   const transaction = database.transaction(META, 'readwrite');
-  transaction.objectStore(META).delete(RESERVE);
+  transaction.objectStore(META).delete(reserveKeys());
   database.close();
   await promisifyRequest(transaction);
 }

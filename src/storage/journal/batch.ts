@@ -5,6 +5,7 @@ import { toLoggedRow } from '../format/patch.js';
 import type { Placements } from '../format/row-codec.js';
 import type { CheckpointWrite, Commit } from '../store.js';
 import type { Checkpoint } from '../table/checkpoint.js';
+import { reserveFor } from './full-quota.js';
 import { type Correction, turnoverOf, withPacks } from './ledger.js';
 import type { Sealed } from './queue.js';
 
@@ -17,10 +18,12 @@ export interface Batch extends Sealed, Extras {
   readonly checkpoint: Checkpoint | undefined;
 }
 
-/** What a commit records besides changes. */
+/** What goes into a commit besides changes. */
 export interface Extras {
   readonly corrections: readonly Correction[];
   readonly wantsTurn: boolean;
+  /** The size of the stored metadata before it, which the reserve goes by. */
+  readonly metadataBytes: number;
 }
 
 export type AdvanceCheckpoint = (head: Head, placements: Placements) => [Checkpoint, CheckpointWrite];
@@ -44,7 +47,8 @@ export function buildBatch(sealed: Sealed, last: Head, extras: Extras, advance: 
   const record = encodeRecord({ head, rows, progress: progressOf(sealed), wantsTurn: extras.wantsTurn }, placements);
   const stored = { ...head, logged: head.logged + record.length };
   const [checkpoint, write] = advance?.(stored, placements) ?? [];
-  const commit = { position, record, packs, checkpoint: write };
+  const reserve = reserveFor({ changes, packs, dropped }, head.ledger, Math.max(extras.metadataBytes, record.length));
+  const commit = { position, record, packs, checkpoint: write, reserve };
   return { ...sealed, ...extras, head: stored, commit, placements, checkpoint };
 }
 

@@ -1,12 +1,14 @@
-import { inBackground, sleep } from '../../common/pacing.js';
+import { inBackground } from '../../common/pacing.js';
 import { EMPTY_HEAD, type Ledger } from '../format/log-record.js';
 import type { Batch } from '../journal/batch.js';
+import { fullReserve } from '../journal/full-quota.js';
 import { isUsers } from '../journal/group.js';
-import { afterSweep } from '../journal/ledger.js';
+import { afterSweep, sizeOfPacks } from '../journal/ledger.js';
 import type { StagingArea } from '../journal/staging-area.js';
-import type { StoredContents } from '../packs/stored-contents.js';
+import { type Commit, MIN_RESERVE, type Peers } from '../store.js';
 import type { Tuning } from '../tuning.js';
 import { LOOSE_PACKS, mergePacks, SMALL_BLOBS } from './merge.js';
+import { drawOnReserve } from './shrink.js';
 import { sweep, type SweepParts } from './sweep.js';
 
 const IDLE_MS = 500;
@@ -16,10 +18,6 @@ const IDLE_AFTER_ANOTHER_TAB_MS = 15_000;
 const MAX_WAIT_FOR_READS_MS = 8000;
 /** What could not be freed is tried again after twice as long each time, up to this. */
 const MAX_RETRY_MS = 10 * 60_000;
-/** The browser's count of used space lags a deletion a little. */
-const RECOUNT_DELAYS_MS = [0, 150];
-/** Chromium removes the files of released Blobs 2 to 5 seconds later. */
-const CLEANUP_DELAYS_MS = [2500, 3000];
 
 /** A merge or a sweep reads all metadata, so each waits for work in proportion to that. */
 const TABLE_BYTES_PER_LOOSE_PACK = { busy: 1 << 10, thorough: 8 << 10 };
@@ -29,16 +27,9 @@ const LOOSE_BYTES_PER_TABLE_BYTE = 16;
 const NOTHING = EMPTY_HEAD.ledger;
 
 export interface HousekeeperParts extends SweepParts {
-  readonly contents: StoredContents;
   readonly staging: StagingArea;
   readonly tuning: Tuning;
-}
-
-async function* retries(delays: readonly number[]): AsyncGenerator<undefined, void> {
-  for (const delay of delays) {
-    if (delay) await sleep(delay);
-    yield;
-  }
+  readonly peers: Peers | undefined;
 }
 
 /** Decides when to merge, sweep and checkpoint. Its failures lose nothing, so they wait for another time. */
@@ -54,10 +45,13 @@ export class Housekeeper {
   #nextDelay: number | undefined;
   /** How many this tab has stored since the last round. The ledger does not count them, so every round looks. */
   #newSmallBlobs = 0;
+  /** How many sweeps there had been when it last asked the other tabs for room. */
+  #sweepsWhenAsked = 0;
   #isStopped = false;
 
   constructor(parts: HousekeeperParts) {
     this.#parts = parts;
+    if (parts.peers) parts.peers.onShortOfRoom = (): void => void this.#letGo().catch(() => undefined);
   }
 
   afterCommit({ groups, changes, commit }: Batch): void {
@@ -92,22 +86,32 @@ export class Housekeeper {
   }
 
   /** Yields whenever the commit is worth another try. It runs while that waits, so it must not wait for the journal. */
-  async *makeRoom(needsData: boolean, catchUp: () => Promise<void>): AsyncGenerator<undefined, void> {
-    const { journal, store, contents } = this.#parts;
-    const { garbage } = journal.head.ledger;
-    if (!needsData) await store.releaseReserve();
-    // Even a sweep that fails has deleted what it could.
-    const result = garbage ? await sweep(this.#parts, 'desperate', catchUp).catch(() => undefined) : undefined;
+  async *makeRoom(refused: Commit, catchUp: () => Promise<void>): AsyncGenerator<undefined, void> {
+    const { journal, store, peers } = this.#parts;
+    if (refused.reserve > MIN_RESERVE && (await store.releaseReserve(refused.reserve))) yield;
+    // In two steps, since a tab that has not looked yet can fill the room that the first one makes.
+    for (const kept of [MIN_RESERVE, 0]) if (kept >= refused.reserve) yield* drawOnReserve(store, kept);
+    const wanted = refused.record.length + sizeOfPacks(refused.packs);
+    const result = await sweep(this.#parts, { urgency: 'desperate', wanted }, catchUp).catch(() => undefined);
     if (result?.hasFreed) journal.correctLedger(afterSweep(result.basis, result.left)).catch(() => undefined);
-    if (garbage || !needsData) yield* retries(RECOUNT_DELAYS_MS);
-    await contents.afterSweep().catch(() => undefined);
-    if (await store.releaseDeleted()) yield* retries(CLEANUP_DELAYS_MS);
+    // Even a sweep that fails has deleted what it could.
+    const mayHaveFreed = result?.hasFreed ?? true;
+    if (mayHaveFreed) yield;
+    const { sweeps } = journal.head.ledger;
+    const asksOthers = mayHaveFreed || sweeps !== this.#sweepsWhenAsked;
+    this.#sweepsWhenAsked = sweeps;
+    yield* store.reclaim(asksOthers && peers?.askForRoom?.());
   }
 
   async stop(tidies: boolean): Promise<void> {
     this.#isStopped = true;
     clearTimeout(this.#timer);
     if (tidies) await this.#tidy();
+  }
+
+  async #letGo(): Promise<void> {
+    await this.#parts.contents.afterSweep();
+    await this.#parts.store.reclaim().next();
   }
 
   async #onTimer(delay: number, isReading: boolean): Promise<void> {
@@ -135,16 +139,17 @@ export class Housekeeper {
   }
 
   async #work(urgency: 'busy' | 'thorough', isForced: boolean): Promise<void> {
-    const { store, journal, contents, tuning } = this.#parts;
+    const { store, journal, tuning } = this.#parts;
     this.#left = journal.head.ledger;
     if (isForced || this.#isMergeDue(urgency, NOTHING)) {
       await mergePacks(store, journal, LOOSE_PACKS, Math.ceil(tuning.minLoosePacks / 2)).catch(() => undefined);
     }
     this.#newSmallBlobs = 0;
     await mergePacks(store, journal, SMALL_BLOBS, tuning.maxSmallBlobs).catch(() => undefined);
-    const { basis, left, hasFreed } = await sweep(this.#parts, urgency, () => journal.flush());
+    const { basis, left, hasFreed } = await sweep(this.#parts, { urgency }, () => journal.flush());
     this.#left = left;
-    if (hasFreed) await contents.afterSweep();
+    // Within twice its size it stays, so that it is not made again and again.
+    if (hasFreed && urgency === 'thorough') await store.releaseReserve(2 * fullReserve(left, journal.tableBytes));
     if (hasFreed || differ(basis, left)) await journal.correctLedger(afterSweep(basis, left));
   }
 

@@ -1,17 +1,16 @@
 import { totalLength } from '../../common/bytes.js';
 import { Pacer } from '../../common/pacing.js';
-import { PACK_SIZE } from '../../core/contents/chunk.js';
-import type { StoredExtent } from '../../core/contents/extent.js';
 import { compareContents } from '../../core/contents/rope.js';
 import type { RowObserver } from '../../core/tree/editor.js';
 import { EMPTY_HEAD, type Ledger } from '../format/log-record.js';
-import { newPack } from '../format/pack-format.js';
+import { MAX_LOOSE } from '../format/pack-format.js';
 import type { Journal } from '../journal/journal.js';
 import { withPacks } from '../journal/ledger.js';
-import { Pack } from '../packs/pack.js';
 import { SpanSet } from '../packs/span-set.js';
-import type { NewPack, PackInfo, Store } from '../store.js';
+import type { StoredContents } from '../packs/stored-contents.js';
+import type { PackInfo, Store } from '../store.js';
 import type { Lease } from '../tabs/lease.js';
+import { type Remainder, shrinkAll } from './shrink.js';
 
 /**
  * - `busy`: beside other work. It rewrites only packs that are mostly dead.
@@ -20,15 +19,31 @@ import type { Lease } from '../tabs/lease.js';
  */
 export type Urgency = 'busy' | 'thorough' | 'desperate';
 
+export interface Goal {
+  readonly urgency: Urgency;
+  /** The bytes that a refused commit needs. For those, fuller packs are rewritten too. */
+  readonly wanted?: number;
+}
+
 /** A pack with less than this share in use is rewritten. The waste in a fuller one is not counted as garbage. */
 const MIN_FILL = 0.75;
 const MIN_FILL_WHEN_BUSY = 0.5;
+/** Each costs a whole pack of writing for little gain, and a commit is waiting. */
+const MAX_FULLER_PACKS = 4;
 const DELETIONS_PER_TRANSACTION = 256;
 
 export interface SweepParts {
   readonly store: Store;
   readonly journal: Journal;
   readonly lease: Lease;
+  readonly contents: StoredContents;
+}
+
+interface Surveyed extends Remainder {
+  /** How much of it the tree uses. Pins may hold more. */
+  readonly inTree: number;
+  /** How much of it may go. */
+  readonly waste: number;
 }
 
 export interface SweepResult {
@@ -43,8 +58,8 @@ export interface SweepResult {
  * Deletes the packs that nothing uses and shrinks the sparse ones. A shrunk pack keeps its id and its offsets, so no
  * row changes. It takes no lock: docs/architecture.md has the argument that it never removes live bytes.
  */
-export async function sweep(parts: SweepParts, urgency: Urgency, catchUp: () => Promise<void>): Promise<SweepResult> {
-  const { store, journal, lease } = parts;
+export async function sweep(parts: SweepParts, goal: Goal, catchUp: () => Promise<void>): Promise<SweepResult> {
+  const { store, journal, lease, contents } = parts;
   await catchUp();
   const basis = journal.head.ledger;
   const packs = await store.listPacks();
@@ -53,38 +68,58 @@ export async function sweep(parts: SweepParts, urgency: Urgency, catchUp: () => 
   const { position } = journal.head;
   const used = await markUsed(journal);
   const held = new SpanSet(lease.pinned());
-  const isNeededElsewhere = await lease.survey(position, urgency !== 'desperate');
+  const isNeededElsewhere = await lease.survey(position, goal.urgency !== 'desperate');
 
   const pacer = new Pacer();
-  const dead: number[] = [];
-  const sparse = new Map<PackInfo, StoredExtent[]>();
-  const left = new Map<number, PackInfo>();
-  let garbage = 0;
+  const surveyed: Surveyed[] = [];
   for (const pack of packs) {
     if (pacer.isDue) await pacer.pauseIfDue();
-    const { id, size } = pack;
-    const inTree = totalLength(used.in(id));
-    held.in(id).forEach(used.add);
-    const spans = used.in(id);
-    const isSparse = totalLength(spans) < size * (urgency === 'busy' ? MIN_FILL_WHEN_BUSY : MIN_FILL);
-    const isRewritten = isSparse && !isNeededElsewhere(pack);
-    const sizeLeft = isRewritten ? totalLength(spans) : size;
-    if (inTree < sizeLeft * MIN_FILL) garbage += sizeLeft - inTree;
-    if (sizeLeft) left.set(id, { ...pack, size: sizeLeft });
-    if (isRewritten && sizeLeft) sparse.set(pack, spans);
-    else if (isRewritten) dead.push(id);
+    const inTree = totalLength(used.in(pack.id));
+    held.in(pack.id).forEach(used.add);
+    const spans = used.in(pack.id);
+    surveyed.push({ pack, spans, inTree, waste: isNeededElsewhere(pack) ? 0 : pack.size - totalLength(spans) });
   }
+  const chosen = choose(surveyed, goal);
+  const dead = chosen.filter(({ spans }) => !spans.length).map(({ pack }) => pack.id);
+  const sparse = chosen.filter(({ spans }) => spans.length);
+  const letGo = (): Promise<void> => contents.afterSweep();
+  try {
+    // Deleting comes first and alone, as it needs no room.
+    for (let start = 0; start < dead.length; start += DELETIONS_PER_TRANSACTION) {
+      await store.rewritePacks(dead.slice(start, start + DELETIONS_PER_TRANSACTION), []);
+    }
+    await shrinkAll(store, sparse, letGo);
+  } finally {
+    // Another tab's sweep may have deleted what is open here, too.
+    if (chosen.length || goal.wanted) await letGo();
+  }
+  return { basis, left: ledgerAfter(surveyed, new Set(chosen)), hasFreed: chosen.length > 0 };
+}
 
-  // Deleting comes first and alone, as it is all that a full quota allows.
-  for (let start = 0; start < dead.length; start += DELETIONS_PER_TRANSACTION) {
-    await store.rewritePacks(dead.slice(start, start + DELETIONS_PER_TRANSACTION), []);
+/** The packs to delete or shrink. */
+function choose(packs: readonly Surveyed[], { urgency, wanted }: Goal): Surveyed[] {
+  const minFill = urgency === 'busy' ? MIN_FILL_WHEN_BUSY : MIN_FILL;
+  const isSparse = ({ pack, waste }: Surveyed): boolean => pack.size - waste < pack.size * minFill;
+  const sparse = packs.filter(isSparse);
+  if (!wanted) return sparse;
+  // A browser's count is not exact, so a few bytes more than are wanted would not help.
+  let missing = sparse.reduce((rest, { waste }) => rest - waste, wanted + MAX_LOOSE);
+  const fuller = packs.filter((each) => each.waste && !isSparse(each)).sort((a, b) => b.waste - a.waste);
+  for (let count = 0; count <= MAX_FULLER_PACKS; missing -= fuller[count++]?.waste ?? 0) {
+    if (missing <= 0) return sparse.concat(fuller.slice(0, count));
   }
-  await shrinkAll(store, sparse);
-  return {
-    basis,
-    left: withPacks(EMPTY_HEAD.ledger, [...left.values()], garbage),
-    hasFreed: dead.length + sparse.size > 0,
-  };
+  return sparse;
+}
+
+function ledgerAfter(packs: readonly Surveyed[], chosen: ReadonlySet<Surveyed>): Ledger {
+  const left: PackInfo[] = [];
+  let garbage = 0;
+  for (const each of packs) {
+    const size = each.pack.size - (chosen.has(each) ? each.waste : 0);
+    if (each.inTree < size * MIN_FILL) garbage += size - each.inTree;
+    if (size) left.push({ ...each.pack, size });
+  }
+  return withPacks(EMPTY_HEAD.ledger, left, garbage);
 }
 
 /** Scans in slices while the tree changes. Bytes that move past the scan are caught as they leave their row. */
@@ -107,43 +142,4 @@ async function markUsed({ editor, rows, queue }: Journal): Promise<SpanSet> {
   }
   editor.checkWhole();
   return used;
-}
-
-async function shrinkAll(store: Store, sparse: ReadonlyMap<PackInfo, readonly StoredExtent[]>): Promise<void> {
-  const waiting = [...sparse];
-  for (let next = 0; next < waiting.length;) {
-    const start = next;
-    for (let bytes = 0; bytes < PACK_SIZE && next < waiting.length;) bytes += waiting[next++]?.[0].size ?? 0;
-    const shrunk = await Promise.all(waiting.slice(start, next).map(([pack, spans]) => shrink(store, pack, spans)));
-    await store.rewritePacks(
-      [],
-      shrunk.filter((pack) => pack !== undefined),
-    );
-  }
-}
-
-/** Undefined if the pack is damaged, or another tab got there first. */
-async function shrink(
-  store: Store,
-  { id, born }: PackInfo,
-  spans: readonly StoredExtent[],
-): Promise<NewPack | undefined> {
-  try {
-    const [record] = await store.readPacks([id]);
-    if (!record) return undefined;
-    const pack = new Pack(record);
-    for (const span of spans) {
-      const section = pack.sectionOf(span);
-      if (section && spans.length > 1) pack.load([section]);
-    }
-    const pieces = await Promise.all(spans.map((span) => pack.read(span)));
-    return newPack(pieces, {
-      id,
-      born,
-      front: record.front,
-      ranges: spans.flatMap(({ offset, length }) => [offset, length]),
-    });
-  } catch {
-    return undefined;
-  }
 }

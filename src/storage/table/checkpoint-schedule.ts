@@ -27,6 +27,11 @@ export class CheckpointSchedule {
     this.#logBytes = logBytes;
   }
 
+  /** About what all rows take, whether they are in the pages or still in the log. */
+  get metadataBytes(): number {
+    return Math.max(this.current.tableBytes, this.#logBytes);
+  }
+
   /** `rows` are about to be logged. */
   isDue(position: number, rows = 0): boolean {
     const { current } = this;

@@ -1,8 +1,13 @@
 import { inBackground } from '../../common/pacing.js';
 import type { Peers } from '../store.js';
 
-/** Messages can be dropped, so a tab also looks at the log this often. */
+/** Messages can be dropped, so a tab also looks at the others' notes this often. */
 const POLL_MS = 3000;
+/**
+ * At every so many polls it looks at the log, whatever the notes say. That must be rare: Chrome's SQLite store gives
+ * freed space back to the disk only when no tab has used it for 45 seconds.
+ */
+const POLLS_PER_LOOK = 100;
 /** After any of these, a page may have missed messages. */
 const WAKE_EVENTS = ['pageshow', 'focus', 'resume', 'visibilitychange'];
 
@@ -10,7 +15,7 @@ const WAKE_EVENTS = ['pageshow', 'focus', 'resume', 'visibilitychange'];
 const NAMESPACE = 'qvfs:';
 
 /** A number is a position that the sender has stored. */
-type Message = 'hello' | number | { readonly wantsNotesFrom: number };
+type Message = 'hello' | 'full' | number | { readonly wantsNotesFrom: number };
 
 type Scope = Partial<
   Pick<Window, 'navigator' | 'document' | 'addEventListener' | 'removeEventListener'> &
@@ -57,6 +62,7 @@ export function withPageStorage<T>(
 export class BrowserPeers implements Peers {
   onHint?: (position: number) => void;
   onAsked?: (position: number) => void;
+  onShortOfRoom?: () => void;
   readonly #prefix: string;
   readonly #cleanups: (() => void)[] = [];
   /** Aborted when the page is left or the mount closes, which withdraws any request for a lock that still waits. */
@@ -67,13 +73,15 @@ export class BrowserPeers implements Peers {
   #position = 0;
   #note: string | undefined;
   #releaseNote: (() => void) | undefined;
+  #polls = 0;
+  #notesAtLastPoll = '';
 
   constructor(name: string) {
     this.#prefix = `${NAMESPACE}${JSON.stringify(name)}:`;
   }
 
   greet(): void {
-    const poll = inBackground(setInterval(() => this.#look(), POLL_MS));
+    const poll = inBackground(setInterval(() => void this.#poll(), POLL_MS));
     this.#cleanups.push(
       () => clearInterval(poll),
       // A lock, held or on its way, or a message on an open channel would throw the page out of the back/forward cache.
@@ -91,6 +99,11 @@ export class BrowserPeers implements Peers {
 
   askForNotes(position: number): void {
     this.#send({ wantsNotesFrom: position });
+  }
+
+  askForRoom(): boolean {
+    this.#send('full');
+    return this.#hasCompany;
   }
 
   async post(note: string): Promise<boolean> {
@@ -122,6 +135,19 @@ export class BrowserPeers implements Peers {
     this.#leave();
   }
 
+  /** A tab replaces its note soon after it has stored something, and loses it when it dies. */
+  async #poll(): Promise<void> {
+    if (scope.document?.hidden) return;
+    const notes = await this.notes();
+    const ofOthers = (notes ?? [])
+      .filter((note) => note !== this.#note)
+      .sort()
+      .join(' ');
+    const isDeaf = !notes && !this.#channel;
+    if (ofOthers !== this.#notesAtLastPoll || isDeaf || ++this.#polls % POLLS_PER_LOOK === 0) this.#look();
+    this.#notesAtLastPoll = ofOthers;
+  }
+
   #look(): void {
     if (!scope.document?.hidden) this.onHint?.(Infinity);
   }
@@ -133,6 +159,7 @@ export class BrowserPeers implements Peers {
   #receive(message: Message | null): void {
     this.#hasCompany = true;
     if (message === 'hello') this.announce(this.#position);
+    else if (message === 'full') this.onShortOfRoom?.();
     else if (typeof message === 'number') this.onHint?.(message);
     else this.onAsked?.(Number(message?.wantsNotesFrom));
   }
