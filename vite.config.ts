@@ -4,7 +4,7 @@ import { sourceAliases } from './scripts/entries.js';
 
 const BROWSER_TESTS = 'tests/**/*.browser.test.ts';
 const SYSTEM_TESTS = 'tests/**/*.system.test.ts';
-const PACKAGE_TESTS = 'tests/package/*.system.test.ts';
+const PACKAGE_TESTS = 'tests/package/**/*.system.test.ts';
 const withBrowser = { globalSetup: ['tests/support/find-chromium.ts'], testTimeout: 120_000, hookTimeout: 120_000 };
 
 export default defineConfig({

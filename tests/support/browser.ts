@@ -6,7 +6,8 @@ import { chromium, type BrowserContext, type Page } from 'playwright-core';
 import { findChromium } from './find-chromium.js';
 import type { Site } from './site.js';
 
-export { bundle, serve, type Site } from './site.js';
+export { type BuildOptions, bundle } from './bundle.js';
+export { serve, type Site } from './site.js';
 
 /** A module's exported functions as the test sees them: all return promises. */
 export type Remote<Module> = {
@@ -23,7 +24,14 @@ export interface Tab<Module> {
   errors: Error[];
 }
 
-type ContextOptions = Parameters<typeof chromium.launchPersistentContext>[1];
+/** Playwright's options, and two of ours. */
+export type LaunchOptions = Parameters<typeof chromium.launchPersistentContext>[1] & {
+  /** Chrome keeps a new site's IndexedDB in SQLite, which is the default here, and an older site's in LevelDB. */
+  store?: 'SQLite' | 'LevelDB';
+  /** Opens its tabs in a private window, which keeps nothing on disk. */
+  incognito?: boolean;
+};
+
 type PageModule = Record<string, (...args: unknown[]) => unknown>;
 
 /** Runs in the page, so it can use nothing from this file. */
@@ -50,13 +58,12 @@ function remote<Module>(page: Page): Remote<Module> {
   return new Proxy({}, { get: (_, name: string) => (name === 'then' ? undefined : caller(name)) }) as Remote<Module>;
 }
 
-async function startContext(profile: string, options: ContextOptions): Promise<BrowserContext> {
-  return chromium.launchPersistentContext(profile, {
-    executablePath: findChromium(),
-    ...options,
-    // Without the last, the headless shell from npm has no back/forward cache even for a test that turns it on.
-    args: ['--disable-gpu', '--disable-quic', '--enable-bfcache', ...(options?.args ?? [])],
-  });
+async function startContext(profile: string, { store, incognito, ...given }: LaunchOptions): Promise<BrowserContext> {
+  const storeFlag = `--${store === 'LevelDB' ? 'disable' : 'enable'}-features=IdbSqliteBackingStore`;
+  // Without `--enable-bfcache`, the headless shell from npm has no back/forward cache even for a test that turns it on.
+  const args = ['--disable-gpu', '--disable-quic', '--enable-bfcache', storeFlag, ...(given.args ?? [])];
+  const options = { executablePath: findChromium(), ...given, args };
+  return incognito ? (await chromium.launch(options)).newContext() : chromium.launchPersistentContext(profile, options);
 }
 
 /** Headless Chromium on a profile of its own on disk, so that IndexedDB is the real one. */
@@ -64,7 +71,7 @@ export class Browser {
   constructor(
     public context: BrowserContext,
     readonly profile: string,
-    private readonly options: ContextOptions,
+    private readonly options: LaunchOptions,
   ) {}
 
   /** Opens a new tab on a site. */
@@ -75,6 +82,12 @@ export class Browser {
     await page.goto(site.url + path);
     await page.evaluate('globalThis.pageModule?.then(() => {})');
     return { page, call: remote<Module>(page), errors };
+  }
+
+  /** Gives the origin of a page a small quota, for as long as that page is open. */
+  async limitQuota(page: Page, quotaSize: number): Promise<void> {
+    const session = await this.context.newCDPSession(page);
+    await session.send('Storage.overrideQuotaForOrigin', { origin: new URL(page.url()).origin, quotaSize });
   }
 
   /** The browser's processes, with their `type`: `browser`, `renderer` and so on. */
@@ -104,6 +117,7 @@ export class Browser {
   /** Quits and deletes the profile. */
   async close(): Promise<void> {
     await this.context.close();
+    if (this.options.incognito) await this.context.browser()!.close();
     await rm(this.profile, { recursive: true, force: true, maxRetries: 5 });
   }
 
@@ -121,8 +135,8 @@ export class Browser {
   }
 }
 
-/** Starts Chromium on a new profile. The options are Playwright's. */
-export async function launch(options?: ContextOptions): Promise<Browser> {
+/** Starts Chromium on a new profile. */
+export async function launch(options: LaunchOptions = {}): Promise<Browser> {
   const profile = await mkdtemp(join(tmpdir(), 'qvfs-profile-'));
   return new Browser(await startContext(profile, options), profile, options);
 }

@@ -2,10 +2,8 @@ import { readFile } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { lookup } from 'mrmime';
-import { build, type Rolldown } from 'vite';
-import { sourceAliases } from '../../scripts/entries.js';
+import { type BuildOptions, bundle } from './bundle.js';
 
 export type Route = string | Uint8Array | ((request: IncomingMessage, response: ServerResponse) => unknown);
 
@@ -14,6 +12,8 @@ export interface SiteOptions {
   page?: URL;
   /** More modules to bundle, such as workers, by the path they are served at. */
   scripts?: Record<string, URL>;
+  /** How those modules are built. */
+  build?: BuildOptions;
   /** Bodies or handlers, by path. */
   routes?: Record<string, Route>;
   /** A folder to serve where no route matches. */
@@ -37,33 +37,12 @@ export interface Site {
 const PAGE = `<!doctype html><meta charset="utf-8"><title>qvfs</title><link rel="icon" href="data:,">
 <script>globalThis.pageModule = import('/page.js');</script>`;
 
-/** Bundles a TypeScript module and all it imports into one ES module for the browser. */
-export async function bundle(module: URL): Promise<string> {
-  const { output } = (await build({
-    configFile: false,
-    logLevel: 'error',
-    publicDir: false,
-    resolve: { alias: sourceAliases },
-    build: {
-      write: false,
-      minify: false,
-      target: 'es2022',
-      modulePreload: false,
-      rolldownOptions: {
-        input: fileURLToPath(module),
-        preserveEntrySignatures: 'strict',
-        output: { codeSplitting: false },
-      },
-    },
-  })) as Rolldown.RolldownOutput;
-  return output[0].code;
-}
-
 /** Serves a site on a free loopback port. */
-export async function serve({ page, scripts = {}, routes: given = {}, folder, headers }: SiteOptions): Promise<Site> {
+export async function serve(options: SiteOptions): Promise<Site> {
+  const { page, scripts = {}, build, routes: given = {}, folder, headers } = options;
   const routes = new Map<string, Route>(page && [['/', PAGE]]);
   for (const [path, module] of Object.entries({ ...(page && { '/page.js': page }), ...scripts })) {
-    routes.set(path, await bundle(module));
+    routes.set(path, await bundle(module, build));
   }
   for (const [path, route] of Object.entries(given)) routes.set(path, route);
 

@@ -11,8 +11,7 @@ test('on a full disk, removing a version makes room, and leaves the others whole
   ]);
   onTestFinished(async () => void (await Promise.all([browser.close(), site.stop()])));
   const { call, page } = await browser.open<typeof Page>(site);
-  const session = await browser.context.newCDPSession(page);
-  await session.send('Storage.overrideQuotaForOrigin', { origin: site.url, quotaSize: 14 * MiB });
+  await browser.limitQuota(page, 14 * MiB);
   await call.open('full');
   const ids: string[] = [];
   for (const [seed, size] of [MiB, 6 * MiB, MiB].entries()) {

@@ -1,8 +1,9 @@
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
-import { type Remote, serve, type Site } from '../../support/browser.js';
+import { type BuildOptions, type Remote, serve, type Site } from '../../support/browser.js';
 import type * as Page from './faults.page.js';
 import { describeFormats } from './suites/formats.js';
 import { describeLeaving } from './suites/leaving.js';
+import { describePlatform } from './suites/platform.js';
 import { describeStoppedScripts } from './suites/stopped.js';
 import { LONG_RUN } from '../helpers.js';
 
@@ -18,6 +19,7 @@ export interface DrivenTab {
 }
 
 export interface Driver {
+  readonly engine: 'chromium' | 'firefox' | 'webkit';
   open(url: string): Promise<DrivenTab>;
   /** Quits and starts again on the same profile. Absent if the browser keeps nothing on disk. */
   restart?(): Promise<void>;
@@ -35,18 +37,26 @@ export interface Tabs {
   nextRequestFor(path: string): Promise<void>;
 }
 
-export function serveStoragePage(): Promise<Site> {
+export interface StorageOptions {
+  build?: BuildOptions;
+  /** Loads zone.js first. */
+  underZone?: boolean;
+  /** In MiB. */
+  largeFile?: number;
+  stopsListeners?: boolean;
+}
+
+export function serveStoragePage({ build, underZone }: StorageOptions = {}): Promise<Site> {
   const scripts = { '/worker.js': new URL('./tabs.worker.ts', import.meta.url) };
-  return serve({ page: new URL('./faults.page.ts', import.meta.url), scripts });
+  const page = new URL(underZone ? './suites/zone.page.ts' : './faults.page.ts', import.meta.url);
+  return serve({ page, scripts, build });
 }
 
 const POLL = { timeout: 30_000 };
 
-/** What every browser must do. */
-export function describeStorage(
-  start: () => Promise<Driver>,
-  { largeFile = LONG_RUN ? 300 : 40, stopsListeners = false } = {},
-) {
+/** What every browser must do. Returns the way to its driver, for more tests in the same file. */
+export function describeStorage(start: () => Promise<Driver>, options: StorageOptions = {}) {
+  const { largeFile = LONG_RUN ? 300 : 40, stopsListeners = false } = options;
   let site: Site;
   let driver: Driver;
   let tabs: DrivenTab[] = [];
@@ -65,7 +75,7 @@ export function describeStorage(
     await tab.close(options);
   }
 
-  beforeAll(async () => void ([site, driver] = await Promise.all([serveStoragePage(), start()])));
+  beforeAll(async () => void ([site, driver] = await Promise.all([serveStoragePage(options), start()])));
   afterEach(async () => {
     for (const tab of tabs) await closeTab(tab);
   });
@@ -126,6 +136,7 @@ export function describeStorage(
   describeFormats(shared);
   describeLeaving(shared, stopsListeners);
   describeStoppedScripts(shared);
+  describePlatform(shared, () => driver.engine);
 
   describe.each([
     ['in touch', false],
@@ -230,8 +241,10 @@ export function describeStorage(
     ['largeWriteInFlight', [[true, true, true, true, true], []]],
     ['largeWritesThatNeedBytes', [true, true]],
     ['largeRecords', true],
-    ['durabilityAsked', ['strict', 'relaxed']],
+    ['durabilityAsked', 'strict'],
   ] as const)('fault: %s', async (scenario, expected) => {
     expect(await (await openTab()).call[scenario](newName())).toEqual(expected);
   });
+
+  return () => driver;
 }

@@ -8,7 +8,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Page } from 'playwright-core';
 import puppeteer from 'puppeteer-core';
 import { onTestFinished } from 'vitest';
-import { launch } from '../../support/browser.js';
+import { launch, type LaunchOptions } from '../../support/browser.js';
 import type { DrivenTab, Driver } from './browser-suite.js';
 
 /** Calls the page module through a driver that can only evaluate text. */
@@ -34,28 +34,36 @@ export async function closeKeepingProcess(page: Page): Promise<void> {
   await page.close();
 }
 
-export async function startChromium(): Promise<Driver> {
-  const browser = await launch();
+export async function startChromium(options: LaunchOptions = {}): Promise<Driver> {
+  const browser = await launch(options);
   return {
+    engine: 'chromium',
     async open(url) {
       const { call, page } = await browser.open({ url });
       return {
         call: call as DrivenTab['call'],
         reload: async () => void (await page.reload()),
-        close: (options) => (options?.keepsProcess ? closeKeepingProcess(page) : page.close()),
+        close: (how) => (how?.keepsProcess ? closeKeepingProcess(page) : page.close()),
       };
     },
-    restart: () => browser.restart(),
+    restart: options.incognito ? undefined : () => browser.restart(),
     close: () => browser.close(),
   };
 }
 
-export async function startFirefox(): Promise<Driver> {
+export async function startFirefox({ isPrivate = false } = {}): Promise<Driver> {
   const userDataDir = await mkdtemp(join(tmpdir(), 'qvfs-firefox-'));
   const executablePath = process.env.QVFS_FIREFOX ?? '/usr/bin/firefox-esr';
-  const start = () => puppeteer.launch({ browser: 'firefox', executablePath, userDataDir, protocolTimeout: 300_000 });
+  const extraPrefsFirefox = { 'browser.privatebrowsing.autostart': isPrivate };
+  const start = () =>
+    puppeteer.launch({ browser: 'firefox', executablePath, userDataDir, extraPrefsFirefox, protocolTimeout: 300_000 });
   let browser = await start();
+  async function restart() {
+    await browser.close();
+    browser = await start();
+  }
   return {
+    engine: 'firefox',
     async open(url) {
       const page = await browser.newPage();
       await page.goto(url);
@@ -65,10 +73,7 @@ export async function startFirefox(): Promise<Driver> {
         close: () => page.close(),
       };
     },
-    async restart() {
-      await browser.close();
-      browser = await start();
-    },
+    restart: isPrivate ? undefined : restart,
     async close() {
       await browser.close();
       await rm(userDataDir, { recursive: true, force: true, maxRetries: 5 });
@@ -110,6 +115,7 @@ export async function startWebKit(): Promise<Driver> {
     return send(method, path, body);
   };
   return {
+    engine: 'webkit',
     async open(url) {
       const { handle } = await inWindow(first, 'POST', '/window/new', { type: 'window' });
       await inWindow(handle, 'POST', '/url', { url });

@@ -1,6 +1,7 @@
 import type { Page as BrowserPage } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { type Browser, launch, type Site } from '../../support/browser.js';
+import { LONG_RUN } from '../helpers.js';
 import { serveStoragePage } from './browser-suite.js';
 import { closeKeepingProcess } from './drivers.js';
 import type * as Page from './faults.page.js';
@@ -8,6 +9,7 @@ import { SIZES } from './suites/leaving.js';
 
 // Chromium ends a closed tab's process when its listeners have returned, or after half a second. What it has not taken
 // in of the writes to `localStorage` by then is lost. These tests bring about what a busy machine does by chance.
+// They rest on the size of a socket's buffer and on real time, so only the long run has them.
 
 /** 100 kB in all, which fits in the socket to the storage process on Linux. */
 const SMALL_SIZES = [10, 20_000, 79_990];
@@ -39,7 +41,7 @@ async function expectAllSaved(name: string, sizes: number[]) {
   expect(await call.check()).toEqual([]);
 }
 
-describe.runIf(process.platform === 'linux')('while the storage process is held up', () => {
+describe.runIf(LONG_RUN && process.platform === 'linux')('while the storage process is held up', () => {
   test('a reload keeps 1 MiB', async () => {
     await leaveWhileStalled('reloaded', SIZES, (page) => page.reload());
     await expectAllSaved('reloaded', SIZES);
@@ -66,7 +68,7 @@ describe.runIf(process.platform === 'linux')('while the storage process is held 
   });
 });
 
-test('a closed tab whose listener overstays keeps the saves made before it', async () => {
+test.runIf(LONG_RUN)('a closed tab whose listener overstays keeps the saves made before it', async () => {
   const { call, page } = await openTab('overstays');
   await call.saveOnLeaving(0, SMALL_SIZES);
   await call.dawdleOnLeaving();

@@ -9,6 +9,7 @@ import { mounted, open } from './tabs.page.js';
 export * from './tabs.page.js';
 export * from './suites/formats.page.js';
 export * from './suites/leaving.page.js';
+export * from './suites/platform.page.js';
 export * from './suites/stopped.page.js';
 export { storedBytes };
 
@@ -42,6 +43,7 @@ export async function losingCommit(name: string) {
     store.append({
       position,
       record: bytes,
+      reserve: 0,
       packs: [newPack([bytes], { id, born: position })],
       checkpoint:
         previous === undefined
@@ -157,8 +159,20 @@ export async function someoneElsesDatabase(name: string) {
 export async function blockedDeletion(name: string) {
   await (await mount(name)).close();
   const stubborn = await promisifyRequest(indexedDB.open(name));
+  // The timeouts run only once the deletion is blocked, however long it takes to get that far.
+  let isBlocked = false;
+  const noting = (remove: IDBFactory['deleteDatabase']) => (database: string) => {
+    const request = remove.call(indexedDB, database);
+    request.addEventListener('blocked', () => (isBlocked = true));
+    return request;
+  };
+  const held = (start: typeof setInterval) => (tick: () => void, delay: number) =>
+    start(() => isBlocked && tick(), delay);
+  const deletion = () => failure(deleteFileSystem(name, { timeout: 100 }));
   const answers = [
-    await failure(deleteFileSystem(name, { timeout: 2000 })),
+    await patched(IDBFactory.prototype, 'deleteDatabase', noting, () =>
+      patched(globalThis, 'setInterval', held, deletion),
+    ),
     await failure(mount(name, { timeout: 100 })),
   ];
   stubborn.close();
@@ -309,11 +323,9 @@ export async function durabilityAsked(name: string) {
       if (this.name === 'log') asked.push(this.transaction.durability);
       return add.call(this, value, key);
     };
-  for (const durability of ['strict', undefined] as const) {
-    const fs = await mount(name, { durability });
-    await patched(IDBObjectStore.prototype, 'add', spy, () => fs.writeFile('/f', 'x'));
-  }
-  return asked;
+  const fs = await mount(name, { durability: 'strict' });
+  await patched(IDBObjectStore.prototype, 'add', spy, () => fs.writeFile('/f', 'x'));
+  return asked.join();
 }
 
 export async function streamThatDies(name: string, mebibytes: number) {

@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { type Browser, launch, serve, type Site, type Tab } from '../../support/browser.js';
 import { LONG_RUN, seededRandom } from '../helpers.js';
 import { expectWhole, readFixture } from './suites/formats.js';
 import type * as Page from './survival.page.js';
 
 const KILLS = LONG_RUN ? 50 : 5;
+const STORES = ['SQLite', 'LevelDB'] as const;
 const MiB = 1 << 20;
 const POLL = { timeout: 30_000 };
 
@@ -24,36 +25,51 @@ async function openTab(name: string, options?: Parameters<typeof Page.open>[1], 
   return tab;
 }
 
-test(`${KILLS} SIGKILLs during writing lose no acknowledged write`, { timeout: KILLS * 30_000 }, async () => {
-  const random = seededRandom(1);
-  let acknowledged = 0;
-  for (let kills = 0; ; kills++) {
-    const { call, page } = await browser.open<typeof Page>(site);
-    expect(await call.open('killed'), `the database is new after ${kills} kills`).toBe(kills === 0);
-    const { last, wrong } = await call.inspect();
-    expect(wrong, `after ${kills} kills`).toEqual([]);
-    expect(last, `after ${kills} kills`).toBeGreaterThanOrEqual(acknowledged);
-    if (kills === KILLS) return page.close();
-    page.on(
-      'console',
-      (message) => (acknowledged = Number(/^acknowledged (\d+)/.exec(message.text())?.[1] ?? acknowledged)),
-    );
-    await call.writeUntilKilled(last + 1);
-    const target = last + 1 + random.below(150);
-    while (acknowledged < target) await sleep(5);
-    await browser.restart({ kill: true });
-  }
-});
+/** A browser with a new profile, which lasts until the test ends. */
+async function launchOwn(store: (typeof STORES)[number]) {
+  const own = await launch({ store });
+  onTestFinished(() => own.close());
+  return own;
+}
 
+test.for(STORES)(
+  `${KILLS} SIGKILLs during writing lose no acknowledged write, on %s`,
+  { timeout: KILLS * 30_000 },
+  async (store) => {
+    const own = await launchOwn(store);
+    const random = seededRandom(1);
+    let acknowledged = 0;
+    for (let kills = 0; ; kills++) {
+      const { call, page } = await own.open<typeof Page>(site);
+      expect(await call.open('killed'), `the database is new after ${kills} kills`).toBe(kills === 0);
+      const { last, wrong } = await call.inspect();
+      expect(wrong, `after ${kills} kills`).toEqual([]);
+      expect(last, `after ${kills} kills`).toBeGreaterThanOrEqual(acknowledged);
+      if (kills === KILLS) return page.close();
+      page.on(
+        'console',
+        (message) => (acknowledged = Number(/^acknowledged (\d+)/.exec(message.text())?.[1] ?? acknowledged)),
+      );
+      await call.writeUntilKilled(last + 1);
+      const target = last + 1 + random.below(150);
+      while (acknowledged < target) await sleep(5);
+      await own.restart({ kill: true });
+    }
+  },
+);
+
+// LevelDB frees a file that was read after some seconds of real time.
 test.each([
-  ['that this page wrote', false],
-  ['that this page has read from disk', true],
-])('a full quota keeps the old contents, and deleting a file %s makes room', async (_, readFirst) => {
-  const own = await launch();
-  try {
+  ['that this page wrote', 'SQLite', false],
+  ['that this page has read from disk', 'SQLite', true],
+  ['that this page wrote', 'LevelDB', false],
+  ...(LONG_RUN ? [['that this page has read from disk', 'LevelDB', true] as const] : []),
+] as const)(
+  'a full quota keeps the old contents, and deleting a file %s makes room, on %s',
+  async (_, store, readFirst) => {
+    const own = await launchOwn(store);
     const { call, page } = await own.open<typeof Page>(site);
-    const session = await own.context.newCDPSession(page);
-    await session.send('Storage.overrideQuotaForOrigin', { origin: site.url, quotaSize: 12 * MiB });
+    await own.limitQuota(page, 12 * MiB);
     await call.open('full');
     expect(await call.writeNoise('/kept', 5 * MiB)).toBe('ok');
     if (readFirst) await call.open('full');
@@ -63,10 +79,8 @@ test.each([
     expect(await call.fillUp()).toEqual(['ENOSPC']);
     expect([await call.remove('/fill'), await call.writeNoise('/more', 3 * MiB)]).toEqual(['ok', 'ok']);
     expect(await call.check()).toEqual([]);
-  } finally {
-    await own.close();
-  }
-});
+  },
+);
 
 test('a SIGKILL during the migration from format 1, or soon after it, loses nothing', async () => {
   for (const delay of LONG_RUN ? [0, 2, 4, 6, 8, 12, 16, 24, 32, 64, 128, 256] : [0, 8, 64]) {
@@ -79,26 +93,22 @@ test('a SIGKILL during the migration from format 1, or soon after it, loses noth
   }
 });
 
-test('format 1 opens whole when the quota is full', async () => {
-  const own = await launch();
-  try {
-    const tab = await own.open<typeof Page>(site);
-    await tab.call.restoreDatabase('full', readFixture('format-1.json'), true);
-    await own.restart();
-    const full = await own.open<typeof Page>(site);
-    const session = await own.context.newCDPSession(full.page);
-    await session.send('Storage.overrideQuotaForOrigin', { origin: site.url, quotaSize: 1000 });
-    await expectWhole(full, 'full', false);
-    await full.call.open('full');
-    expect(await full.call.writeNoise('/more', 100_000)).toBe('ENOSPC');
-  } finally {
-    await own.close();
-  }
+test.each(STORES)('format 1 opens whole when the quota is full, on %s', async (store) => {
+  const own = await launchOwn(store);
+  const tab = await own.open<typeof Page>(site);
+  await tab.call.restoreDatabase('full', readFixture('format-1.json'), true);
+  await own.restart();
+  const full = await own.open<typeof Page>(site);
+  await own.limitQuota(full.page, 1000);
+  await expectWhole(full, 'full', false);
+  await full.call.open('full');
+  expect(await full.call.writeNoise('/more', 100_000)).toBe('ENOSPC');
 });
 
-test('overwriting a 20 MiB tree 50 times leaves less than twice its size and 4 MiB', async () => {
-  const own = await launch();
-  try {
+test.each(STORES)(
+  'overwriting a 20 MiB tree 50 times leaves less than twice its size and 4 MiB, on %s',
+  async (store) => {
+    const own = await launchOwn(store);
     const { live, stored, intact } = await (await own.open<typeof Page>(site)).call.overwriteTree('overwritten', 50);
     expect(intact).toBe(true);
     expect(stored).toBeLessThan(2 * live + 4 * MiB);
@@ -108,10 +118,9 @@ test('overwriting a 20 MiB tree 50 times leaves less than twice its size and 4 M
     const { usage } = await session.send('Storage.getUsageAndQuota', { origin: site.url });
     expect(usage).toBeGreaterThan(live);
     expect(usage).toBeLessThan(2 * live + 4 * MiB);
-  } finally {
-    await own.close();
-  }
-}, 300_000);
+  },
+  300_000,
+);
 
 test('after the browser clears storage, an app can tell and restore its export', async () => {
   const { call, page } = await openTab('evicted');
@@ -125,7 +134,7 @@ test('after the browser clears storage, an app can tell and restore its export',
 });
 
 test('a tab frozen as it starts a write holds nobody up, and catches up when it thaws', async () => {
-  const [frozen, other] = [await openTab('frozen'), await openTab('frozen', { isolated: true })];
+  const [frozen, other] = [await openTab('frozen'), await openTab('frozen', { isolated: 'mute' })];
   const session = await browser.context.newCDPSession(frozen.page);
   await session.send('Debugger.enable');
   const paused = new Promise((resolve) => session.once('Debugger.paused', resolve));

@@ -6,10 +6,10 @@ let job: Promise<unknown>;
 let stopped = false;
 const events: WatchEvent[] = [];
 
-/** `isolated` drops every message and takes the locks away; `'refused'` leaves locks that reject. */
-export async function open(name: string, options: MountOptions & { isolated?: boolean | 'refused' } = {}) {
-  if (options.isolated) {
-    BroadcastChannel.prototype.postMessage = () => {};
+/** `isolated` drops every message and takes the locks away; `'refused'` leaves locks that reject, `'mute'` real ones. */
+export async function open(name: string, options: MountOptions & { isolated?: boolean | 'refused' | 'mute' } = {}) {
+  if (options.isolated) BroadcastChannel.prototype.postMessage = () => {};
+  if (options.isolated && options.isolated !== 'mute') {
     const refuse = () => Promise.reject(new DOMException('no lock manager', 'SecurityError'));
     const value = options.isolated === 'refused' ? { request: refuse, query: refuse } : undefined;
     Object.defineProperty(navigator, 'locks', { value, configurable: true });

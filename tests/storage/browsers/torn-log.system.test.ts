@@ -2,6 +2,7 @@ import { appendFile, readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from 'vitest';
 import { type Browser, launch, serve, type Site } from '../../support/browser.js';
+import { LONG_RUN } from '../helpers.js';
 import type * as Page from './faults.page.js';
 
 /**
@@ -42,7 +43,7 @@ beforeAll(async () => {
 afterAll(() => site.stop());
 
 beforeEach(async ({ skip }) => {
-  browser = await launch();
+  browser = await launch({ store: 'LevelDB' });
   const { call } = await openTab();
   await call.open('torn');
   await call.write('/before.txt', 'kept');
@@ -75,17 +76,21 @@ test("half a record in Chromium's log loses nothing, if it cost a mounted file s
   expect(await filesAfterKill()).toEqual(['/after.txt', '/before.txt']);
 });
 
-test('mounting leaves no other database, and is not held up by a tab that froze with one open', async () => {
-  const { page } = await openTab();
-  const databasesAfterMount = async () => (await openTab()).call.databasesAfterMount('torn');
-  // On a busy machine, a mount can run out of patience before the scratch databases are gone.
-  await expect.poll(databasesAfterMount, POLL).toEqual(['torn']);
-  const frozen = await openTab();
-  await frozen.call.mountWithoutClosing('torn');
-  expect(await databasesAfterMount()).toEqual(['qvfs\0a', 'qvfs\0b', 'qvfs\0c', 'torn']);
-  await frozen.page.close();
-  await expect.poll(() => page.evaluate(() => indexedDB.databases()), POLL).toEqual([{ name: 'torn', version: 2 }]);
-});
+// It rests on the real time for which a mount waits.
+test.runIf(LONG_RUN)(
+  'mounting leaves no other database, and is not held up by a tab that froze with one open',
+  async () => {
+    const { page } = await openTab();
+    const databasesAfterMount = async () => (await openTab()).call.databasesAfterMount('torn');
+    // On a busy machine, a mount can run out of patience before the scratch databases are gone.
+    await expect.poll(databasesAfterMount, POLL).toEqual(['torn']);
+    const frozen = await openTab();
+    await frozen.call.mountWithoutClosing('torn');
+    expect(await databasesAfterMount()).toEqual(['qvfs\0a', 'qvfs\0b', 'qvfs\0c', 'torn']);
+    await frozen.page.close();
+    await expect.poll(() => page.evaluate(() => indexedDB.databases()), POLL).toEqual([{ name: 'torn', version: 2 }]);
+  },
+);
 
 test('the guard runs only where it can be needed, whatever globals a script has defined', async () => {
   const [switchedOff, first, second] = [await openTab(), await openTab(), await openTab()];

@@ -1,0 +1,4 @@
+import { startChromium } from '../../storage/browsers/drivers.js';
+import { describeShipped } from './shipped.js';
+
+describeShipped(() => startChromium({ incognito: true }), 'esbuild');
