@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium, type BrowserContext, type Page } from 'playwright-core';
-import { findChromium } from './find-chromium.js';
+import { findChromium, hasSqliteStore } from './find-chromium.js';
 import type { Site } from './site.js';
 
 export { type BuildOptions, bundle } from './bundle.js';
@@ -59,7 +59,7 @@ function remote<Module>(page: Page): Remote<Module> {
 }
 
 async function startContext(profile: string, { store, incognito, ...given }: LaunchOptions): Promise<BrowserContext> {
-  const storeFlag = `--${store === 'LevelDB' ? 'disable' : 'enable'}-features=IdbSqliteBackingStore`;
+  const storeFlag = `--${store === 'LevelDB' || !hasSqliteStore() ? 'disable' : 'enable'}-features=IdbSqliteBackingStore`;
   // Without `--enable-bfcache`, the headless shell from npm has no back/forward cache even for a test that turns it on.
   const args = ['--disable-gpu', '--disable-quic', '--enable-bfcache', storeFlag, ...(given.args ?? [])];
   const options = { executablePath: findChromium(), ...given, args };

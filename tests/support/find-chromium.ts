@@ -56,6 +56,15 @@ export function findChromium(): string {
   return chosen;
 }
 
+let majorVersion: number | undefined;
+
+/** Before version 150 the SQLite store is unfinished, and crashes. On Windows, Chrome does not print its version. */
+export function hasSqliteStore(): boolean {
+  if (process.platform === 'win32') return true;
+  majorVersion ??= Number(/(\d+)\./.exec(String(execFileSync(findChromium(), ['--version'], { stdio: 'pipe' })))?.[1]);
+  return majorVersion >= 150;
+}
+
 /** Vitest's global set-up: any install happens once, before the test files start side by side. */
 export function setup(): void {
   findChromium();

@@ -1,4 +1,6 @@
 import { mount } from '../../../../src/index.js';
+import { newPack } from '../../../../src/storage/format/pack-format.js';
+import { openIndexedDbStore } from '../../../../src/storage/indexeddb/indexeddb-store.js';
 import { hash, noise, outcome } from '../../helpers.js';
 import { patched } from '../raw-database.js';
 
@@ -54,7 +56,15 @@ function withBrokenBlobs<T>(work: () => Promise<T>) {
   return patched(globalThis, 'Blob', breaking, work);
 }
 
-/** The outcomes of a write, a large one and a compaction, and whether the old contents are whole after them. */
+async function commitUnderLock(name: string) {
+  const options = { isWritable: true, durability: 'relaxed', timeout: 10_000, guardsBrowserLog: false } as const;
+  const store = await openIndexedDbStore(name, options);
+  const packs = [newPack([noise(100_000, 1)], { id: 10, born: 1 })];
+  const commit = { position: 1, record: new Uint8Array(1), packs, checkpoint: undefined, reserve: 0 };
+  return withBrokenBlobs(() => outcome(store.appendLocked(0, () => commit)));
+}
+
+/** The outcomes of a write, a large one, a compaction and a commit under the lock, and whether the old contents are whole after them. */
 export async function brokenBlobs(name: string) {
   const fs = await mount(name);
   await Promise.all([fs.writeFile('/kept', noise(100_000, 1)), fs.writeFile('/gone', noise(200_000, 2))]);
@@ -63,6 +73,7 @@ export async function brokenBlobs(name: string) {
     await outcome(fs.writeFile('/kept', noise(5e6, 3))),
     await outcome(fs.atomic(() => fs.remove('/gone')).then(() => fs.compact())),
   ]);
+  codes.push(await commitUnderLock(`${name}, locked`));
   const kept = await (await mount(name)).readFile('/kept');
   return { codes, isWhole: hash(kept) === hash(noise(100_000, 1)), problems: await fs.check() };
 }

@@ -22,7 +22,7 @@ export function describePlatform({ newName, openTab }: Tabs, engine: () => Drive
 
   test('a broken Blob is never stored', async ({ skip }) => {
     skip(!PATHS[engine()].storesBlobs, 'this engine is given no Blobs');
-    const expected = { codes: ['ENOSPC', 'ENOSPC', 'ENOSPC'], isWhole: true, problems: [] };
+    const expected = { codes: Array(4).fill('ENOSPC'), isWhole: true, problems: [] };
     expect(await (await openTab()).call.brokenBlobs(newName())).toEqual(expected);
   });
 
