@@ -16,10 +16,10 @@ let isGuarded = false;
  * A kill or a full disk can leave half a record at the end of Chromium's LevelDB log. Chromium appends to it, and when it
  * next reads the log, deletes every database of the origin as corrupt. Deleting a database makes it begin a new log.
  */
-export async function retireBrowserLog(requests = SCRATCH_DATABASES.length): Promise<void> {
+export async function retireBrowserLog(): Promise<void> {
   if (!mayBeLevelDb()) return;
   await Promise.allSettled(
-    SCRATCH_DATABASES.slice(0, requests).flatMap((name) => [
+    SCRATCH_DATABASES.flatMap((name) => [
       answerOf(() => indexedDB.open(name), PATIENCE_MS).then((database) => database?.close()),
       answerOf(() => indexedDB.deleteDatabase(name), PATIENCE_MS),
     ]),

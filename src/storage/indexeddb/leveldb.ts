@@ -38,7 +38,7 @@ async function readInVain(connection: Connection): Promise<void> {
 /** To be taken in order. Each sets off work in the background, which must end before the next. */
 export const COMPACTION_STEPS: readonly ((connection: Connection) => Promise<void>)[] = [
   // This merges the log into the first level, but leaves the tables that were there on the disk.
-  (): Promise<void> => retireBrowserLog(1),
+  (): Promise<void> => retireBrowserLog(),
   // They go when a log fills up.
   (connection: Connection): Promise<void> => writeInVain(connection, FILLER),
   readInVain,

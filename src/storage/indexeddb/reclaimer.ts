@@ -47,9 +47,9 @@ export class Reclaimer {
     let least = await this.#recount();
     yield;
     const mayHaveFallenTo = (usage: number): boolean => {
-      if (usage >= least - NOISE_BYTES) return false;
-      least = usage;
-      return true;
+      const isNoLess = usage >= least - NOISE_BYTES;
+      least = Math.min(least, usage);
+      return !isNoLess;
     };
     const isSettled = (): boolean => !this.#awaitsBlobs && Math.abs(least - this.#settledAt) <= NOISE_BYTES;
     this.isFull = isSettled();

@@ -35,8 +35,9 @@ async function newDisk(store: 'SQLite' | 'LevelDB', quota = QUOTA): Promise<Disk
 }
 
 describe('on SQLite', () => describeFullDisk(() => newDisk('SQLite'), { slack: 16 << 10 }));
-// LevelDB frees room in the background, so on a busy machine the first write can come too soon.
-describe('on LevelDB', () => describeFullDisk(() => newDisk('LevelDB'), { slack: 32 << 10, tries: LONG_RUN ? 1 : 5 }));
+// LevelDB frees room in the background, so on a busy machine the first write can come too soon. It keeps traces of
+// refusals until they are worth a compaction; the values that are refused here come to over 200 kB.
+describe('on LevelDB', () => describeFullDisk(() => newDisk('LevelDB'), { slack: 64 << 10, tries: LONG_RUN ? 1 : 5 }));
 
 test('a removal gets through after a run of small saves has taken SQLite far over its quota', async () => {
   const { user } = await (await newDisk('SQLite', 4e6)).openTab();
