@@ -6,6 +6,8 @@ const args = [
   'run',
   '--testTimeout=3600000',
   'tests/storage',
+  'tests/package/browsers/firefox.system',
+  'tests/package/browsers/webkit.system',
   'tests/core',
   'tests/adapters/node-fs',
   'tests/adapters/port',

@@ -1,5 +1,6 @@
 import { type ErrorCode, FsError, restate } from './common/fs-error.js';
 import { onlyIf, type OptionRules, readOptions } from './common/options.js';
+import { checkTimeout } from './common/timeout.js';
 import { FileSystem } from './core/file-system.js';
 import { rememberMounted } from './core/mounted.js';
 import { Root } from './core/tree/root.js';
@@ -35,7 +36,7 @@ export interface MountOptions {
   readOnly?: boolean;
   /** Open read-only even if the metadata is damaged, to export what survives. */
   recover?: boolean;
-  /** How long IndexedDB may take to open, in milliseconds. Default 10,000. */
+  /** How long IndexedDB may take to open, in milliseconds in which the page could run. Default 10,000; may be `Infinity`. */
   timeout?: number;
   /**
    * Fills a new file system, as one transaction, before `mount` resolves. If it throws, so does `mount`, nothing of it
@@ -81,6 +82,7 @@ export async function mount(name: string, given: MountOptions = {}): Promise<Fil
   const inMemory = options.storage === 'memory';
   const volume = await reportedAs('mount', name, () => {
     checkOptions(options);
+    checkTimeout('mount', options.timeout);
     checkEnvironment(options);
     return inMemory ? openInMemory(name, options) : openInIndexedDb(name, options);
   });
@@ -101,6 +103,7 @@ export async function mount(name: string, given: MountOptions = {}): Promise<Fil
 export async function deleteFileSystem(name: string, options: Pick<MountOptions, 'timeout'> = {}): Promise<void> {
   await reportedAs('deleteFileSystem', name, () => {
     const { timeout } = readOptions({ operation: 'deleteFileSystem' }, options, DELETE);
+    checkTimeout('deleteFileSystem', timeout ?? DEFAULT_TIMEOUT_MS);
     return deleteDatabase(name, timeout ?? DEFAULT_TIMEOUT_MS);
   });
   removeWills(name);

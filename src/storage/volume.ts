@@ -102,7 +102,7 @@ export class Volume implements Workspace, Backend {
         committed: (batch) => this.#committed(batch),
         adopted: (previous, wantsTurn) => this.#adopted(previous, wantsTurn),
         queueChanged: () => this.onQueueChanged?.(),
-        makeRoom: (needsData, catchUp) => this.#housekeeper.makeRoom(needsData, catchUp),
+        makeRoom: (refused, catchUp) => this.#housekeeper.makeRoom(refused, catchUp),
       },
     });
     const contents = new StoredContents(journal, { ...parts, cacheBytes: options.cacheBytes });
@@ -120,7 +120,7 @@ export class Volume implements Workspace, Backend {
     this.#peers = peers;
     this.#lease = lease;
     this.#staging = staging;
-    this.#housekeeper = new Housekeeper({ store, journal, lease, contents, staging, tuning });
+    this.#housekeeper = new Housekeeper({ store, journal, lease, contents, staging, tuning, peers });
     this.maxUnstoredBytes = options.maxUnstoredBytes ?? Infinity;
     this.#isRecovered = state.damage.length > 0;
   }

@@ -17,7 +17,7 @@ export function gated(store: MemoryStore, gate: Gate): Store {
     ...Object.fromEntries(methods.map((method) => [method, call(method)])),
     identity: store.identity,
     releaseReserve: call('releaseReserve'),
-    releaseDeleted: () => store.releaseDeleted(),
+    reclaim: () => store.reclaim(),
     availableBytes: () => store.availableBytes(),
     persist: () => store.persist(),
     close() {},

@@ -46,7 +46,7 @@ export interface JournalListener {
   /** Groups have been added to the queue, or have left it. */
   queueChanged(): void;
   /** The quota is full. Yields whenever something may have been freed. */
-  makeRoom(needsData: boolean, catchUp: () => Promise<void>): AsyncIterator<undefined, void>;
+  makeRoom(refused: Commit, catchUp: () => Promise<void>): AsyncIterator<undefined, void>;
 }
 
 export interface JournalParts {
@@ -212,7 +212,7 @@ export class Journal {
   async #commit(): Promise<void> {
     const fullQuota = new FullQuota(this.queue, {
       postponeCheckpoint: () => this.#schedule.postpone(this.#head.position),
-      makeRoom: (needsData) => this.#parts.listener.makeRoom(needsData, () => this.#catchUp()),
+      makeRoom: (refused) => this.#parts.listener.makeRoom(refused, () => this.#catchUp()),
     });
     for (let losses = 0; this.#hasWrites();) {
       this.#flight = undefined as Flight | undefined;
@@ -254,7 +254,8 @@ export class Journal {
     checkpoint.markChanged(sealed.changes);
     const advance: AdvanceCheckpoint = (head, places) =>
       checkpoint.advance(this.rows, head, places, this.#parts.tuning);
-    const extras = { corrections: [...this.#corrections], wantsTurn: this.#wantsTurn };
+    const { metadataBytes } = this.#schedule;
+    const extras = { corrections: [...this.#corrections], wantsTurn: this.#wantsTurn, metadataBytes };
     return buildBatch(sealed, this.#head, extras, this.#checkpointIsDue(sealed.changes.length) ? advance : undefined);
   }
 
