@@ -1,6 +1,6 @@
 import { isAnyMounted, listenToPage, withPageStorage } from '../tabs/browser-peers.js';
 import { answerOf } from './database.js';
-import { logIsReused } from './engine-quirks.js';
+import { mayBeLevelDb } from './engine-quirks.js';
 
 /** Three, because LevelDB now and then drops the request for a new log when it meets another write. */
 const SCRATCH_DATABASES = ['qvfs\0a', 'qvfs\0b', 'qvfs\0c'];
@@ -17,7 +17,7 @@ let isGuarded = false;
  * next reads the log, deletes every database of the origin as corrupt. Deleting a database makes it begin a new log.
  */
 export async function retireBrowserLog(): Promise<void> {
-  if (!logIsReused()) return;
+  if (!mayBeLevelDb()) return;
   await Promise.allSettled(
     SCRATCH_DATABASES.flatMap((name) => [
       answerOf(() => indexedDB.open(name), PATIENCE_MS).then((database) => database?.close()),
@@ -31,7 +31,7 @@ export async function retireBrowserLog(): Promise<void> {
  * It must ask before it shows itself as mounted, or two could each leave the work to the other.
  */
 export async function claimRetirement(): Promise<boolean> {
-  if (isGuarded || !logIsReused()) return false;
+  if (isGuarded || !mayBeLevelDb()) return false;
   isGuarded = true;
   listenToPage('pagehide', () =>
     withPageStorage('sessionStorage', (storage) => storage.setItem(LEFT_AT, String(Date.now()))),
