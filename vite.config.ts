@@ -37,7 +37,7 @@ export default defineConfig({
           name: 'port',
           include: ['tests/{core,qt}/*.test.ts', 'tests/qt/recorded/recorded.test.ts'],
           exclude: [BROWSER_TESTS, SYSTEM_TESTS, 'tests/core/{arena,rope}.test.ts'],
-          setupFiles: ['tests/adapters/port/through-port.setup.ts'],
+          setupFiles: ['tests/extensions/port/through-port.setup.ts'],
           testTimeout: 120_000,
         },
       },

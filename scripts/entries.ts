@@ -12,14 +12,14 @@ export const entries: Record<string, string> = {
   'qvfs/fs/module/promises': 'src/adapters/node-fs/module/promises.ts',
   'qvfs/emscripten': 'src/adapters/emscripten/index.ts',
   'qvfs/zip': 'src/adapters/zip/index.ts',
-  'qvfs/versions': 'src/adapters/versions/index.ts',
+  'qvfs/versions': 'src/extensions/versions/index.ts',
   'qvfs/disk': 'src/adapters/disk/index.ts',
   'qvfs/rcc': 'src/rcc/index.ts',
   'qvfs/service-worker': 'src/adapters/service-worker/index.ts',
   'qvfs/web': 'src/adapters/web/index.ts',
-  'qvfs/port': 'src/adapters/port/index.ts',
+  'qvfs/port': 'src/extensions/port/index.ts',
   'qvfs/vite': 'src/tools/vite/index.ts',
-  'qvfs/legacy': 'src/adapters/legacy/index.ts',
+  'qvfs/legacy': 'src/legacy/index.ts',
 };
 
 /** Vite aliases that let tests, the demo and the benchmark import the sources by their public names. */

@@ -10,7 +10,7 @@ const args = [
   'tests/package/browsers/webkit.system',
   'tests/core',
   'tests/adapters/node-fs',
-  'tests/adapters/port',
+  'tests/extensions/port',
   'tests/programs/emscripten',
   'tests/tools/vite/plugin',
 ];

@@ -9,7 +9,7 @@ import { claimRetirement, retireBrowserLog } from './storage/indexeddb/browser-l
 import { openIndexedDbStore } from './storage/indexeddb/indexeddb-store.js';
 import { deleteDatabase } from './storage/indexeddb/opening.js';
 import { MemoryStore } from './storage/memory-store.js';
-import { canReadBlobsSynchronously } from './storage/packs/read-slice-sync.js';
+import { canReadBlobsSynchronously } from './storage/indexeddb/blob-pack.js';
 import { seedOnce } from './storage/seeding.js';
 import { BrowserPeers } from './storage/tabs/browser-peers.js';
 import { openVolume, type Volume, type VolumeOptions } from './storage/volume.js';
@@ -47,6 +47,8 @@ export interface MountOptions {
   syncReads?: boolean;
   /** The most bytes of contents to cache in memory. Default 64 MiB, or 32 MiB with `syncReads`. */
   cacheSize?: number;
+  /** The most bytes of changes that may wait in memory to be stored. Default 512 MiB with `syncReads`, and else no limit. */
+  maxUnstoredBytes?: number;
   /** `false` switches off the guard against Chromium's torn log, which docs/durability.md describes. */
   guardBrowserLog?: boolean;
 }
@@ -61,6 +63,7 @@ const MOUNT: OptionRules<MountOptions> = {
     seed: undefined,
     syncReads: false,
     cacheSize: undefined,
+    maxUnstoredBytes: undefined,
     guardBrowserLog: true,
   },
   borrowed: Object.fromEntries(
@@ -122,7 +125,12 @@ function volumeOptions(name: string, options: MountOptions): Omit<VolumeOptions,
 }
 
 function openInMemory(name: string, options: MountOptions): Promise<Volume> {
-  return openVolume({ ...volumeOptions(name, options), store: new MemoryStore(), syncReads: true });
+  return openVolume({
+    ...volumeOptions(name, options),
+    store: new MemoryStore(),
+    syncReads: true,
+    maxUnstoredBytes: options.maxUnstoredBytes,
+  });
 }
 
 async function openInIndexedDb(name: string, options: MountOptions): Promise<Volume> {
@@ -132,7 +140,7 @@ async function openInIndexedDb(name: string, options: MountOptions): Promise<Vol
   const store = openIndexedDbStore(name, { durability, isWritable, timeout, guardsBrowserLog });
   store.catch(() => undefined);
   const retiring = guardsBrowserLog && (await claimRetirement()) ? retireBrowserLog() : undefined;
-  const maxUnstoredBytes = options.syncReads ? MAX_UNSTORED_WITH_SYNC_READS : undefined;
+  const { maxUnstoredBytes = options.syncReads ? MAX_UNSTORED_WITH_SYNC_READS : undefined } = options;
   const volume = await openVolume({
     ...volumeOptions(name, options),
     store,
@@ -147,14 +155,16 @@ function refuse(reason: string, code: ErrorCode = 'EINVAL'): never {
   throw new FsError(code, 'mount', '', { reason });
 }
 
-function checkOptions({ storage = 'indexeddb', durability = 'relaxed', cacheSize = 0, seed }: MountOptions): void {
+function checkOptions(options: MountOptions): void {
+  const { storage = 'indexeddb', durability = 'relaxed', cacheSize = 0, maxUnstoredBytes = 0, seed } = options;
   const checkChoice = (option: string, value: string, choices: string[]): void => {
     if (!choices.includes(value)) refuse(`${option} must be one of ${choices.join(', ')}, not '${value}'`);
   };
   checkChoice('storage', storage, ['indexeddb', 'memory']);
   checkChoice('durability', durability, ['relaxed', 'strict', 'deferred']);
-  if (typeof cacheSize !== 'number' || !(cacheSize >= 0))
-    refuse(`cacheSize must be a number of bytes, not ${cacheSize}`);
+  for (const [option, size] of Object.entries({ cacheSize, maxUnstoredBytes })) {
+    if (typeof size !== 'number' || !(size >= 0)) refuse(`${option} must be a number of bytes, not ${size}`);
+  }
   if (seed !== undefined && typeof seed !== 'function') refuse('seed must be a function');
 }
 

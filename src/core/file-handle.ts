@@ -31,7 +31,7 @@ export class FileHandle {
   readonly #options: OpenMode;
   readonly #opening: Call;
   readonly #flush: (call: Call) => Promise<void>;
-  readonly #unpin: () => void;
+  readonly #stopRetaining: () => void;
   readonly #forget: () => void;
   /** Its own, so that its writes stay neighbours while other files are written. */
   readonly #arena = new Arena();
@@ -56,7 +56,7 @@ export class FileHandle {
     }
     call.editor.files.onOpened?.();
     this.#flush = view.newFlusher();
-    this.#unpin = view.backend.contents.pin(() => (this.#linkedFile ? [] : [this.#entry.contents]));
+    this.#stopRetaining = view.backend.contents.retain(() => (this.#linkedFile ? [] : [this.#entry.contents]));
     this.#forget = view.onClose(() => this.close());
     if (view.root.depth) file.onSeen = (): void => void (this.#strayed = this.path === undefined);
   }
@@ -161,7 +161,7 @@ export class FileHandle {
     this.#file.closed = true;
     this.#opening.editor.files.delete(this.#file);
     this.#forget();
-    this.#unpin();
+    this.#stopRetaining();
   }
 
   [DISPOSE](): void {

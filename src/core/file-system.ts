@@ -93,7 +93,7 @@ export class FileSystem extends EventTarget {
     return new FileSystem(view);
   }
 
-  /** @internal For the entries that build on the engine. */
+  /** @internal For `viewOf`, which checks its argument. */
   static viewOf(fs: FileSystem): View {
     return fs.#view;
   }

@@ -2,18 +2,19 @@ import type { Bytes } from '../common/bytes.js';
 import { toBytes } from './arguments.js';
 import { copyApart } from './contents/arena.js';
 import { readRange } from './contents/reading.js';
-import { FileSystem } from './file-system.js';
+import type { FileSystem } from './file-system.js';
 import { longerThan, MAX_PATH_BYTES } from './limits.js';
 import { nameOfMemo } from './operations/memos.js';
 import type { Entry } from './tree/entry.js';
 import { MEMOS } from './tree/tree.js';
 import type { Data } from './types.js';
+import { viewOf } from './view-of.js';
 import type { Call } from './views/call.js';
 import type { View } from './views/view.js';
 
 /** What `writeMemo` has stored under a key, or undefined. */
 export async function readMemo(fs: FileSystem, key: string): Promise<Bytes | undefined> {
-  const view = FileSystem.viewOf(fs);
+  const view = viewOf(fs, 'readMemo');
   const call = callFor(view, 'readMemo', key);
   const name = nameOfMemo(call);
   const latest = (): Entry | undefined => call.editor.get(MEMOS, name);
@@ -26,7 +27,7 @@ export async function readMemo(fs: FileSystem, key: string): Promise<Bytes | und
  * removes it. It can be part of a transaction. A sandbox has memos of its own, and a guest has none.
  */
 export async function writeMemo(fs: FileSystem, key: string, data: Data): Promise<void> {
-  const view = FileSystem.viewOf(fs);
+  const view = viewOf(fs, 'writeMemo');
   const call = callFor(view, 'writeMemo', key);
   await view.atomic(call, () => view.change(call, { kind: 'writeMemo', data: copyApart(toBytes(call, data)) }));
 }

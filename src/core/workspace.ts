@@ -4,7 +4,7 @@ import type { PrepareChunk } from './contents/arena.js';
 import type { Rope } from './contents/rope.js';
 import type { Change } from './tree/change-set.js';
 import type { Editor } from './tree/editor.js';
-import type { StepList } from './tree/step.js';
+import type { StepList } from './steps/step.js';
 import type { Place } from './tree/tree.js';
 import type { Problem } from './types.js';
 import type { TransactionScheduler } from './views/transaction-scheduler.js';
@@ -73,7 +73,7 @@ export interface Contents {
   /** Copies the bytes to the start of `target`. False if they cannot all be had synchronously. */
   readInto(rope: Rope, target: Uint8Array): boolean;
   /** Keeps contents that the live tree may not hold from being compacted away, by any tab. Returns the way to stop. */
-  pin(ropes: () => readonly Rope[]): () => void;
+  retain(ropes: () => readonly Rope[]): () => void;
   /** Keeps the files at and below real names in memory: those of the live tree, or else the `fixed` ones. */
   preload(names: readonly string[], fixed?: readonly Rope[]): { loaded: Promise<void>; release: () => void };
   isPreloaded(realPath: string): boolean;

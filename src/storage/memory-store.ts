@@ -1,13 +1,15 @@
-import { toRecord } from './format/pack-format.js';
-import type { AppendResult, BuildCommit, Commit, Image, NewPack, PackInfo, PackRecord, Store, Tail } from './store.js';
+import { packInMemory, type PackRecord, toRecord } from './format/pack-format.js';
+import type { AppendResult, BuildCommit, Commit, Image, NewPack, PackInfo, Store, StoredPack, Tail } from './store.js';
 
 /** Keeps everything in maps, for as long as the object lives. */
 export class MemoryStore implements Store {
   readonly identity = 0;
   readonly log = new Map<number, Uint8Array>();
   readonly pages = new Map<number, Uint8Array>();
-  readonly packs = new Map<number, PackRecord<Uint8Array> & { born: number }>();
+  readonly packs = new Map<number, PackRecord & { born: number }>();
   checkpoint: { position: number; from: number; bytes: Uint8Array } | undefined;
+  /** Resolves when the locked append that is under way has ended. */
+  #lock: Promise<void> | undefined;
 
   async load<T>(open: (image: Image) => Promise<T>): Promise<T> {
     const { log } = this.#tail(this.checkpoint?.from ?? 0);
@@ -19,6 +21,7 @@ export class MemoryStore implements Store {
   }
 
   async append({ position, record, packs, checkpoint }: Commit): Promise<AppendResult> {
+    while (this.#lock) await this.#lock;
     if (this.log.has(position)) return 'lost';
     const isTruncated = (this.checkpoint?.position ?? 0) >= position;
     if (isTruncated && checkpoint) return 'lost';
@@ -35,12 +38,27 @@ export class MemoryStore implements Store {
   }
 
   async appendLocked(position: number, build: BuildCommit): Promise<AppendResult> {
-    const commit = await build(this.#tail(position), this);
+    while (this.#lock) await this.#lock;
+    let unlock = (): void => undefined;
+    this.#lock = new Promise((resolve) => (unlock = resolve));
+    let commit: Commit | undefined;
+    try {
+      commit = await build(this.#tail(position), this);
+    } finally {
+      this.#lock = undefined;
+      unlock();
+    }
+    // Those who wait go on only after this.
     return commit ? this.append(commit) : 'lost';
   }
 
-  async readPacks(ids: readonly number[]): Promise<(PackRecord | undefined)[]> {
-    return ids.map((id) => this.packs.get(id));
+  async openPacks(ids: readonly number[]): Promise<(StoredPack | undefined)[]> {
+    return ids.map((id) => this.openPackSync(id));
+  }
+
+  openPackSync(id: number): StoredPack | undefined {
+    const record = this.packs.get(id);
+    return record && packInMemory(record);
   }
 
   async listPacks(next?: { after: number; count: number }): Promise<PackInfo[]> {

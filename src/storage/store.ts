@@ -1,14 +1,26 @@
+import type { Bytes } from '../common/bytes.js';
 import type { FsError } from '../common/fs-error.js';
 
-/** A pack as it is kept: the data, with what is needed to find and verify bytes in it. */
-export interface PackRecord<Data extends Uint8Array | Blob = Uint8Array | Blob> {
-  /** The (offset, length) pairs that survive in `data`, end to end. Compaction leaves gaps between them. */
+/** What is needed to find and verify bytes in a pack's data. A store keeps it as it is given. */
+export interface PackLayout {
+  /** The (offset, length) pairs that survive in the data, end to end. Compaction leaves gaps between them. */
   readonly ranges: number[];
-  /** A checksum for each block of `data`. */
+  /** A checksum for each block of the data. */
   readonly sums: number[];
   /** The offset up to which it holds small files only. Format 1 has none. */
   readonly front?: number | undefined;
-  readonly data: Data;
+}
+
+/** A pack that is open for reading. Once it is deleted or rewritten, a read gives the bytes that it had, or fails. */
+export interface StoredPack extends PackLayout {
+  /** The size of its data. */
+  readonly size: number;
+  /** All of its data, if the store could not open it without reading that. Nobody may change it. */
+  readonly data?: Uint8Array;
+  /** A range of its data: a view of `data` if there is that, and otherwise a new buffer. */
+  read(start: number, end: number): Promise<Uint8Array>;
+  /** Wherever the store can. */
+  readSync?(start: number, end: number): Uint8Array;
 }
 
 /** What can be known of a pack without reading it. */
@@ -20,10 +32,11 @@ export interface PackInfo {
   readonly born: number;
 }
 
-export interface NewPack extends PackInfo, Omit<PackRecord, 'data'> {
-  /** The data, end to end. Empty while it is only in `blob`. */
+export interface NewPack extends PackInfo, PackLayout {
+  /** The data, end to end. It must be copied, if at all, before the call that takes it resolves. */
   readonly parts: Uint8Array[];
-  readonly blob?: Blob;
+  /** In place of parts, what the store's own `prepare` has made. */
+  readonly prepared?: StoredPack;
 }
 
 /** A new checkpoint, and the pages and log records that it adds and frees. */
@@ -77,7 +90,8 @@ export interface Image {
 export type AppendResult = 'stored' | 'lost' | 'stranded';
 
 export interface PackSource {
-  readPacks(ids: readonly number[]): Promise<(PackRecord | undefined)[]>;
+  /** Undefined for one that is not there. */
+  openPacks(ids: readonly number[]): Promise<(StoredPack | undefined)[]>;
   /** In the order of their ids: all of them, or the next few. */
   listPacks(next?: { readonly after: number; readonly count: number }): Promise<PackInfo[]>;
 }
@@ -85,14 +99,15 @@ export interface PackSource {
 /** Makes a commit while no other writer can. It must read packs through `packs`, as other reads wait for the lock. */
 export type BuildCommit = (tail: Tail, packs: PackSource) => Commit | undefined | Promise<Commit | undefined>;
 
-/** The seam between the file system and whatever keeps its bytes. Every call is one atomic transaction. */
+/**
+ * The seam between the file system and whatever keeps its bytes. Every call is one atomic transaction.
+ * `tests/storage/conformance.ts` is its contract.
+ */
 export interface Store extends PackSource {
   /** Called when the store becomes unusable for good. */
   onLost?: (reason: FsError) => void;
   /** Tells this store from a later one of the same name. Known after the first `load`. */
   readonly identity: unknown;
-  /** Whether a new pack may come as a Blob alone. */
-  readonly takesBlobs?: boolean;
   /** Hands `open` the checkpoint, its pages and the log after its `from`, to work on while storage reads on. */
   load<T>(open: (image: Image) => Promise<T>): Promise<T>;
   /** The log after a position, and the checkpoint if that was written after it. */
@@ -112,6 +127,15 @@ export interface Store extends PackSource {
   availableBytes(): Promise<number>;
   persist(): Promise<boolean>;
   close(): void;
+
+  /** Where a pack can be opened at once. Otherwise a mount with `syncReads` keeps every pack open. */
+  openPackSync?(id: number): StoredPack | undefined;
+  /** The same pack without its `data`, kept wherever that takes no memory. */
+  setAside?(pack: StoredPack): StoredPack | undefined;
+  /** Copies the data of a whole pack straight into the form that it will be stored in, if that saves a copy. */
+  prepare?(layout: PackLayout, data: Uint8Array): StoredPack | undefined;
+  /** The data of packs and other bytes, end to end in a new buffer, if that saves a copy. */
+  readJoined?(parts: readonly (StoredPack | Uint8Array)[]): Promise<Bytes>;
 }
 
 /** The other tabs and workers on the same store. Nothing that is stored depends on it. */

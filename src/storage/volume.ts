@@ -1,21 +1,24 @@
 import { FsError } from '../common/fs-error.js';
-import type { Rope } from '../core/contents/rope.js';
+import { CachedContents } from '../contents/cached-contents.js';
 import type { Editor } from '../core/tree/editor.js';
-import { STEP_BYTES, type StepList } from '../core/tree/step.js';
+import { STEP_BYTES, type StepList } from '../core/steps/step.js';
 import type { Problem } from '../core/types.js';
 import { TransactionScheduler } from '../core/views/transaction-scheduler.js';
 import type { Watches } from '../core/watch/watches.js';
 import type { Backend, Staging, Workspace } from '../core/workspace.js';
 import type { Head } from './format/log-record.js';
+import { isJoined } from './format/pack-format.js';
 import type { Batch } from './journal/batch.js';
-import { isUsers } from './journal/group.js';
 import { Journal } from './journal/journal.js';
 import { adoptStrays, createLayout } from './journal/layout.js';
 import { StagingArea } from './journal/staging-area.js';
 import { checkStore } from './maintenance/check.js';
 import { Housekeeper } from './maintenance/housekeeper.js';
-import { Shelf } from './packs/shelf.js';
-import { StoredContents } from './packs/stored-contents.js';
+import { OpenPacks } from './packs/open-packs.js';
+import { prepareChunk } from './packs/prepare.js';
+import { Provisioner } from './packs/provisioner.js';
+import { StoreSupply } from './packs/store-supply.js';
+import { loadOf } from './packs/verified-pack.js';
 import type { Peers, Store } from './store.js';
 import { checkSound, openImage, type State } from './table/image.js';
 import { Lease } from './tabs/lease.js';
@@ -29,7 +32,7 @@ export interface VolumeOptions {
   readonly deferred?: boolean;
   readonly readOnly?: boolean | undefined;
   readonly recover?: boolean | undefined;
-  /** Keep every pack open, for synchronous reads. */
+  /** Whether every file can be read synchronously. The store must be able to. */
   readonly syncReads?: boolean | undefined;
   readonly cacheBytes?: number | undefined;
   /** How much may wait in memory for a commit, beyond a first change of any size. */
@@ -45,9 +48,7 @@ export async function openVolume(options: VolumeOptions): Promise<Volume> {
     [store] = await Promise.all([options.store, lease.reachEverything()]);
     const state = await store.load(openImage);
     if (!options.recover) checkSound(state);
-    const shelf = options.syncReads ? new Shelf(store) : undefined;
-    await shelf?.stock((await store.listPacks()).map(({ id }) => id));
-    const volume = new Volume(state, { store, lease, shelf }, options);
+    const volume = new Volume(state, { store, lease }, options);
     await volume.start(state);
     return volume;
   } catch (error) {
@@ -69,7 +70,7 @@ export class Volume implements Workspace, Backend {
   readonly journal: Journal;
   readonly editor: Editor;
   readonly watches: Watches;
-  readonly contents: StoredContents;
+  readonly contents: CachedContents;
   readonly scheduler: TransactionScheduler;
   /** Called when the store is lost, and the volume closes by itself. */
   onLost: (() => void) | undefined;
@@ -79,6 +80,7 @@ export class Volume implements Workspace, Backend {
   readonly whenClosed: (() => void)[] = [];
   readonly #peers: Peers | undefined;
   readonly #lease: Lease;
+  readonly #openPacks: OpenPacks;
   readonly #staging: StagingArea;
   readonly #housekeeper: Housekeeper;
   /** A recovered tree is patched in memory, and takes in nothing more. */
@@ -86,19 +88,15 @@ export class Volume implements Workspace, Backend {
   #closedBy: FsError | undefined;
   #closing: Promise<void> | undefined;
 
-  constructor(state: State, parts: { store: Store; lease: Lease; shelf: Shelf | undefined }, options: VolumeOptions) {
-    const { store, lease } = parts;
-    const { peers, tuning = TUNING } = options;
+  constructor(state: State, { store, lease }: { store: Store; lease: Lease }, options: VolumeOptions) {
+    const { peers, tuning = TUNING, syncReads = false } = options;
     const readOnly = !!(options.readOnly || options.recover);
-    const journal = new Journal(state, {
+    const journal: Journal = new Journal(state, {
       store,
       tuning,
       lease,
       readOnly,
-      provisioner: {
-        beforeAdopting: (preview, packs) => this.contents.beforeAdopting(preview, packs),
-        whenSealed: (preview) => this.contents.whenSealed(preview),
-      },
+      provisioner: () => provisioner,
       listener: {
         committed: (batch) => this.#committed(batch),
         adopted: (previous, wantsTurn) => this.#adopted(previous, wantsTurn),
@@ -106,24 +104,37 @@ export class Volume implements Workspace, Backend {
         makeRoom: (refused, catchUp) => this.#housekeeper.makeRoom(refused, catchUp),
       },
     });
-    const contents = new StoredContents(journal, { ...parts, cacheBytes: options.cacheBytes });
+    const { editor, queue } = journal;
+    const openPacks: OpenPacks = new OpenPacks(store, syncReads ? () => contents.retained() : undefined);
+    const contents = new CachedContents({
+      supply: new StoreSupply(openPacks, journal.rows),
+      editor,
+      cacheBytes: options.cacheBytes,
+      isAlwaysAtHand: syncReads,
+      prepare: (bytes) => prepareChunk(store, bytes),
+      unstoredChanges: () => queue.unstoredChanges(),
+      flush: () => journal.flush(),
+      onReleased: () => lease.noteRelease(),
+    });
+    const provisioner = new Provisioner(contents, openPacks);
     const staging = new StagingArea(journal, lease);
-    lease.openContents = (): Rope[] => journal.editor.files.contents();
-    journal.editor.files.onOpened = (): void => lease.renewSoon();
+    lease.inUse = { retained: () => contents.retained(), open: () => editor.files.contents() };
+    editor.files.onOpened = (): void => lease.renewSoon();
     this.name = options.name;
     this.isNew = !state.head.position && !state.damage.length;
     this.deferred = !!options.deferred;
     this.readOnly = readOnly;
     this.store = store;
     this.journal = journal;
-    this.editor = journal.editor;
+    this.editor = editor;
     this.watches = journal.watches;
     this.contents = contents;
     this.scheduler = new TransactionScheduler(() => (peers && !readOnly ? journal.askForTurn() : this.refresh()));
     this.#peers = peers;
     this.#lease = lease;
+    this.#openPacks = openPacks;
     this.#staging = staging;
-    this.#housekeeper = new Housekeeper({ store, journal, lease, contents, staging, tuning, peers });
+    this.#housekeeper = new Housekeeper({ store, journal, lease, contents, openPacks, staging, tuning, peers });
     this.maxUnstoredBytes = options.maxUnstoredBytes ?? Infinity;
     this.#isRecovered = state.damage.length > 0;
   }
@@ -137,7 +148,7 @@ export class Volume implements Workspace, Backend {
   }
 
   get hasUnstoredChanges(): boolean {
-    return !!this.editor.group?.steps.length || this.journal.queue.groups.some(isUsers);
+    return this.journal.queue.hasUsersChanges;
   }
 
   hasRoomFor(bytes: number): boolean {
@@ -155,6 +166,7 @@ export class Volume implements Workspace, Backend {
       this.onLost?.();
       void this.close();
     };
+    if (this.#openPacks.isStocked) await this.#openPacks.stock((await this.store.listPacks()).map(({ id }) => id));
     this.#lease.advanceTo(journal.head.position);
     this.#lease.narrow();
     this.#meetPeers();
@@ -222,17 +234,18 @@ export class Volume implements Workspace, Backend {
   }
 
   #committed(batch: Batch): void {
-    for (const pack of batch.commit.packs) this.contents.reader.remember(pack);
-    this.contents.afterCommit();
+    const { reader, preloads } = this.contents;
+    // What was just stored is likely to be read soon. It is not worth joining its parts for that, though.
+    for (const pack of batch.commit.packs.filter(isJoined)) reader.cache.add(pack.id, loadOf(pack));
+    preloads.collectIfDue();
     this.#peers?.announce(batch.head.position);
     this.#housekeeper.afterCommit(batch);
   }
 
   #adopted(previous: Head, wantsTurn: boolean): void {
-    const { contents } = this;
-    contents.afterCommit();
+    this.contents.preloads.collectIfDue();
     if (wantsTurn) this.scheduler.standBack();
-    if (this.journal.head.ledger.sweeps !== previous.ledger.sweeps) contents.afterSweep().catch(() => undefined);
+    if (this.journal.head.ledger.sweeps !== previous.ledger.sweeps) this.#openPacks.afterSweep().catch(() => undefined);
     if (!this.readOnly) this.#housekeeper.afterAnotherTab();
   }
 
@@ -242,7 +255,8 @@ export class Volume implements Workspace, Backend {
     this.#closedBy ??= new FsError('EBADF', 'close', '', { reason: 'the file system is closed' });
     for (const cleanup of this.whenClosed) cleanup();
     this.#lease.end();
-    this.contents.close();
+    this.contents.reader.cache.clear();
+    this.#openPacks.clear();
     this.store.close();
   }
 }

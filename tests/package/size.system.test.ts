@@ -3,7 +3,7 @@ import { minifySync, type Rolldown } from 'vite';
 import { expect, test } from 'vitest';
 import { buildApp } from './build-app.js';
 
-const OTHER_ENTRIES = /^qvfs\/dist\/(adapters|tools)\//;
+const OTHER_ENTRIES = /^qvfs\/dist\/(adapters|extensions|legacy|tools)\//;
 const WRITER_AND_TOOLS = /^(pako|mrmime|commander|@rgrove\/parse-xml)\/|write-rcc|parse-qrc/;
 
 /** The code that each module adds to a bundle, by its path below node_modules. */

@@ -8,13 +8,19 @@ import { entries, projectRoot } from '../../scripts/entries.js';
 const LAYERS: Record<string, string[]> = {
   common: [],
   core: [],
-  storage: ['core'],
+  contents: ['core'],
+  storage: ['core', 'contents'],
+  'engine.ts': ['core', 'contents', 'storage'],
   'mount.ts': ['core', 'storage'],
   rcc: [],
   'rcc/node': ['rcc'],
   resources: ['core', 'rcc'],
   qt: ['core', 'rcc', 'resources'],
   'index.ts': ['core', 'mount.ts', 'resources', 'qt'],
+  legacy: ['index.ts', 'qt'],
+  extensions: ['index.ts', 'engine.ts'],
+  adapters: ['index.ts', 'adapters'],
+  tools: ['rcc', 'rcc/node', 'tools'],
 };
 const ENTRY_FILES = Object.values(entries).map((file) => file.replace('src/', ''));
 const MAX_FILES_IN_FOLDER = 15;
@@ -24,7 +30,7 @@ const src = join(projectRoot, 'src');
 const files = readdirSync(src, { recursive: true, encoding: 'utf8' })
   .filter((file) => file.endsWith('.ts'))
   .map((file) => file.replaceAll('\\', '/'));
-const areaOf = (file: string) => /^(rcc\/node|(adapters|tools)\/[^/]+|[^/]+)/.exec(file)![0];
+const areaOf = (file: string) => /^(rcc\/node|(adapters|extensions|tools)\/[^/]+|[^/]+)/.exec(file)![0];
 
 /** Every import of every file, with `to` as a path below src or the name of a package. */
 const imports = files.flatMap((from) => {
@@ -40,10 +46,11 @@ const imports = files.flatMap((from) => {
 });
 const show = ({ from, to }: { from: string; to: string }) => `${from} -> ${to}`;
 
-/** Adapters and tools stand on top, and may use any layer and each other, as long as that makes no cycle. */
+/** Each adapter, extension and tool is an area of its own, in the layer of its kind. */
+const layerOf = (file: string) => (areaOf(file) in LAYERS ? areaOf(file) : file.split('/')[0]!);
+
 function isAllowed(from: string, to: string): boolean {
-  if (areaOf(from) === areaOf(to) || areaOf(to) === 'common') return true;
-  return LAYERS[areaOf(from)]?.includes(areaOf(to)) ?? /^(adapters|tools)\//.test(from);
+  return areaOf(from) === areaOf(to) || areaOf(to) === 'common' || !!LAYERS[layerOf(from)]?.includes(layerOf(to));
 }
 
 function cyclesIn(edges: { from: string; to: string }[]): string[] {
@@ -64,6 +71,15 @@ test('imports point one way, types included', () => {
   expect(ours.filter(({ from, to }) => !isAllowed(from, to)).map(show)).toEqual([]);
   const betweenAreas = ours.map(({ from, to }) => ({ from: areaOf(from), to: areaOf(to) }));
   expect(cyclesIn(betweenAreas.filter(({ from, to }) => from !== to))).toEqual([]);
+});
+
+test('an adapter cannot reach the engine, and an extension only through its door', () => {
+  const reaches = (from: string) =>
+    ['engine.ts', 'core/view-of.ts', 'storage/volume.ts'].filter((to) => isAllowed(from, to));
+  expect([reaches('adapters/zip/index.ts'), reaches('extensions/port/index.ts')]).toEqual([[], ['engine.ts']]);
+  const textOf = (file: string) => readFileSync(join(src, file), 'utf8');
+  const outside = files.filter((file) => !file.startsWith('core/'));
+  expect(outside.filter((file) => textOf(file).includes('FileSystem.viewOf'))).toEqual([]);
 });
 
 test('no modules load each other in a cycle', () => {

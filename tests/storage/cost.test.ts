@@ -3,7 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import type { FileSystem } from '../../src/index.js';
 import { MemoryStore } from '../../src/storage/memory-store.js';
-import type { Commit, NewPack, PackRecord, Tail } from '../../src/storage/store.js';
+import type { Commit, NewPack, StoredPack, Tail } from '../../src/storage/store.js';
 import { PagedTree } from '../../src/storage/table/paged-tree.js';
 import { noise, outcome, seededRandom } from './helpers.js';
 import { gated, open, packBytes } from './stores.js';
@@ -28,8 +28,7 @@ function metered(store: MemoryStore) {
     if (method === 'rewritePacks') meter.stored += sum((args[1] as NewPack[]).map(({ size }) => size));
     if (method === 'readAfter')
       meter.fetched += sum(((result as Tail).log as Uint8Array[]).map(({ length }) => length));
-    if (method === 'readPacks')
-      meter.fetched += sum((result as PackRecord<Uint8Array>[]).map((p) => p?.data.length ?? 0));
+    if (method === 'openPacks') meter.fetched += sum((result as StoredPack[]).map((p) => p?.size ?? 0));
     return result;
   });
   return { meter, connection };

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { versionsOf } from '../../src/adapters/versions/index.js';
+import { versionsOf } from '../../src/extensions/versions/index.js';
 import { type FileSystem, FsError } from '../../src/index.js';
 import { MemoryStore } from '../../src/storage/memory-store.js';
 import type { Commit } from '../../src/storage/store.js';

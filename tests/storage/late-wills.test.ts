@@ -184,7 +184,7 @@ describe('a page that comes back from the back/forward cache', () => {
     expect(await texts(page.fs)).toEqual({ '/p/doc': 'old+mine', '/other': 'x' });
   });
 
-  test.each([0])('does not repeat what the next page has stored, %i commits ago', async (commits) => {
+  test.each([0, 200])('does not repeat what the next page has stored, %i commits ago', async (commits) => {
     const { page, visit } = await leaveBehind(append, elsewhere, EAGER);
     const next = await visit();
     for (let count = 0; count < commits; count++) await next.fs.writeFile('/other', 'x');
@@ -200,11 +200,11 @@ describe('a page that comes back from the back/forward cache', () => {
   });
 });
 
-describe('the wills of format 2', () => {
-  /** A store in memory and its `localStorage`, as the release left them. */
+describe.each([2, 3])('the wills of format %i', (format) => {
+  /** A store in memory and its `localStorage`, as a page of that format left them. */
   function released() {
     const site = origin();
-    const text = readFileSync(new URL('../fixtures/storage/format-2.wills.json', import.meta.url), 'utf8');
+    const text = readFileSync(new URL(`../fixtures/storage/format-${format}.wills.json`, import.meta.url), 'utf8');
     const { log, packs, wills } = JSON.parse(text, (_, value) =>
       value?.$bytes ? new Uint8Array(Buffer.from(value.$bytes, 'base64')) : value,
     );
@@ -222,7 +222,7 @@ describe('the wills of format 2', () => {
     expect([await texts(fs), await heardBy(fs)]).toEqual([expected, []]);
   });
 
-  test('replace and extend nothing that the log says has changed', async () => {
+  test('replace and extend nothing that has changed', async () => {
     const { visit, store } = released();
     const worker = await open(store);
     await Promise.all(['/doc', '/log'].map((path) => worker.writeFile(path, 'newer')));

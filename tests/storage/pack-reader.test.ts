@@ -1,8 +1,8 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { newPack, toRecord } from '../../src/storage/format/pack-format.js';
+import { newPack } from '../../src/storage/format/pack-format.js';
+import { BlobPack } from '../../src/storage/indexeddb/blob-pack.js';
 import { MemoryStore } from '../../src/storage/memory-store.js';
-import { Pack } from '../../src/storage/packs/pack.js';
-import type { PackRecord } from '../../src/storage/store.js';
+import type { StoredPack } from '../../src/storage/store.js';
 import { TUNING } from '../../src/storage/tuning.js';
 import { hash, noise, outcome, seededRandom } from './helpers.js';
 import { gated, open } from './stores.js';
@@ -40,10 +40,10 @@ async function costOfReading(files: number[], cacheBytes: number, store = projec
     cost.bytes += this.size;
     return arrayBuffer.call(this);
   });
-  const asBlobs = (records: unknown) =>
-    (records as PackRecord<Uint8Array<ArrayBuffer>>[]).map((record) => ({ ...record, data: new Blob([record.data]) }));
+  const asBlobs = (packs: unknown) =>
+    (packs as StoredPack[]).map((pack) => new BlobPack(pack, new Blob([pack.data as BlobPart])));
   const blobs = gated(store, (method, perform, [ids]) => {
-    if (method !== 'readPacks') return perform();
+    if (method !== 'openPacks') return perform();
     cost.requests++;
     cost.packs += (ids as number[]).length;
     return perform().then(asBlobs);
@@ -140,8 +140,7 @@ test('a synchronous read of a whole pack leaves no ballast on its Blob, which li
     },
   );
   const data = new Blob([bytes.slice()]);
-  const pack = new Pack({ ...toRecord(newPack([bytes], { id: 1, born: 1, front: 0 })), data });
-  expect(hash(pack.readSync({ offset: 0, length: bytes.length }))).toBe(hash(bytes));
-  pack.loadSync(pack.sections[0]!);
+  const pack = new BlobPack(newPack([bytes], { id: 1, born: 1, front: 0 }), data);
+  expect(hash(pack.readSync(0, bytes.length))).toBe(hash(bytes));
   expect(data).not.toHaveProperty('ballast');
 });

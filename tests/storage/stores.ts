@@ -12,7 +12,7 @@ export function gated(store: MemoryStore, gate: Gate): Store {
     (method: keyof Store & keyof MemoryStore) =>
     (...args: unknown[]) =>
       gate(method, () => (store[method] as (...args: unknown[]) => Promise<unknown>)(...args), args);
-  const methods = ['load', 'readAfter', 'append', 'appendLocked', 'readPacks', 'listPacks', 'rewritePacks'] as const;
+  const methods = ['load', 'readAfter', 'append', 'appendLocked', 'openPacks', 'listPacks', 'rewritePacks'] as const;
   return {
     ...Object.fromEntries(methods.map((method) => [method, call(method)])),
     identity: store.identity,

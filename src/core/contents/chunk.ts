@@ -1,4 +1,5 @@
 import { assertInvariant } from '../../common/assert.js';
+import type { Span } from './span.js';
 
 /** The most that one chunk, and so one pack, holds. */
 export const PACK_SIZE = 4 << 20;
@@ -6,6 +7,11 @@ export const PACK_SIZE = 4 << 20;
 /** Memory that several chunks share, and that is used again once all of them are stored. */
 export interface SharedMemory {
   release(): void;
+}
+
+/** Bytes that storage has already copied into the form that it will store. */
+export interface PreparedBytes {
+  read(span: Span): Promise<Uint8Array>;
 }
 
 /**
@@ -23,7 +29,7 @@ export class Chunk {
   #state: ChunkState;
   #length: number;
   #bytes: Uint8Array | undefined;
-  #prepared: object | undefined;
+  #prepared: PreparedBytes | undefined;
   #memory: SharedMemory | undefined;
   #pack = 0;
   #offset = 0;
@@ -41,8 +47,7 @@ export class Chunk {
     return chunk;
   }
 
-  /** For bytes that storage has already copied into the form that it will store. */
-  static preparedAs(prepared: object, length: number): Chunk {
+  static preparedAs(prepared: PreparedBytes, length: number): Chunk {
     const chunk = new Chunk('waiting', length);
     chunk.#prepared = prepared;
     return chunk;
@@ -61,7 +66,7 @@ export class Chunk {
     return this.#bytes;
   }
 
-  get prepared(): object | undefined {
+  get prepared(): PreparedBytes | undefined {
     return this.#prepared;
   }
 

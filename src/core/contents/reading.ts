@@ -16,8 +16,8 @@ const HOW_TO_READ_SYNCHRONOUSLY =
   'to read synchronously, first await fs.preload() of the file or a folder above it, ' +
   'or mount in a worker with { syncReads: true }';
 
-/** One version of a file, and the row that it was found in. */
-export interface FileVersion extends Place {
+/** One state of a file, and the row that it was found in. */
+export interface FileState extends Place {
   readonly entry: Entry;
 }
 
@@ -28,7 +28,7 @@ export interface FileVersion extends Place {
 export async function readRange(
   view: View,
   call: Call,
-  { dir, name, entry }: FileVersion,
+  { dir, name, entry }: FileState,
   [start, end]: [number, number],
   latest: () => Entry | undefined,
 ): Promise<Bytes> {
@@ -69,23 +69,23 @@ function checkAtHand({ backend: { contents } }: View, call: Call, place: Place |
   throw call.error('EAGAIN', HOW_TO_READ_SYNCHRONOUSLY);
 }
 
-/** Streams one version of a file, whatever happens to the file meanwhile. Closing the view ends it with an error. */
+/** Streams one state of a file, whatever happens to the file meanwhile. Closing the view ends it with an error. */
 export function streamRange(
   view: View,
   call: Call,
-  file: FileVersion,
+  file: FileState,
   [start, end]: [number, number],
   latest: () => Entry | undefined,
 ): ReadableStream<Bytes> {
   const { id, revision, size, contents } = file.entry;
-  const sameVersion = (): Entry | undefined => {
+  const sameState = (): Entry | undefined => {
     const now = latest();
     return now?.id === id && now.revision === revision ? now : undefined;
   };
-  const unpin = view.backend.contents.pin(() => [sliceRope(contents, start, end)]);
+  const stopRetaining = view.backend.contents.retain(() => [sliceRope(contents, start, end)]);
   let forget: () => void;
   const release = (): void => {
-    unpin();
+    stopRetaining();
     forget();
   };
   end = Math.min(end, size);
@@ -99,7 +99,7 @@ export function streamRange(
     async pull(controller): Promise<void> {
       try {
         const pieceEnd = Math.min(start + STREAM_PIECE, end);
-        if (start < end) controller.enqueue(await readRange(view, call, file, [start, pieceEnd], sameVersion));
+        if (start < end) controller.enqueue(await readRange(view, call, file, [start, pieceEnd], sameState));
         start = pieceEnd;
         if (start < end) return;
         controller.close();

@@ -59,6 +59,10 @@ export function extentsOf(rope: Rope): Extent[] {
   return extents;
 }
 
+export function firstExtentOf(rope: Rope): Extent | undefined {
+  return isBranch(rope) ? firstExtentOf(rope.left) : rope;
+}
+
 /** How many of its bytes are in memory only. */
 export function unstoredLengthOf(rope: Rope): number {
   if (isBranch(rope)) return unstoredLengthOf(rope.left) + unstoredLengthOf(rope.right);

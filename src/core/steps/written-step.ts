@@ -6,7 +6,7 @@ import { lookUp } from '../tree/resolve.js';
 import { Root } from '../tree/root.js';
 import { inherited } from '../tree/tree.js';
 import { Call } from '../views/call.js';
-import type { CommandStep } from '../views/command-step.js';
+import type { CommandStep } from './command-step.js';
 import { Trace } from './trace.js';
 
 type Without<Type, Keys extends PropertyKey> = Type extends unknown ? Omit<Type, Keys> : never;

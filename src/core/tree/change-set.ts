@@ -7,6 +7,12 @@ export interface Change extends Place {
   entry: Entry | undefined;
 }
 
+/** Changes that are about to be taken in, and a tree that has them. */
+export interface Preview {
+  readonly tree: Tree;
+  readonly changes: readonly Change[];
+}
+
 /** The net effect of many changes: one for each row. */
 export class ChangeSet {
   readonly all: Change[] = [];

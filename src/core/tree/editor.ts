@@ -5,9 +5,9 @@ import { type Change, ChangeSet } from './change-set.js';
 import type { Clock, Entry } from './entry.js';
 import { nextRevision, uniqueId } from './ids.js';
 import { OpenFiles } from './open-file.js';
-import type { Step, StepList } from './step.js';
+import type { Step, StepList } from '../steps/step.js';
 import { type Amount, addRow, Tallies } from './tallies.js';
-import { ANNEXES, BACKLINK, isHidden, type Tree } from './tree.js';
+import { ANNEXES, BACKLINK, isHidden, type Place, type Tree } from './tree.js';
 
 /** Hears of a row just before it is set, whatever sets it: an operation, undoing, or another tab's change. */
 export type RowObserver = (dir: number, name: string, before: Entry | undefined, entry: Entry | undefined) => void;
@@ -59,6 +59,10 @@ export class Editor implements Tree, Clock {
 
   each(dir: number, visit: (entry: Entry, name: string) => void, hasEnough?: () => boolean): void {
     this.#rows.each(dir, visit, hasEnough);
+  }
+
+  eachInPart(key: Place, visit: (entry: Entry, name: string) => void): Place | undefined {
+    return this.#rows.eachInPart ? this.#rows.eachInPart(key, visit) : void this.each(key.dir, visit);
   }
 
   put(dir: number, name: string, entry: Entry | undefined): Entry | undefined {
@@ -148,9 +152,9 @@ export class Editor implements Tree, Clock {
   }
 
   /** Runs `work`, which sets rows that need no storing, and returns their net changes. */
-  adopt(work: () => void): Change[] {
+  adopt(work: (editor: Editor) => void): Change[] {
     assertInvariant(3, !this.changes.all.length);
-    this.atomically(work);
+    this.atomically(() => work(this));
     return this.takeChanges().all;
   }
 

@@ -118,7 +118,7 @@ export function withModeSetAt(entry: Entry, depth: number): Entry {
 }
 
 /** Whether watchers would see no change. A directory's times move with every name inside it, and do not count. */
-export function sameVersion(a: Entry, b: Entry): boolean {
+export function sameState(a: Entry, b: Entry): boolean {
   return (
     a.id === b.id &&
     a.mode === b.mode &&

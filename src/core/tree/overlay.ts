@@ -69,8 +69,8 @@ export class Overlay implements Tree {
       if (current && current !== before) outdated.set(before.id, [before, current]);
     }
     for (const { dir, name, entry } of changes) {
-      const versions = entry && name !== BACKLINK && outdated.get(entry.id);
-      tree.put(dir, name, versions ? withMergedTimes(entry, ...versions) : entry);
+      const states = entry && name !== BACKLINK && outdated.get(entry.id);
+      tree.put(dir, name, states ? withMergedTimes(entry, ...states) : entry);
     }
   }
 

@@ -5,6 +5,8 @@ export interface Tree {
   get(dir: number, name: string): Entry | undefined;
   /** Visits a directory's names. The visitor must not change the tree. It may stop early once `hasEnough` says so. */
   each(dir: number, visit: (entry: Entry, name: string) => void, hasEnough?: () => boolean): void;
+  /** Visits the names from `key` on that can be had in one short step. Returns the key of the next such part. */
+  eachInPart?(key: Place, visit: (entry: Entry, name: string) => void): Place | undefined;
   /** Sets or deletes a row, and returns what it held. */
   put(dir: number, name: string, entry: Entry | undefined): Entry | undefined;
 }

@@ -2,7 +2,7 @@ import { type Chunk, PACK_SIZE } from '../contents/chunk.js';
 import { extentOf, unstoredChunkOf } from '../contents/extent.js';
 import { compareContents, ropeOf } from '../contents/rope.js';
 import { Editor } from '../tree/editor.js';
-import type { Step, StepList } from '../tree/step.js';
+import type { Step, StepList } from '../steps/step.js';
 import type { Tree } from '../tree/tree.js';
 import type { Backend, Staging, Workspace } from '../workspace.js';
 

@@ -11,7 +11,7 @@ export function takeSnapshot(view: View, call: Call, ignoresModes: boolean): Vie
   const frozen = new FrozenTree(call.editor, folder.entry.id);
   const root = new Root(namesOf(folder), view.root, folder, ignoresModes || view.root.ignoresModes);
   const snapshot = view.derive({ workspace: new Draft(view.workspace, frozen), root, readOnly: true, quotas: [] });
-  snapshot.onClose(view.backend.contents.pin(() => frozen.savedContents()));
+  snapshot.onClose(view.backend.contents.retain(() => frozen.savedContents()));
   snapshot.onClose(() => frozen.release());
   return snapshot;
 }

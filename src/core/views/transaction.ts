@@ -30,7 +30,7 @@ async function tryOnce<T>(view: View, body: (view: View) => T | Promise<T>): Pro
   const overlay = new Overlay(call.editor);
   const draft = new Draft(view.workspace, overlay);
   const inner = view.derive({ workspace: draft });
-  inner.onClose(view.backend.contents.pin(() => overlay.contentsRead()));
+  inner.onClose(view.backend.contents.retain(() => overlay.contentsRead()));
   try {
     let value: T;
     try {

@@ -4,10 +4,10 @@ import { isThenable } from '../../common/promises.js';
 import type { Command } from '../operations/command.js';
 import { joinNames } from '../tree/resolve.js';
 import type { Root } from '../tree/root.js';
-import { type Origin, type Step, StepList } from '../tree/step.js';
+import { type Origin, type Step, StepList } from '../steps/step.js';
 import type { Backend, Workspace } from '../workspace.js';
 import { Call } from './call.js';
-import { CommandStep } from './command-step.js';
+import { CommandStep } from '../steps/command-step.js';
 import type { Quota } from './quota.js';
 
 export interface Scope {
@@ -18,7 +18,8 @@ export interface Scope {
 }
 
 export const SYNCHRONOUS_ONLY = 'atomic() takes synchronous calls only; to await something, use transaction()';
-const TOO_MUCH_UNSTORED = 'too many changes wait in memory; let them be stored, as with await fs.flush()';
+const TOO_MUCH_UNSTORED =
+  'too many changes wait in memory; let them be stored, as with await fs.flush(), or mount with a higher maxUnstoredBytes';
 
 const isText = (value: unknown): boolean => typeof value === 'string';
 

@@ -1,4 +1,4 @@
-import { type Entry, sameVersion } from '../tree/entry.js';
+import { type Entry, sameState } from '../tree/entry.js';
 import type { WatchEvent } from '../types.js';
 
 /** A change of one row, with the row's real path before and after it. A path is undefined where a watch cannot see. */
@@ -33,7 +33,7 @@ export function describeChanges(changes: readonly SeenChange[]): WatchEvent[] {
     const earlier = origin?.entry ?? (isReplaced ? before : undefined);
     if (origin) events.push({ type: 'renamed', path, oldPath: origin.path, entryType });
     if (!earlier) events.push({ type: 'created', path, entryType });
-    else if (!sameVersion(earlier, entry)) events.push({ type: 'changed', path, entryType });
+    else if (!sameState(earlier, entry)) events.push({ type: 'changed', path, entryType });
   }
   // A folder's contents go before it does.
   return removals.sort((a, b) => b.path.length - a.path.length).concat(events);

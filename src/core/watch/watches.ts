@@ -48,6 +48,11 @@ export class Watches {
     this.#history.clear();
   }
 
+  /** Takes in a commit of others, whose rows `setRows` sets, and tells of it. */
+  adopt(setRows: (editor: Editor) => void): void {
+    this.prepare(this.#editor.adopt(setRows), 'another tab')();
+  }
+
   /** Works out the events while the tree is just as the changes left it. The result delivers them. */
   prepare(changes: readonly Change[], madeBy: 'this tab' | 'another tab'): () => void {
     const stored = [...this.observers].map((observe) => observe(madeBy));

@@ -1,4 +1,5 @@
-import { FileSystem } from '../../core/file-system.js';
+import type { FileSystem } from '../../core/file-system.js';
+import { viewOf } from '../../core/view-of.js';
 import { FsError } from '../../common/fs-error.js';
 import { inBackground } from '../../common/pacing.js';
 import { seesLifeSign, showLifeSign } from './life-sign.js';
@@ -26,7 +27,7 @@ let pid: number | undefined;
 
 /** Behind a port the others may be of another origin, whose life signs would look like those of the dead. */
 function sharesWebLocks(fs: FileSystem): boolean {
-  return !FileSystem.viewOf(fs).backend.isRemote;
+  return !viewOf(fs, 'lock').backend.isRemote;
 }
 
 export async function readRecord(fs: FileSystem, path: string): Promise<LockRecord> {

@@ -1,3 +1,4 @@
+import type { Progress } from '../../core/steps/group.js';
 import { fromFrame, isSoundFrame, toFrame } from './frame.js';
 import type { LoggedRow } from './patch.js';
 import { type Cells, decodeRows, encodeRows, type Placements } from './row-codec.js';
@@ -23,9 +24,6 @@ export interface Head {
   readonly logged: number;
   readonly ledger: Ledger;
 }
-
-/** Says that a commit has settled all of an author's groups of steps up to the one with that number. */
-export type Progress = [author: number, lastGroup: number];
 
 export interface LogRecord {
   readonly head: Head;

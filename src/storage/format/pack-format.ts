@@ -1,7 +1,8 @@
 import { concatenate, totalLength } from '../../common/bytes.js';
-import { Chunk, PACK_SIZE } from '../../core/contents/chunk.js';
+import { SMALL_READ } from '../../contents/forecast.js';
+import { type Chunk, PACK_SIZE, type PreparedBytes } from '../../core/contents/chunk.js';
 import { uniqueId } from '../../core/tree/ids.js';
-import type { NewPack, PackRecord } from '../store.js';
+import type { NewPack, PackLayout, StoredPack } from '../store.js';
 import { checksum } from './checksum.js';
 import type { Placements } from './row-codec.js';
 
@@ -14,13 +15,18 @@ export const BLOCK = 16 << 10;
 export const MAX_LOOSE = 60 << 10;
 /** A larger pack up to this size is a small Blob. Those are merged too, once there are many. */
 export const MAX_SMALL_BLOB = PACK_SIZE / 8;
-/** Chunks below this size go to the front of their pack. Most files are this small, and together they are few bytes. */
-export const SMALL_CHUNK = 32 << 10;
 /** A larger pack stays in pieces, which a Blob takes as they are: joining them first would copy it twice. */
 const MAX_JOINED = 1 << 20;
 
-/** A whole pack that was made straight from a caller's bytes. */
-export type PreparedPack = PackRecord<Blob>;
+/** A pack with its data as plain bytes. */
+export interface PackRecord extends PackLayout {
+  readonly data: Uint8Array;
+}
+
+/** A whole pack that the store has made straight from a caller's bytes. */
+export interface PreparedPack extends PreparedBytes {
+  readonly stored: StoredPack;
+}
 
 let scratch: Uint8Array | undefined;
 
@@ -36,7 +42,7 @@ function joinNeighbours(parts: readonly Uint8Array[]): Uint8Array[] {
   return runs;
 }
 
-function blockSums(parts: readonly Uint8Array[]): number[] {
+export function blockSums(parts: readonly Uint8Array[]): number[] {
   const block = (scratch ??= new Uint8Array(BLOCK));
   const sums = [];
   let filled = 0;
@@ -72,40 +78,17 @@ export function isJoined({ parts }: NewPack): boolean {
   return parts.length === 1 && parts[0]?.length === parts[0]?.buffer.byteLength;
 }
 
-export function toRecord(pack: NewPack): PackRecord<Uint8Array> {
+export function toRecord(pack: NewPack): PackRecord {
   const { ranges, sums, front, parts } = pack;
   return { ranges, sums, front, data: isJoined(pack) ? (parts[0] as Uint8Array) : concatenate(parts) };
 }
 
-/**
- * A Blob's memory is freed when the garbage collector gets to it, but the collector does not count it, and Chromium
- * refuses new Blobs once the old ones fill its store. So each carries a buffer of its size, which is counted, and which
- * is never touched and so takes no memory.
- */
-export function newBlob(parts: readonly Uint8Array[]): Blob {
-  const blob = new Blob([...parts] as BlobPart[]);
-  return Object.assign(blob, { ballast: new ArrayBuffer(blob.size) });
+export function packInMemory({ ranges, sums, front, data }: PackRecord): StoredPack {
+  const readSync = (start: number, end: number): Uint8Array => data.subarray(start, end);
+  return { ranges, sums, front, data, size: data.length, readSync, read: async (start, end) => readSync(start, end) };
 }
 
-/** Makes a whole pack from a caller's bytes. Copying them first, to make the Blob later, takes half as long again. */
-export function copyToBlob(bytes: Uint8Array): Chunk | undefined {
-  const { length } = bytes;
-  if (length < PACK_SIZE) return undefined;
-  try {
-    const record: PreparedPack = { ranges: [0, length], sums: blockSums([bytes]), data: newBlob([bytes]) };
-    return Chunk.preparedAs(record, length);
-  } catch {
-    // A Blob takes no shared or resizable buffer.
-    return undefined;
-  }
-}
-
-/** Gets the bytes of packs back from their Blobs, for a browser that refuses to store those. */
-export async function loadParts(packs: readonly NewPack[] = []): Promise<void> {
-  for (const { parts, blob } of packs) if (blob) parts[0] ??= new Uint8Array(await blob.arrayBuffer());
-}
-
-/** Lays chunks into packs, in their order, for the commit at the position `born`. */
+/** Lays chunks into packs, in their order but for the small ones, which go to the front. It is for the commit at the position `born`. */
 export function packChunks(chunks: Iterable<Chunk>, born: number): { packs: NewPack[]; placements: Placements } {
   const placements = new Map<Chunk, { pack: number; offset: number }>();
   const packs: NewPack[] = [];
@@ -113,8 +96,8 @@ export function packChunks(chunks: Iterable<Chunk>, born: number): { packs: NewP
   let filled = 0;
   const finishPack = (): void => {
     const id = uniqueId();
-    const small = filling.filter(({ length }) => length < SMALL_CHUNK);
-    const ordered = small.concat(filling.filter(({ length }) => length >= SMALL_CHUNK));
+    const small = filling.filter(({ length }) => length < SMALL_READ);
+    const ordered = small.concat(filling.filter(({ length }) => length >= SMALL_READ));
     let offset = 0;
     const pieces = ordered.map((chunk) => {
       placements.set(chunk, { pack: id, offset });
@@ -128,10 +111,19 @@ export function packChunks(chunks: Iterable<Chunk>, born: number): { packs: NewP
   for (const chunk of chunks) {
     chunk.stopGrowing();
     if (chunk.prepared) {
-      const { ranges, sums, data } = chunk.prepared as PreparedPack;
+      const { stored } = chunk.prepared as PreparedPack;
       const id = uniqueId();
       placements.set(chunk, { pack: id, offset: 0 });
-      packs.push({ id, size: chunk.length, born, front: 0, ranges, sums, parts: [], blob: data });
+      packs.push({
+        id,
+        size: chunk.length,
+        born,
+        front: 0,
+        ranges: stored.ranges,
+        sums: stored.sums,
+        parts: [],
+        prepared: stored,
+      });
       continue;
     }
     if (filled + chunk.length > PACK_SIZE) finishPack();

@@ -3,7 +3,7 @@ import { type ErrorCode, FsError } from '../../common/fs-error.js';
 import { Timeout } from '../../common/timeout.js';
 import { uniqueId } from '../../core/tree/ids.js';
 
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = 3;
 export const META = 'qvfs';
 export const CHECKPOINT = 'checkpoint';
 export const PAGES = 'pages';

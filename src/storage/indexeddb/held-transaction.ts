@@ -1,7 +1,7 @@
 import { promisifyRequest } from 'idb-keyval';
-import type { PackRecord, PackSource } from '../store.js';
+import type { PackSource, StoredPack } from '../store.js';
 import { IDENTITY, META } from './database.js';
-import { requestPack, requestPackKeys, toPackInfos } from './pack-records.js';
+import { requestPack, requestPackKeys, toPackInfos, toStoredPack } from './pack-records.js';
 
 /**
  * A transaction takes requests only while it delivers an answer, and ends when none is left. This one is kept open
@@ -36,9 +36,9 @@ export class HeldTransaction implements PackSource {
     spin();
   }
 
-  readPacks(ids: readonly number[]): Promise<(PackRecord | undefined)[]> {
+  async openPacks(ids: readonly number[]): Promise<(StoredPack | undefined)[]> {
     const read = (id: number): Promise<unknown> => this.#request(() => requestPack(this.#transaction, id));
-    return Promise.all(ids.map(read)) as Promise<(PackRecord | undefined)[]>;
+    return (await Promise.all(ids.map(read))).map(toStoredPack);
   }
 
   listPacks: PackSource['listPacks'] = async (next) =>

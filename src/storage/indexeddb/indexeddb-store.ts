@@ -1,17 +1,38 @@
 import { promisifyRequest } from 'idb-keyval';
 import type { FsError } from '../../common/fs-error.js';
 import { isThenable } from '../../common/promises.js';
+import { BlobPack, newBlob, readAsOneBlob } from './blob-pack.js';
 import { Connection, type Work } from './connection.js';
 import { CHECKPOINT, IDENTITY, LOG, META, PACKS, PAGES, requestAllOrAbort } from './database.js';
 import { blobsAreSafe, commitIsAtomic } from './engine-quirks.js';
 import { HeldTransaction } from './held-transaction.js';
 import { openForUse, type OpenOptions } from './opening.js';
-import { deletePack, putPack, requestPack, requestPackKeys, toPackInfos, withSoundBlobs } from './pack-records.js';
+import {
+  deletePack,
+  loadParts,
+  putPack,
+  requestPack,
+  requestPackKeys,
+  toPackInfos,
+  toStoredPack,
+  withSoundBlobs,
+} from './pack-records.js';
 import { Reclaimer } from './reclaimer.js';
 import { Reserve } from './reserve.js';
 import { estimate, persist } from './storage-manager.js';
-import { loadParts, MAX_LOOSE } from '../format/pack-format.js';
-import type { AppendResult, BuildCommit, Commit, Image, NewPack, PackInfo, PackRecord, Store, Tail } from '../store.js';
+import { MAX_LOOSE } from '../format/pack-format.js';
+import type {
+  AppendResult,
+  BuildCommit,
+  Commit,
+  Image,
+  NewPack,
+  PackInfo,
+  PackLayout,
+  Store,
+  StoredPack,
+  Tail,
+} from '../store.js';
 
 const ALL_STORES = [META, CHECKPOINT, PAGES, LOG, PACKS];
 
@@ -49,7 +70,7 @@ class IndexedDbStore implements Store {
   }
 
   /** A broken Blob can be made again when there is room, but only if its bytes were kept. */
-  get takesBlobs(): boolean {
+  get #makesBlobs(): boolean {
     return this.#storesBlobs && !this.#hasMetBrokenBlob;
   }
 
@@ -137,21 +158,34 @@ class IndexedDbStore implements Store {
     return result ?? 'lost';
   }
 
-  async readPacks(ids: readonly number[]): Promise<(PackRecord | undefined)[]> {
+  async openPacks(ids: readonly number[]): Promise<(StoredPack | undefined)[]> {
     try {
       const request = (transaction: IDBTransaction): IDBRequest[] => ids.map((id) => requestPack(transaction, id));
-      const packs = (await this.#read([PACKS], request)) as (PackRecord | undefined)[];
-      for (const [index, id] of ids.entries()) {
-        const data = packs[index]?.data;
-        if (data && !ArrayBuffer.isView(data)) this.#reclaimer.noteOpened(id, data);
-      }
+      const packs = (await this.#read([PACKS], request)).map(toStoredPack);
+      packs.forEach((pack, index) => pack && !pack.data && this.#reclaimer.noteOpened(ids[index] as number, pack.size));
       return packs;
     } catch (error) {
       if (ids.length === 1 || this.#connection.isClosed) throw error;
       // One unreadable value must not take the others with it.
-      return (await Promise.all(ids.map((id) => this.readPacks([id]).catch(() => [undefined])))).flat();
+      return (await Promise.all(ids.map((id) => this.openPacks([id]).catch(() => [undefined])))).flat();
     }
   }
+
+  /** The browser can move a Blob to disk. */
+  setAside(pack: StoredPack): StoredPack | undefined {
+    return this.#makesBlobs ? new BlobPack(pack, new Blob([pack.data as BlobPart])) : undefined;
+  }
+
+  prepare(layout: PackLayout, data: Uint8Array): StoredPack | undefined {
+    try {
+      return this.#makesBlobs ? new BlobPack(layout, newBlob([data])) : undefined;
+    } catch {
+      // A Blob takes no shared or resizable buffer.
+      return undefined;
+    }
+  }
+
+  readonly readJoined = readAsOneBlob;
 
   async listPacks(next?: { after: number; count: number }): Promise<PackInfo[]> {
     const [keys] = await this.#read([PACKS], (transaction) => [requestPackKeys(transaction, next)]);

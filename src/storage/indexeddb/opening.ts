@@ -27,7 +27,7 @@ export async function openForUse(name: string, { isWritable, timeout }: OpenOpti
 }
 
 /**
- * Format 2 reads all that format 1 stored, so only the number changes, which is atomic.
+ * Each format reads all that the earlier ones stored, so only the number changes, which is atomic.
  * Pages with the older code close when it does, and never see what they cannot read.
  */
 async function migrate(name: string, timeout: number): Promise<IDBDatabase> {

@@ -1,5 +1,6 @@
 import { sleep } from '../../common/pacing.js';
 import type { PackInfo } from '../store.js';
+import { collectGarbage } from './ballast.js';
 import type { Connection } from './connection.js';
 import { META } from './database.js';
 import { mayBeLevelDb } from './engine-quirks.js';
@@ -35,7 +36,7 @@ export class Reclaimer {
     this.#connection = connection;
   }
 
-  noteOpened(id: number, { size }: Blob): void {
+  noteOpened(id: number, size: number): void {
     this.#opened.set(id, size);
   }
 
@@ -103,17 +104,5 @@ export class Reclaimer {
     const before = await this.#recount();
     await writeInVain(this.#connection, { values: 1, bytes: 1 });
     return (await this.#recount()) !== before;
-  }
-}
-
-/** Large buffers, never touched and so never backed by memory, bring a collection on. */
-async function collectGarbage(): Promise<void> {
-  for (let round = 0; round < 4; round++) {
-    try {
-      new ArrayBuffer(128 << 20);
-    } catch {
-      // Running short of address space sets off a collection too.
-    }
-    await sleep(50);
   }
 }

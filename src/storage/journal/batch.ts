@@ -1,5 +1,6 @@
+import type { Progress } from '../../core/steps/group.js';
 import { markObserved } from '../../core/tree/entry.js';
-import { encodeRecord, type Head, type Progress } from '../format/log-record.js';
+import { encodeRecord, type Head } from '../format/log-record.js';
 import { packChunks } from '../format/pack-format.js';
 import { toLoggedRow } from '../format/patch.js';
 import type { Placements } from '../format/row-codec.js';
@@ -7,7 +8,7 @@ import type { CheckpointWrite, Commit } from '../store.js';
 import type { Checkpoint } from '../table/checkpoint.js';
 import { reserveFor } from './full-quota.js';
 import { type Correction, turnoverOf, withPacks } from './ledger.js';
-import type { Sealed } from './queue.js';
+import type { Sealed } from '../../core/steps/queue.js';
 
 /** Sealed groups, encoded and on their way to storage. */
 export interface Batch extends Sealed, Extras {
@@ -52,7 +53,7 @@ export function buildBatch(sealed: Sealed, last: Head, extras: Extras, advance: 
   return { ...sealed, ...extras, head: stored, commit, placements, checkpoint };
 }
 
-function progressOf({ groups }: Sealed): Progress[] {
+export function progressOf({ groups }: Sealed): Progress[] {
   const lastGroups = new Map<number, number>();
   for (const { author, number } of groups) if (number) lastGroups.set(author, number);
   return [...lastGroups];

@@ -3,8 +3,8 @@ import { PACK_SIZE } from '../../core/contents/chunk.js';
 import type { Change } from '../../core/tree/change-set.js';
 import type { Ledger } from '../format/log-record.js';
 import { type Commit, MIN_RESERVE, type PackInfo } from '../store.js';
-import type { Group } from './group.js';
-import type { Queue } from './queue.js';
+import type { Group } from '../../core/steps/group.js';
+import type { Queue } from '../../core/steps/queue.js';
 
 export interface RoomMaker {
   postponeCheckpoint(): void;

@@ -1,43 +1,37 @@
 import { FsError } from '../../common/fs-error.js';
-import type { Change } from '../../core/tree/change-set.js';
+import type { Preview } from '../../core/tree/change-set.js';
 import { Editor } from '../../core/tree/editor.js';
 import { uniqueId } from '../../core/tree/ids.js';
-import { Overlay } from '../../core/tree/overlay.js';
-import { type Step, StepList } from '../../core/tree/step.js';
-import { STAGING, type Tree } from '../../core/tree/tree.js';
+import { type Step, StepList } from '../../core/steps/step.js';
+import { STAGING } from '../../core/tree/tree.js';
 import { Watches } from '../../core/watch/watches.js';
 import type { Head, LogRecord } from '../format/log-record.js';
 import { entryAfter } from '../format/patch.js';
+import type { Provisioner } from '../packs/provisioner.js';
 import type { AppendResult, Commit, PackSource, Store, Tail } from '../store.js';
 import { CheckpointSchedule } from '../table/checkpoint-schedule.js';
 import { checkSound, openImage, type State } from '../table/image.js';
 import type { PagedTree } from '../table/paged-tree.js';
 import type { Lease } from '../tabs/lease.js';
 import type { Tuning } from '../tuning.js';
-import { type AdvanceCheckpoint, type Batch, buildBatch } from './batch.js';
+import { type AdvanceCheckpoint, type Batch, buildBatch, progressOf } from './batch.js';
 import { FullQuota } from './full-quota.js';
-import { abandon, asFsError, type Group, type GroupKind, isAnswered, isGuests, type Waiter } from './group.js';
+import {
+  abandon,
+  asFsError,
+  type Group,
+  type GroupKind,
+  isAnswered,
+  isGuests,
+  type Waiter,
+} from '../../core/steps/group.js';
 import { type Correction, sizeOfPacks, withPacks } from './ledger.js';
-import { Queue, type Sealed } from './queue.js';
+import { Queue, type Sealed } from '../../core/steps/queue.js';
 import { type DecodedTail, decodeTail } from './tail.js';
 import { copyRows, findDifferences } from './tree-difference.js';
 
 /** After losing the race this often, a tab takes the lock, so that a busy neighbour cannot starve it. */
 const LOSSES_BEFORE_LOCKING = 2;
-
-/** Changes that are about to be taken in, and a tree that has them. */
-export interface Preview {
-  readonly tree: Tree;
-  readonly changes: readonly Change[];
-}
-
-/** Keeps the promises about synchronous reads while the tree moves. Undefined stands for nothing to wait for. */
-export interface Provisioner {
-  /** Fetches what other tabs' changes need, before they show. */
-  beforeAdopting(preview: () => Preview, packs: PackSource): Promise<void> | undefined;
-  /** Notes what this tab's changes need, while the tree is as they leave it. The result runs once they are stored. */
-  whenSealed(preview: Preview): (batch: Batch) => Promise<void> | undefined;
-}
 
 export interface JournalListener {
   committed(batch: Batch): void;
@@ -53,7 +47,7 @@ export interface JournalParts {
   readonly store: Store;
   readonly tuning: Tuning;
   readonly lease: Lease;
-  readonly provisioner: Provisioner;
+  readonly provisioner: () => Provisioner;
   readonly listener: JournalListener;
   readonly readOnly: boolean;
 }
@@ -64,6 +58,11 @@ interface Flight {
   readonly provide: (batch: Batch) => Promise<void> | undefined;
   readonly tellWatchers: () => void;
 }
+
+/** What came of one try to store the queue. Under the lock, there may turn out to be nothing to seal. */
+type Attempt =
+  | { readonly flight: Flight; readonly result: AppendResult | FsError }
+  | { readonly flight: undefined; readonly result: 'lost' };
 
 /**
  * Keeps the tree in memory equal to the stored log plus the queue.
@@ -83,7 +82,6 @@ export class Journal {
   #groupCount = 0;
   #corrections: Correction[] = [];
   #wantsTurn = false;
-  #flight: Flight | undefined;
   /** A commit has failed with a guest's groups in the queue, and is being tried without any. */
   #leavesGuestsOut = false;
   #running: Promise<void> | undefined;
@@ -94,6 +92,7 @@ export class Journal {
     this.rows = state.tree;
     this.editor = new Editor(state.tree, fileBytes);
     this.queue = new Queue(this.editor);
+    this.queue.noteProgress(state.progress);
     this.watches = new Watches(this.editor);
     this.#parts = parts;
     this.#head = state.head;
@@ -234,46 +233,50 @@ export class Journal {
       makeRoom: (refused) => this.#parts.listener.makeRoom(refused, () => this.#catchUp()),
     });
     for (let losses = 0; this.#hasWrites();) {
-      this.#flight = undefined as Flight | undefined;
-      let result: AppendResult;
-      try {
-        result = await this.#append(losses >= LOSSES_BEFORE_LOCKING, fullQuota.end);
-      } catch (cause) {
-        const error = asFsError(cause);
-        if (error.code === 'ENOSPC' && this.#flight && (await fullQuota.remedy(this.#flight.batch.commit, error)))
-          continue;
-        throw error;
+      const { flight, result } = await this.#append(losses >= LOSSES_BEFORE_LOCKING, fullQuota.end);
+      if (result === 'stored') return this.#finish(flight);
+      if (typeof result === 'object') {
+        if (result.code === 'ENOSPC' && (await fullQuota.remedy(flight.batch.commit, result))) continue;
+        throw result;
       }
-      if (result === 'stored') return this.#finish(this.#flight as Flight);
-      if (result === 'stranded') this.#countAsDead((this.#flight as Flight).batch.commit);
+      if (result === 'stranded') this.#countAsDead(flight.batch.commit);
       losses++;
       await this.#catchUp();
     }
   }
 
-  #append(locked: boolean, end: Group | undefined): Promise<AppendResult> {
+  async #append(isLocked: boolean, end: Group | undefined): Promise<Attempt> {
     const { store } = this.#parts;
-    if (!locked) return store.append(this.#seal(end));
     const { position } = this.#head;
-    return store.appendLocked(position, (tail, packs) => this.#adoptAndSeal(tail, position, packs, end));
+    let flight: Flight | undefined;
+    const seal = (): Commit => (flight = this.#seal(end)).batch.commit;
+    const appending = isLocked
+      ? store.appendLocked(position, (tail, packs) => this.#adoptAndSeal(tail, position, packs, seal))
+      : store.append(seal());
+    const result = await appending.catch(asFsError);
+    if (flight) return { flight, result };
+    if (typeof result === 'object') throw result;
+    return { flight, result: 'lost' };
   }
 
-  #seal(end: Group | undefined): Commit {
-    const { rows } = this;
+  #seal(end: Group | undefined): Flight {
     if (this.#leavesGuestsOut) end = this.queue.groups.find((group) => group === end || isGuests(group));
-    this.#flight = this.queue.seal(end, (sealed) => ({
+    return this.queue.seal(end, (sealed) => ({
       batch: this.#encode(sealed),
-      provide: this.#parts.provisioner.whenSealed({ tree: rows, changes: sealed.changes }),
+      provide: this.#parts.provisioner().whenSealed({ tree: this.rows, changes: sealed.changes }),
       tellWatchers: this.watches.prepare(sealed.changes, 'this tab'),
     }));
-    return this.#flight.batch.commit;
   }
 
   #encode(sealed: Sealed): Batch {
     const checkpoint = this.#schedule.current;
     checkpoint.markChanged(sealed.changes);
-    const advance: AdvanceCheckpoint = (head, places) =>
-      checkpoint.advance(this.rows, head, places, this.#parts.tuning);
+    const advance: AdvanceCheckpoint = (head, placements) =>
+      checkpoint.advance(
+        this.rows,
+        { head, placements, progress: [...this.queue.progress, ...progressOf(sealed)] },
+        this.#parts.tuning,
+      );
     const { metadataBytes } = this.#schedule;
     const extras = { corrections: [...this.#corrections], wantsTurn: this.#wantsTurn, metadataBytes };
     return buildBatch(sealed, this.#head, extras, this.#checkpointIsDue(sealed.changes.length) ? advance : undefined);
@@ -284,14 +287,14 @@ export class Journal {
     stored: Tail,
     position: number,
     packs: PackSource,
-    end: Group | undefined,
+    seal: () => Commit,
   ): Commit | undefined | Promise<Commit | undefined> {
     // After a lost connection this runs a second time, when part of the tail has been adopted.
     const tail = position === this.#head.position ? decodeTail(stored, position) : undefined;
     if (!tail) return undefined;
     const proceed = (): Commit | undefined => {
       this.#adopt(tail);
-      return this.#hasWrites() ? this.#seal(end) : undefined;
+      return this.#hasWrites() ? seal() : undefined;
     };
     return this.#provideFor(tail.records, packs)?.then(proceed) ?? proceed();
   }
@@ -301,13 +304,13 @@ export class Journal {
     const providing = provide(batch);
     if (providing) await providing;
     for (const [chunk, { pack, offset }] of batch.placements) chunk.markStored(pack, offset);
-    this.#flight = undefined;
     this.#head = batch.head;
     this.#corrections = this.#corrections.filter((correction) => !batch.corrections.includes(correction));
     if (batch.wantsTurn) this.#wantsTurn = false;
     this.#schedule.logged(batch.commit.record.length);
     this.#schedule.adopt(batch.checkpoint);
     this.queue.confirm();
+    this.queue.noteProgress(progressOf(batch));
     this.#parts.lease.advanceTo(batch.head.position);
     this.#parts.listener.committed(batch);
     tellWatchers();
@@ -322,7 +325,6 @@ export class Journal {
   #rollBack(error: FsError): void {
     this.editor.checkWhole();
     if (this.#checkpointIsDue()) this.#schedule.postpone(this.#head.position);
-    this.#flight = undefined;
     this.#corrections = [];
     this.#wantsTurn = false;
     // Groups without a number only want to be up to date, which may still be possible. One whose steps have all become
@@ -359,25 +361,18 @@ export class Journal {
 
   #provideFor(records: readonly LogRecord[], packs: PackSource): Promise<void> | undefined {
     if (!records.length) return undefined;
-    const preview = (): Preview => this.#preview((editor) => records.forEach((record) => applyRecord(editor, record)));
-    return this.#parts.provisioner.beforeAdopting(preview, packs);
-  }
-
-  /** What `change` would do to the tree as it is stored. */
-  #preview(change: (editor: Editor) => void): Preview {
-    const tree = new Editor(new Overlay(this.rows));
-    tree.undo(this.queue.unstoredChanges());
-    return { tree, changes: tree.adopt(() => change(tree)) };
+    const preview = (): Preview =>
+      this.queue.preview((editor) => records.forEach((record) => applyRecord(editor, record)));
+    return this.#parts.provisioner().beforeAdopting(preview, packs);
   }
 
   #adopt({ records, checkpoint }: DecodedTail): void {
     if (!records.length && !this.queue.sealed) return;
-    const { editor } = this;
     const wantsTurn = records.some((record) => record.wantsTurn);
     this.#moveTo(records.at(-1)?.head ?? this.#head, wantsTurn, () => {
       this.#schedule.adopt(checkpoint);
       for (const record of records) {
-        this.#announce(editor.adopt(() => applyRecord(editor, record)));
+        this.watches.adopt((editor) => applyRecord(editor, record));
         this.#schedule.logged(record.size, record.rows);
         this.queue.noteProgress(record.progress);
       }
@@ -387,19 +382,16 @@ export class Journal {
   /** Loads everything again, and takes in the difference like any other change. */
   async #reload(): Promise<void> {
     const { store, provisioner, tuning } = this.#parts;
-    const { editor, queue } = this;
+    const { queue } = this;
     const state = await store.load(openImage);
     checkSound(state);
     const differing = await findDifferences(this.rows, state.tree);
     // The comparison saw this tab's own changes in these rows, and not what is stored in them.
     const places = [...differing, ...queue.unstoredChanges()];
-    await provisioner.beforeAdopting(() => this.#preview((tree) => copyRows(tree, state.tree, places)), store);
-    const missed = new FsError('EAGAIN', 'commit', '', { reason: 'another tab may have stored this' });
-    if (queue.groups.some(({ author }) => author !== this.author))
-      queue.giveUp(({ author }) => author !== this.author, missed);
+    await provisioner().beforeAdopting(() => queue.preview((tree) => copyRows(tree, state.tree, places)), store);
     this.#moveTo(state.head, false, () => {
       this.#schedule = new CheckpointSchedule(tuning, state.checkpoint, state.logBytes);
-      this.#announce(editor.adopt(() => copyRows(editor, state.tree, places)));
+      this.watches.adopt((editor) => copyRows(editor, state.tree, places));
       queue.noteProgress(state.progress);
     });
   }
@@ -411,10 +403,6 @@ export class Journal {
     this.#head = head;
     this.#parts.lease.advanceTo(head.position);
     this.#parts.listener.adopted(previous, wantsTurn);
-  }
-
-  #announce(changes: readonly Change[]): void {
-    this.watches.prepare(changes, 'another tab')();
   }
 }
 

@@ -3,8 +3,8 @@ import { extentsOf } from '../../core/contents/rope.js';
 import { BACKLINK, isHidden, pathOf, type Place, ROOT, ROOT_NAME, type Row, TOP, walk } from '../../core/tree/tree.js';
 import type { Problem } from '../../core/types.js';
 import { countsAsUsed } from '../journal/ledger.js';
-import { inLanes } from '../packs/lanes.js';
-import { PackReader } from '../packs/pack-reader.js';
+import { inLanes } from '../../contents/lanes.js';
+import { readerOf } from '../packs/store-supply.js';
 import type { Store } from '../store.js';
 import { openImage, type State } from '../table/image.js';
 import type { PagedTree } from '../table/paged-tree.js';
@@ -98,10 +98,10 @@ function partsOf(tree: PagedTree): Part[] {
 }
 
 async function findUnreadable(store: Store, parts: readonly Part[]): Promise<Part[]> {
-  const reader = new PackReader(store);
+  const reader = readerOf(store);
   const unreadable: Part[] = [];
   await inLanes(parts, async (part) => {
-    await reader.read(part).catch(() => unreadable.push(part));
+    await Promise.resolve(reader.read(part)).catch(() => unreadable.push(part));
   });
   return unreadable;
 }

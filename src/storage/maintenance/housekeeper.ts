@@ -2,7 +2,7 @@ import { inBackground } from '../../common/pacing.js';
 import { EMPTY_HEAD, type Ledger } from '../format/log-record.js';
 import type { Batch } from '../journal/batch.js';
 import { fullReserve } from '../journal/full-quota.js';
-import { isUsers } from '../journal/group.js';
+import { isUsers } from '../../core/steps/group.js';
 import { afterSweep, sizeOfPacks } from '../journal/ledger.js';
 import type { StagingArea } from '../journal/staging-area.js';
 import { type Commit, MIN_RESERVE, type Peers } from '../store.js';
@@ -35,15 +35,15 @@ export interface HousekeeperParts extends SweepParts {
 /** Decides when to merge, sweep and checkpoint. Its failures lose nothing, so they wait for another time. */
 export class Housekeeper {
   readonly #parts: HousekeeperParts;
-  /** The last round of work that was asked for. Rounds run one at a time. */
-  #round: Promise<void> | undefined;
-  /** What the last round had to leave, and which should not set off the next at once. */
+  /** The last pass of work that was asked for. Passes run one at a time. */
+  #pass: Promise<void> | undefined;
+  /** What the last pass had to leave, and which should not set off the next at once. */
   #left = NOTHING;
   #timer: ReturnType<typeof setTimeout> | undefined;
   #timerDelay = 0;
   /** The shortest delay that was asked for while the timer ran. With one, the tab was not idle. */
   #nextDelay: number | undefined;
-  /** How many this tab has stored since the last round. The ledger does not count them, so every round looks. */
+  /** How many this tab has stored since the last pass. The ledger does not count them, so every pass looks. */
   #newSmallBlobs = 0;
   /** How many sweeps there had been when it last asked the other tabs for room. */
   #sweepsWhenAsked = 0;
@@ -58,9 +58,9 @@ export class Housekeeper {
     // A tab that only follows writes checkpoints too, and must not repeat the work of the one that made the changes.
     if (!changes.length) return;
     this.#newSmallBlobs += commit.packs.filter(SMALL_BLOBS.includes).length;
-    if (!this.#round && !this.#isStopped && this.#isDue('busy', this.#left))
-      this.#startRound('busy').catch(() => undefined);
-    const isOwnWork = this.#round && !groups.some(isUsers);
+    if (!this.#pass && !this.#isStopped && this.#isDue('busy', this.#left))
+      this.#startPass('busy').catch(() => undefined);
+    const isOwnWork = this.#pass && !groups.some(isUsers);
     if (!isOwnWork) this.whenIdle();
   }
 
@@ -76,13 +76,13 @@ export class Housekeeper {
     clearTimeout(this.#timer);
     this.#timerDelay = delay;
     const { reader } = this.#parts.contents;
-    const { slowReads } = reader;
-    this.#timer = inBackground(setTimeout(() => void this.#onTimer(delay, reader.slowReads > slowReads), delay));
+    const { misses } = reader;
+    this.#timer = inBackground(setTimeout(() => void this.#onTimer(delay, reader.misses > misses), delay));
   }
 
   async compact(): Promise<void> {
     await this.#parts.staging.removeAbandoned();
-    await this.#startRound('thorough', true);
+    await this.#startPass('thorough', true);
   }
 
   /** Yields whenever the commit is worth another try. It runs while that waits, so it must not wait for the journal. */
@@ -110,7 +110,7 @@ export class Housekeeper {
   }
 
   async #letGo(): Promise<void> {
-    await this.#parts.contents.afterSweep();
+    await this.#parts.openPacks.afterSweep();
     await this.#parts.store.reclaim().next();
   }
 
@@ -125,17 +125,17 @@ export class Housekeeper {
   async #tidy(): Promise<void> {
     const { staging, journal } = this.#parts;
     await staging.removeAbandoned().catch(() => undefined);
-    await this.#startRound('thorough').catch(() => undefined);
+    await this.#startPass('thorough').catch(() => undefined);
     await journal.settle();
   }
 
-  #startRound(urgency: 'busy' | 'thorough', isForced = false): Promise<void> {
+  #startPass(urgency: 'busy' | 'thorough', isForced = false): Promise<void> {
     const run = (): Promise<void> | undefined =>
       isForced || this.#isDue(urgency) ? this.#work(urgency, isForced) : undefined;
-    const round = (this.#round ?? Promise.resolve()).then(run, run).finally(() => {
-      if (this.#round === round) this.#round = undefined;
+    const pass = (this.#pass ?? Promise.resolve()).then(run, run).finally(() => {
+      if (this.#pass === pass) this.#pass = undefined;
     });
-    return (this.#round = round);
+    return (this.#pass = pass);
   }
 
   async #work(urgency: 'busy' | 'thorough', isForced: boolean): Promise<void> {
@@ -158,7 +158,7 @@ export class Housekeeper {
     if (this.#newSmallBlobs >= tuning.maxSmallBlobs) return true;
     const { packed, garbage } = journal.head.ledger;
     const worthASweep = Math.max(tuning.minGarbage, (packed - garbage) / 4, journal.tableBytes);
-    // A round also walks what the last one had to leave, so that must not be most of what it finds.
+    // A pass also walks what the last one had to leave, so that must not be most of what it finds.
     return garbage - left.garbage > Math.max(worthASweep, left.garbage / 2) || this.#isMergeDue(urgency, left);
   }
 

@@ -9,8 +9,8 @@ import { relocated } from '../../core/tree/entry.js';
 import { type Place, STAGING } from '../../core/tree/tree.js';
 import { MAX_LOOSE, MAX_SMALL_BLOB } from '../format/pack-format.js';
 import type { Journal } from '../journal/journal.js';
-import { Pack } from '../packs/pack.js';
-import { SpanSet } from '../packs/span-set.js';
+import { readerOf } from '../packs/store-supply.js';
+import { SpanSet } from '../../contents/span-set.js';
 import type { PackInfo, Store } from '../store.js';
 
 const USES_PER_COMMIT = 1024;
@@ -117,18 +117,21 @@ async function decodeRowsOf(uses: readonly Use[], { rows }: Journal): Promise<vo
 async function copyOut(store: Store, uses: readonly Use[]): Promise<{ moves: Move[]; bytes: number }> {
   const used = new SpanSet();
   for (const { extent } of uses) used.add(extent);
-  const ids = used.packs;
-  const records = await store.readPacks(ids);
-  const sources = new Map(ids.map((id, index) => [id, { record: records[index], spans: used.in(id) }]));
+  const reader = readerOf(store);
+  const spansByPack = new Map(used.packs.map((id) => [id, used.in(id)]));
+  const read = new Map<StoredExtent, Uint8Array>();
+  await Promise.allSettled(
+    [...spansByPack.values()].flat().map(async (span) => read.set(span, await reader.read(span))),
+  );
   const pieces: Uint8Array[] = [];
   const newOffsets = new Map<StoredExtent, number>();
   const placed: [Use, offset: number][] = [];
   let bytes = 0;
   for (const use of uses) {
-    const { record, spans = [] } = sources.get(use.extent.source) ?? {};
+    const spans = spansByPack.get(use.extent.source) ?? [];
     const span = spans[indexAt(spans, use.extent.offset)] as StoredExtent;
     if (!newOffsets.has(span)) {
-      const piece = record && (await readOrSkip(() => new Pack(record).read(span)));
+      const piece = read.get(span);
       if (!piece) continue;
       newOffsets.set(span, bytes);
       pieces.push(piece);
@@ -138,14 +141,6 @@ async function copyOut(store: Store, uses: readonly Use[]): Promise<{ moves: Mov
   }
   const source = Chunk.of(concatenate(pieces));
   return { moves: placed.map(([use, offset]) => ({ use, to: { source, offset, length: use.extent.length } })), bytes };
-}
-
-async function readOrSkip(read: () => Promise<Uint8Array>): Promise<Uint8Array | undefined> {
-  try {
-    return await read();
-  } catch {
-    return undefined;
-  }
 }
 
 /** Does nothing if those bytes are no longer in that place of that row. */

@@ -1,9 +1,11 @@
 import { totalLength } from '../../common/bytes.js';
 import { FsError } from '../../common/fs-error.js';
+import { Reader } from '../../contents/reader.js';
 import { PACK_SIZE } from '../../core/contents/chunk.js';
 import type { StoredExtent } from '../../core/contents/extent.js';
 import { newPack } from '../format/pack-format.js';
-import { Pack } from '../packs/pack.js';
+import { OpenPacks } from '../packs/open-packs.js';
+import { StoreSupply } from '../packs/store-supply.js';
 import { MIN_RESERVE, type NewPack, type PackInfo, type Store } from '../store.js';
 
 /** A pack, and the parts of it that must stay. */
@@ -58,20 +60,11 @@ function toBatches(sparse: readonly Remainder[]): Remainder[][] {
 /** Undefined if the pack is damaged, or another tab got there first. */
 async function shrink(store: Store, { pack: { id, born }, spans }: Remainder): Promise<NewPack | undefined> {
   try {
-    const [record] = await store.readPacks([id]);
-    if (!record) return undefined;
-    const pack = new Pack(record);
-    for (const span of spans) {
-      const section = pack.sectionOf(span);
-      if (section && spans.length > 1) pack.load([section]);
-    }
-    const pieces = await Promise.all(spans.map((span) => pack.read(span)));
-    return newPack(pieces, {
-      id,
-      born,
-      front: record.front,
-      ranges: spans.flatMap(({ offset, length }) => [offset, length]),
-    });
+    const open = new OpenPacks(store);
+    const reader = new Reader(new StoreSupply(open));
+    const [{ stored }, ...pieces] = await Promise.all([open.open(id), ...spans.map(async (span) => reader.read(span))]);
+    const ranges = spans.flatMap(({ offset, length }) => [offset, length]);
+    return newPack(pieces, { id, born, front: stored.front, ranges });
   } catch {
     return undefined;
   }

@@ -1,13 +1,14 @@
 import { totalLength } from '../../common/bytes.js';
 import { Pacer } from '../../common/pacing.js';
+import type { CachedContents } from '../../contents/cached-contents.js';
+import { SpanSet } from '../../contents/span-set.js';
 import { compareContents } from '../../core/contents/rope.js';
 import type { RowObserver } from '../../core/tree/editor.js';
 import { EMPTY_HEAD, type Ledger } from '../format/log-record.js';
 import { MAX_LOOSE } from '../format/pack-format.js';
 import type { Journal } from '../journal/journal.js';
 import { withPacks } from '../journal/ledger.js';
-import { SpanSet } from '../packs/span-set.js';
-import type { StoredContents } from '../packs/stored-contents.js';
+import type { OpenPacks } from '../packs/open-packs.js';
 import type { PackInfo, Store } from '../store.js';
 import type { Lease } from '../tabs/lease.js';
 import { type Remainder, shrinkAll } from './shrink.js';
@@ -36,11 +37,12 @@ export interface SweepParts {
   readonly store: Store;
   readonly journal: Journal;
   readonly lease: Lease;
-  readonly contents: StoredContents;
+  readonly contents: CachedContents;
+  readonly openPacks: OpenPacks;
 }
 
 interface Surveyed extends Remainder {
-  /** How much of it the tree uses. Pins may hold more. */
+  /** How much of it the tree uses. Readers may retain more. */
   readonly inTree: number;
   /** How much of it may go. */
   readonly waste: number;
@@ -59,7 +61,7 @@ export interface SweepResult {
  * row changes. It takes no lock: docs/architecture.md has the argument that it never removes live bytes.
  */
 export async function sweep(parts: SweepParts, goal: Goal, catchUp: () => Promise<void>): Promise<SweepResult> {
-  const { store, journal, lease, contents } = parts;
+  const { store, journal, lease, contents, openPacks } = parts;
   await catchUp();
   const basis = journal.head.ledger;
   const packs = await store.listPacks();
@@ -67,7 +69,7 @@ export async function sweep(parts: SweepParts, goal: Goal, catchUp: () => Promis
   await catchUp();
   const { position } = journal.head;
   const used = await markUsed(journal);
-  const held = new SpanSet(lease.pinned());
+  const held = new SpanSet(contents.retained());
   const isNeededElsewhere = await lease.survey(position, goal.urgency !== 'desperate');
 
   const pacer = new Pacer();
@@ -82,7 +84,7 @@ export async function sweep(parts: SweepParts, goal: Goal, catchUp: () => Promis
   const chosen = choose(surveyed, goal);
   const dead = chosen.filter(({ spans }) => !spans.length).map(({ pack }) => pack.id);
   const sparse = chosen.filter(({ spans }) => spans.length);
-  const letGo = (): Promise<void> => contents.afterSweep();
+  const letGo = (): Promise<void> => openPacks.afterSweep();
   try {
     // Deleting comes first and alone, as it needs no room.
     for (let start = 0; start < dead.length; start += DELETIONS_PER_TRANSACTION) {

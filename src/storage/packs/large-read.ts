@@ -2,8 +2,9 @@ import type { Bytes } from '../../common/bytes.js';
 import { PACK_SIZE } from '../../core/contents/chunk.js';
 import { type Extent, inPack } from '../../core/contents/extent.js';
 import { extentsOf, lengthOf, type Rope } from '../../core/contents/rope.js';
-import { damaged, Pack } from './pack.js';
-import type { PackReader } from './pack-reader.js';
+import type { StoredPack } from '../store.js';
+import type { OpenPacks } from './open-packs.js';
+import { damaged, verify } from './verified-pack.js';
 
 /** The id of the pack that an extent fills. */
 const wholePackOf = (extent: Extent): number | undefined =>
@@ -18,29 +19,29 @@ export function isLarge(rope: Rope): boolean {
 }
 
 /**
- * Has the browser read all the packs into one buffer. Reading each and copying it would fill twice the fresh memory,
- * which takes longer than the disk does. Undefined if the packs are not Blobs.
+ * Has the store read all the packs into one buffer. Reading each and copying it would fill twice the fresh memory, which
+ * takes longer than the disk does. Undefined if the store has no such way.
  */
-export async function readAsOneBlob(
+export async function readJoined(
   rope: Rope,
-  reader: PackReader,
+  packs: OpenPacks,
   read: (extent: Extent) => Promise<Bytes>,
 ): Promise<Bytes | undefined> {
   const extents = extentsOf(rope);
-  if (!(await reader.open(extents.map(wholePackOf).find(Boolean) as number)).blob) return undefined;
-  const partOf = async (extent: Extent): Promise<Pack | Bytes> => {
+  if (!packs.source.readJoined || (await packs.open(extents.map(wholePackOf).find(Boolean) as number)).stored.data)
+    return undefined;
+  const partOf = async (extent: Extent): Promise<StoredPack | Bytes> => {
     const id = wholePackOf(extent);
-    const pack = id ? await reader.open(id) : undefined;
-    return pack?.blob?.size === PACK_SIZE ? pack : read(extent);
+    const pack = id ? (await packs.open(id)).stored : undefined;
+    return pack?.size === PACK_SIZE ? pack : read(extent);
   };
   const parts = await Promise.all(extents.map(partOf));
-  const blob = new Blob(parts.map((part) => (part instanceof Pack ? part.blob : part) as BlobPart));
-  const bytes = new Uint8Array(await blob.arrayBuffer());
+  const bytes = await packs.source.readJoined(parts);
   if (bytes.length !== lengthOf(rope)) throw damaged();
   let at = 0;
   for (const part of parts) {
-    if (part instanceof Pack) part.verify(bytes.subarray(at, (at += PACK_SIZE)), 0);
-    else at += part.length;
+    if (ArrayBuffer.isView(part)) at += part.length;
+    else verify(part, bytes.subarray(at, (at += PACK_SIZE)), 0);
   }
   return bytes;
 }

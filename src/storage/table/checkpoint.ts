@@ -1,3 +1,4 @@
+import type { Progress } from '../../core/steps/group.js';
 import { uniqueId } from '../../core/tree/ids.js';
 import type { Place, Row } from '../../core/tree/tree.js';
 import { fromFrame, isSoundFrame, toFrame } from '../format/frame.js';
@@ -19,6 +20,9 @@ const DUE = 2;
 const USUAL_PAGE_BYTES = 16 << 10;
 /** A table of more than this keeps more log, as a tab that misses some of it has more to load again. */
 const SMALL_TABLE_BYTES = 512 << 10;
+
+/** A page that was away may ask whether its groups were stored when the log no longer says. So many authors are kept. */
+const REMEMBERED_AUTHORS = 32;
 
 /** A range of keys, from its own up to the next segment's, and the page that holds it (0 for none). */
 export interface Segment extends Place {
@@ -48,7 +52,16 @@ type Fields = [
   totals?: TotalsCells,
   nextFloor?: number,
   loggedAtNextFloor?: number,
+  progress?: readonly Progress[],
 ];
+
+/** The commit that an instalment is stored with. */
+interface Carrier {
+  readonly head: Head;
+  readonly placements: Placements;
+  /** Of all authors up to and including it, the latest last. */
+  readonly progress: readonly Progress[];
+}
 
 /**
  * The stored pages. A round rewrites those that the log has outdated, a few with each commit, and then frees the log.
@@ -66,6 +79,7 @@ export class Checkpoint {
     /** Where the round in progress began, or 0. */
     readonly round = 0,
     readonly segments: readonly Segment[] = [{ ...FIRST_KEY, page: 0, bytes: 0, state: CLEAN }],
+    readonly progress: readonly Progress[] = [],
     /** The size of all pages. */
     readonly tableBytes = sumOfBytes(segments),
   ) {}
@@ -84,7 +98,7 @@ export class Checkpoint {
       state,
     }));
     const head = { position, used, ...decodeTotals(garbage, totals) };
-    return new Checkpoint(head, from, { floor, nextFloor, loggedAtNextFloor }, round, segments);
+    return new Checkpoint(head, from, { floor, nextFloor, loggedAtNextFloor }, round, segments, fields[10]);
   }
 
   /** The pages that the next round would rewrite. */
@@ -104,7 +118,9 @@ export class Checkpoint {
   }
 
   /** The next instalment, to be stored with the commit that leads to `head`. `tree` is as that commit leaves it. */
-  advance(tree: PagedTree, head: Head, placements: Placements, tuning: Tuning): [Checkpoint, CheckpointWrite] {
+  advance(tree: PagedTree, carrier: Carrier, tuning: Tuning): [Checkpoint, CheckpointWrite] {
+    const { head, placements } = carrier;
+    const progress = carrier.progress.slice(-REMEMBERED_AUTHORS);
     const segments = this.segments.map((old): Segment => ({
       ...old,
       state: !this.round && old.state ? DUE : old.state,
@@ -121,8 +137,8 @@ export class Checkpoint {
     }
     const round = this.round || head.position;
     const next = segments.some(({ state }) => state === DUE)
-      ? new Checkpoint(head, this.from, this.retention, round, segments)
-      : new Checkpoint(head, round, this.#retentionAfter(round, head, tuning), 0, segments);
+      ? new Checkpoint(head, this.from, this.retention, round, segments, progress)
+      : new Checkpoint(head, round, this.#retentionAfter(round, head, tuning), 0, segments, progress);
     const kept = new Set(segments.map(({ page }) => page));
     const freedPages = this.segments.map(({ page }) => page).filter((page) => page && !kept.has(page));
     const { from, retention } = next;
@@ -150,7 +166,7 @@ export class Checkpoint {
       bytes,
     ]);
     const inFormat1 = [head.position, head.used, head.ledger.garbage, from, floor, round, cells] as const;
-    return toFrame([...inFormat1, encodeTotals(head), nextFloor, loggedAtNextFloor] satisfies Fields);
+    return toFrame([...inFormat1, encodeTotals(head), nextFloor, loggedAtNextFloor, this.progress] satisfies Fields);
   }
 }
 

@@ -1,7 +1,8 @@
+import type { Progress } from '../../core/steps/group.js';
 import { FsError } from '../../common/fs-error.js';
 import { Checkpoint } from './checkpoint.js';
 import { isSoundFrame } from '../format/frame.js';
-import { decodeRecord, type Head, type Progress } from '../format/log-record.js';
+import { decodeRecord, type Head } from '../format/log-record.js';
 import { blocksOf, decodeBlock } from '../format/page.js';
 import { PagedTree } from './paged-tree.js';
 import type { Image } from '../store.js';
@@ -13,7 +14,7 @@ export interface State {
   readonly head: Head;
   /** The size of the log that was replayed. */
   readonly logBytes: number;
-  /** What that log says of its authors. */
+  /** What the checkpoint and that log say of their authors. */
   readonly progress: Progress[];
   /** What could not be read. The tree then holds what survives. */
   readonly damage: string[];
@@ -54,7 +55,8 @@ export async function openImage(image: Image): Promise<State> {
     logBytes += record.size;
   }
   if (expected <= checkpoint.head.position) damage.push(`log record ${expected} is missing`);
-  return { tree, checkpoint, head, logBytes, progress: records.flatMap((record) => record?.progress ?? []), damage };
+  const progress = [...checkpoint.progress, ...records.flatMap((record) => record?.progress ?? [])];
+  return { tree, checkpoint, head, logBytes, progress, damage };
 }
 
 export function checkSound({ damage }: State): void {

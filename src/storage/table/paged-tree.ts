@@ -35,11 +35,11 @@ export class PagedTree implements Tree {
 
   each(dir: number, visit: (entry: Entry, name: string) => void, hasEnough?: () => boolean): void {
     let key: Place | undefined = { dir, name: '' };
-    while (key?.dir === dir && !hasEnough?.()) key = this.eachInLeaf(key, visit);
+    while (key?.dir === dir && !hasEnough?.()) key = this.eachInPart(key, visit);
   }
 
   /** Visits the part of a directory that is in the leaf of `key`. Returns the first key of the next leaf. */
-  eachInLeaf(key: Place, visit: (entry: Entry, name: string) => void): Place | undefined {
+  eachInPart(key: Place, visit: (entry: Entry, name: string) => void): Place | undefined {
     const names = this.#open(key.dir, key.name).directories?.get(key.dir);
     names?.forEach((entry, name) => name !== BACKLINK && visit(entry, name));
     return this.#after(key);

@@ -1,7 +1,7 @@
 import { inBackground, sleep } from '../../common/pacing.js';
 import type { Rope } from '../../core/contents/rope.js';
 import { uniqueId } from '../../core/tree/ids.js';
-import { SpanSet } from '../packs/span-set.js';
+import { SpanSet } from '../../contents/span-set.js';
 import type { PackInfo, Peers } from '../store.js';
 
 /** A note is brought up to date this long after it has become outdated, unless another tab asks sooner. */
@@ -16,10 +16,17 @@ interface Note {
   readonly serial: number;
   readonly seen: number;
   readonly horizon: number;
-  /** The packs that were pinned when the tree was at `seen`. */
+  /** The packs that were retained when the tree was at `seen`. */
   readonly packs: readonly number[];
   /** Those of the files that were open then. The tree has them too, unless the tab is behind. */
   readonly open: readonly number[];
+}
+
+/** What a tab reads that its tree may not hold for long. */
+interface InUse {
+  readonly retained: () => readonly Rope[];
+  /** The contents of its open files. */
+  readonly open: () => readonly Rope[];
 }
 
 /**
@@ -28,11 +35,9 @@ interface Note {
  */
 export class Lease {
   readonly tab = uniqueId();
-  /** The contents of this tab's open files. */
-  openContents = (): readonly Rope[] => [];
+  inUse: InUse = { retained: () => [], open: () => [] };
   readonly #peers: Peers | undefined;
   readonly #reach: number;
-  readonly #pins = new Set<() => readonly Rope[]>();
   #note: Note = { tab: this.tab, serial: 0, seen: 0, horizon: Infinity, packs: [], open: [] };
   /** The horizon that the others are known to see. */
   #postedHorizon = 0;
@@ -50,20 +55,9 @@ export class Lease {
     return this.#isVisible;
   }
 
-  /** Keeps contents that the live tree may not hold. Returns the way to stop. */
-  pin(ropes: () => readonly Rope[]): () => void {
-    this.#pins.add(ropes);
-    return () => {
-      if (this.#pins.delete(ropes) && this.#note.packs.length) this.renewSoon();
-    };
-  }
-
-  pinned(): Rope[] {
-    return [...this.#pins].flatMap((ropes) => ropes());
-  }
-
-  pinnedPacks(): number[] {
-    return new SpanSet(this.pinned()).packs;
+  /** Some contents are no longer retained, so the note may claim too much. */
+  noteRelease(): void {
+    if (this.#note.packs.length) this.renewSoon();
   }
 
   /** Whether the tree may move to a position without a new note. */
@@ -87,15 +81,12 @@ export class Lease {
     this.renewSoon();
   }
 
-  /** Gives up all but the present tree and the pins. */
+  /** Gives up all but the present tree and what is retained. */
   renew(): Promise<void> {
     clearTimeout(this.#timer);
     this.#timer = undefined;
-    return this.#post({
-      seen: this.#position,
-      packs: this.pinnedPacks(),
-      open: new SpanSet(this.openContents()).packs,
-    });
+    const { retained, open } = this.inUse;
+    return this.#post({ seen: this.#position, packs: new SpanSet(retained()).packs, open: new SpanSet(open()).packs });
   }
 
   end(): void {
@@ -111,7 +102,7 @@ export class Lease {
 
   /**
    * Which packs other tabs may need although nothing in the tree at `position` uses them.
-   * Without patience, only what they have pinned or open counts, and a tab that is behind may have to catch up to read.
+   * Without patience, only what they have retained or open counts, and a tab that is behind may have to catch up to read.
    */
   async survey(position: number, hasPatience: boolean): Promise<(pack: PackInfo) => boolean> {
     const isBehind = ({ seen }: Note): boolean => seen < position;
@@ -122,9 +113,9 @@ export class Lease {
       await sleep(delay);
       notes = (await this.#notesOfOthers()) ?? notes;
     }
-    const pinned = new Set(notes.flatMap((note) => (isBehind(note) ? note.packs.concat(note.open) : note.packs)));
+    const retained = new Set(notes.flatMap((note) => (isBehind(note) ? note.packs.concat(note.open) : note.packs)));
     const horizon = hasPatience ? Math.max(...notes.filter(isBehind).map((note) => note.horizon)) : -1;
-    return ({ id, born }) => born <= horizon || pinned.has(id);
+    return ({ id, born }) => born <= horizon || retained.has(id);
   }
 
   renewSoon(): void {
@@ -144,9 +135,9 @@ export class Lease {
     const texts = await this.#peers?.notes();
     const latest = new Map<number, Note>();
     for (const text of texts ?? []) {
-      const [tab = 0, serial = 0, seen = 0, horizon = 0, pinned = 0, ...packs] = text.split(',').map(Number);
+      const [tab = 0, serial = 0, seen = 0, horizon = 0, retained = 0, ...packs] = text.split(',').map(Number);
       if (tab !== this.tab && serial > (latest.get(tab)?.serial ?? 0))
-        latest.set(tab, { tab, serial, seen, horizon, packs: packs.splice(0, pinned), open: packs });
+        latest.set(tab, { tab, serial, seen, horizon, packs: packs.splice(0, retained), open: packs });
     }
     return texts && [...latest.values()];
   }

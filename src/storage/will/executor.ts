@@ -1,5 +1,5 @@
 import { FsError, restate } from '../../common/fs-error.js';
-import type { Origin } from '../../core/tree/step.js';
+import type { Origin } from '../../core/steps/step.js';
 import type { View } from '../../core/views/view.js';
 import type { LogRecord } from '../format/log-record.js';
 import { decodeTail } from '../journal/tail.js';

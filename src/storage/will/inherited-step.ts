@@ -8,9 +8,9 @@ import { changedSince, type Editor, type RowObserver } from '../../core/tree/edi
 import { isLinked, type OpenFile } from '../../core/tree/open-file.js';
 import { lookUp } from '../../core/tree/resolve.js';
 import { Root } from '../../core/tree/root.js';
-import type { Origin } from '../../core/tree/step.js';
+import type { Origin } from '../../core/steps/step.js';
 import type { Place } from '../../core/tree/tree.js';
-import { CommandStep } from '../../core/views/command-step.js';
+import { CommandStep } from '../../core/steps/command-step.js';
 import { Quota } from '../../core/views/quota.js';
 import type { Estate } from './estate.js';
 import type { Bequest } from './will-format.js';

@@ -1,7 +1,7 @@
 import { PACK_SIZE } from '../../core/contents/chunk.js';
 import type { OpenFile } from '../../core/tree/open-file.js';
-import { CommandStep } from '../../core/views/command-step.js';
-import { type Group, isAnswered, isGuests, isUsers } from '../journal/group.js';
+import { CommandStep } from '../../core/steps/command-step.js';
+import { type Group, isAnswered, isGuests, isUsers } from '../../core/steps/group.js';
 import type { Volume } from '../volume.js';
 import { canBeWrittenDown, encodeWill, willPrefix } from './will-format.js';
 

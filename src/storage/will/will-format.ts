@@ -5,8 +5,8 @@ import { extentsOf, lengthOf, type Rope, sliceRope } from '../../core/contents/r
 import type { Trace } from '../../core/steps/trace.js';
 import { type PlainCommand, writeDown, type WrittenStep } from '../../core/steps/written-step.js';
 import type { OpenFile } from '../../core/tree/open-file.js';
-import { CommandStep } from '../../core/views/command-step.js';
-import type { Group, GroupKind } from '../journal/group.js';
+import { CommandStep } from '../../core/steps/command-step.js';
+import type { Group, GroupKind } from '../../core/steps/group.js';
 
 export interface WillHeader {
   /** The identity of the store. */

@@ -5,6 +5,7 @@ import { describeFormats } from './suites/formats.js';
 import { describeLeaving } from './suites/leaving.js';
 import { describePlatform } from './suites/platform.js';
 import { describeStoppedScripts } from './suites/stopped.js';
+import { CONFORMANCE } from '../conformance.js';
 import { LONG_RUN } from '../helpers.js';
 
 interface CloseOptions {
@@ -47,7 +48,10 @@ export interface StorageOptions {
 }
 
 export function serveStoragePage({ build, underZone }: StorageOptions = {}): Promise<Site> {
-  const scripts = { '/worker.js': new URL('./tabs.worker.ts', import.meta.url) };
+  const scripts = {
+    '/worker.js': new URL('./tabs.worker.ts', import.meta.url),
+    '/conformance.js': new URL('./suites/conformance.page.ts', import.meta.url),
+  };
   const page = new URL(underZone ? './suites/zone.page.ts' : './faults.page.ts', import.meta.url);
   return serve({ page, scripts, build });
 }
@@ -133,6 +137,12 @@ export function describeStorage(start: () => Promise<Driver>, options: StorageOp
     addRoute: (path, body) => site.routes.set(path, body),
     nextRequestFor: (path) => new Promise((resolve) => site.routes.set(path, (_, response) => response.end(resolve))),
   };
+  test('the store keeps its contract, in a page and in a worker', async () => {
+    const { call } = await openTab();
+    for (const rule of Object.keys(CONFORMANCE)) expect(await call.conform(newName(), rule), rule).toBe('conforms');
+    expect(await call.conformInWorker(newName(), 'reads any range of a pack, with its layout')).toBe('conforms');
+  });
+
   describeFormats(shared);
   describeLeaving(shared, stopsListeners);
   describeStoppedScripts(shared);
@@ -230,7 +240,7 @@ export function describeStorage(start: () => Promise<Driver>, options: StorageOp
     ['droppedConnection', ['ok', says(/^FsError EIO.*server lost.*writeFile '\/f'/), 'after reopening']],
     ['replacedWhileDisconnected', ['ESTALE', true, ['/home', '/home/user', '/tmp'], []]],
     ['deletedUnderUs', [says(/^FsError ESTALE.*deleted/), true, false]],
-    ['upgradedByNewerRelease', [says(/ESTALE.*upgraded/), says(/ENOTSUP.*newer format 3/), 1]],
+    ['upgradedByNewerRelease', [says(/ESTALE.*upgraded/), says(/ENOTSUP.*newer format 4/), 1]],
     ['someoneElsesDatabase', [says(/EINVAL.*not a qvfs/), says(/EINVAL.*not a qvfs/), 'precious']],
     ['blockedDeletion', [says(/EBUSY.*another page/), says(/ETIMEDOUT.*blocking/), true]],
     ['openThatFails', ['ENODEV', 'ETIMEDOUT', true, 'ENOENT', true]],

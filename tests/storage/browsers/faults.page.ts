@@ -7,6 +7,7 @@ import { patched, storedBytes, withStore } from './raw-database.js';
 import { mounted, open } from './tabs.page.js';
 
 export * from './tabs.page.js';
+export * from './suites/conformance.page.js';
 export * from './suites/formats.page.js';
 export * from './suites/leaving.page.js';
 export * from './suites/platform.page.js';
@@ -140,7 +141,7 @@ export async function deletedUnderUs(name: string) {
 export async function upgradedByNewerRelease(name: string) {
   const fs = await mount(name);
   await fs.writeFile('/f', 'x');
-  (await promisifyRequest(indexedDB.open(name, 3))).close();
+  (await promisifyRequest(indexedDB.open(name, 4))).close();
   return [
     await failure(fs.flush()),
     await failure(mount(name)),

@@ -89,7 +89,7 @@ test('a SIGKILL during the migration from format 1, or soon after it, loses noth
     await call.startMigrating(name, 0);
     await sleep(delay);
     await browser.restart({ kill: true });
-    expect(await expectWhole(await browser.open<typeof Page>(site), name, false)).toBe(2);
+    expect(await expectWhole(await browser.open<typeof Page>(site), name, false)).toBe(3);
   }
 });
 

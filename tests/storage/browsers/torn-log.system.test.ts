@@ -88,7 +88,7 @@ test.runIf(LONG_RUN)(
     await frozen.call.mountWithoutClosing('torn');
     expect(await databasesAfterMount()).toEqual(['qvfs\0a', 'qvfs\0b', 'qvfs\0c', 'torn']);
     await frozen.page.close();
-    await expect.poll(() => page.evaluate(() => indexedDB.databases()), POLL).toEqual([{ name: 'torn', version: 2 }]);
+    await expect.poll(() => page.evaluate(() => indexedDB.databases()), POLL).toEqual([{ name: 'torn', version: 3 }]);
   },
 );
 

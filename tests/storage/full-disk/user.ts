@@ -1,6 +1,6 @@
 // What a user does to fill a disk, and to get out again. It runs in Node and in a page.
 
-import { versionsOf } from '../../../src/adapters/versions/index.js';
+import { versionsOf } from '../../../src/extensions/versions/index.js';
 import type { FileSystem } from '../../../src/index.js';
 import { hash, noise, outcome, seededRandom } from '../helpers.js';
 

@@ -10,6 +10,8 @@ export interface Actor {
   actions(tab: Tab, fs: FileSystem): (() => unknown)[];
   /** Changes that a tab makes as its page goes. */
   lastWords?(tab: Tab, fs: FileSystem): void;
+  /** Ends what these tabs would otherwise do later by themselves. */
+  comeToRest?(tabs: Tab[]): unknown;
   /** Judges what is stored after any commit. */
   always?(stored: FileSystem): unknown;
   /** Judges what is stored when all is quiet. */

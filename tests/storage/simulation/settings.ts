@@ -55,6 +55,7 @@ export const settings: NewActor = ({ random: { below } }, reached) => {
       const value = `value${count++}.`;
       if (loaded.has(tab)) bequeathed.push([change(tab, loaded.get(tab)!, value).key, value]);
     },
+    comeToRest: (tabs) => Promise.all(tabs.map((tab) => loaded.get(tab)?.sync())),
     always: judge,
     async atTheEnd(listing, stored) {
       const seen = await judge(stored);

@@ -97,6 +97,7 @@ async function simulate(seed: number, reached: (name: string) => void = () => {}
   while (simulation.tabs.some(({ requests }) => requests.length) || living.some(({ fs }) => !fs))
     await simulation.tick();
   await simulation.finish(Promise.all(living.map(({ executor }) => executor!.executeAll())));
+  for (const actor of actors) await simulation.finish(Promise.resolve(actor.comeToRest?.(living)));
   const systems = living.map(({ fs }) => fs!);
   for (let round = 0; round < 2; round++) await simulation.finish(Promise.allSettled(systems.map((fs) => fs.flush())));
   const views = await simulation.finish(Promise.all(systems.map(dump)));

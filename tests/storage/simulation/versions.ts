@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { type Versions, versionsOf } from '../../../src/adapters/versions/index.js';
+import { type Versions, versionsOf } from '../../../src/extensions/versions/index.js';
 import type { FileSystem } from '../../../src/index.js';
 import { dump } from '../helpers.js';
 import { codeOf, type Listing, type NewActor } from './actor.js';

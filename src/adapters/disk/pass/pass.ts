@@ -10,7 +10,7 @@ import { StoredWriter } from './to-stored.js';
 import type { SyncResult } from '../types.js';
 
 /** A path that is still not settled after so many is a problem. */
-const MAX_ROUNDS = 3;
+const MAX_ATTEMPTS = 3;
 
 /** The paths for a pass over the whole folder. */
 export const EVERYTHING: readonly string[] = [''];
@@ -22,9 +22,9 @@ export async function runPass(pair: Pair, paths: readonly string[], options: Pas
   await fs.refresh();
   const job = new Job(pair, await Agreement.load(fs, root, pair.agreement), options);
   try {
-    for (let round = 1; paths.length; round++) {
+    for (let attempt = 1; paths.length; attempt++) {
       await runRound(job, paths);
-      paths = options.dryRun || round === MAX_ROUNDS ? [] : job.report.takeUnfinished();
+      paths = options.dryRun || attempt === MAX_ATTEMPTS ? [] : job.report.takeUnfinished();
     }
     if (!options.dryRun) await job.save();
     return job.report.result;

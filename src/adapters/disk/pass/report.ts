@@ -4,7 +4,7 @@ import type { SyncChange, SyncConflict, SyncProblem, SyncResult } from '../types
 /** What a file that changes under our hands can cause. */
 const WORTH_ANOTHER_LOOK: ErrorCode[] = ['EAGAIN', 'EBUSY', 'EEXIST', 'ENOENT', 'ENOTEMPTY', 'ESTALE'];
 
-/** Gathers the result of a pass over its rounds. */
+/** Gathers the result of a pass over its attempts. */
 export class Report {
   readonly #changes: SyncChange[] = [];
   readonly #settled: SyncConflict[] = [];
@@ -42,7 +42,7 @@ export class Report {
     this.#unfinished.add(savedAs);
   }
 
-  /** The paths for another round, which will report anew what is still wrong there. */
+  /** The paths for another attempt, which will report anew what is still wrong there. */
   takeUnfinished(): string[] {
     const paths = [...this.#unfinished];
     for (const path of paths) this.#clear(path);

@@ -1,6 +1,6 @@
 import { promisifyRequest } from 'idb-keyval';
-import { versionsOf } from '../../../../src/adapters/versions/index.js';
-import { type FileSystem, mount, type MountOptions } from '../../../../src/index.js';
+import { versionsOf } from '../../../../src/extensions/versions/index.js';
+import { type FileSystem, mount, type MountOptions, readMemo } from '../../../../src/index.js';
 import { dump, noise, outcome } from '../../helpers.js';
 import { patched } from '../raw-database.js';
 import { mounted } from '../tabs.page.js';
@@ -59,6 +59,11 @@ export async function versionsOfFile(name: string, folder: string, file: string)
   );
 }
 
+export async function memoIn(name: string) {
+  const memo = await readMemo(await mount(name, { readOnly: true }), 'fixture');
+  return memo ? new TextDecoder().decode(memo) : null;
+}
+
 /** Enough changes that checkpoints and compaction rewrite what was stored. They leave the tree as it was. */
 export async function churn(name: string) {
   const fs = await mount(name);
@@ -98,7 +103,7 @@ let released: FileSystem;
 let acknowledged = 0;
 let writing: Promise<string>;
 
-/** Mounts with the code of the last release of format 1, and writes until that fails. */
+/** Mounts with the code of an older release, and writes until that fails. */
 export async function writeWithReleasedCode(name: string) {
   const url = '/released.js';
   released = await (await import(/* @vite-ignore */ url)).mount(name);

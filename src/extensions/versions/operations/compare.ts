@@ -1,0 +1,137 @@
+import {
+  compareRopes,
+  type Contents,
+  type Entry,
+  type Extent,
+  inLanes,
+  sameRope,
+  sliceExtent,
+  takeSnapshot,
+  type Tree,
+} from '../../../engine.js';
+import type { Job } from '../job.js';
+import type { Work } from '../slices.js';
+
+/** Files that differ mostly do so early, so the first read is small. */
+const FIRST_READ = 16 << 10;
+const MAX_READ = 1 << 20;
+
+/** A state of the folder. */
+export interface Side extends Pick<Tree, 'get' | 'each'> {
+  readonly top: Entry | undefined;
+}
+
+/** The names to look at in a folder, each with those below it. Undefined stands for all. */
+export type Selection = Map<string, Selection> | undefined;
+
+/** What two states have at one path. */
+export interface Pair {
+  readonly parent: Pair | undefined;
+  readonly name: string;
+  readonly path: string;
+  readonly from: Entry | undefined;
+  readonly to: Entry | undefined;
+  /** Defined for a folder that is only on the way to what was chosen. */
+  readonly selection: Selection;
+}
+
+/** Remembers which files have turned out to hold the same bytes in different places. */
+export class EqualContents {
+  readonly #known = new Set<string>();
+
+  /** False if only reading could tell. */
+  has(a: Entry, b: Entry): boolean {
+    if (a.size !== b.size) return false;
+    return (
+      (a.id === b.id && a.revision === b.revision) || sameRope(a.contents, b.contents) || this.#known.has(keyOf(a, b))
+    );
+  }
+
+  /** Reads where it must, and returns the pairs that do differ. */
+  async sift(contents: Contents, pairs: readonly Pair[]): Promise<Pair[]> {
+    const inDoubt = pairs.flatMap(({ from, to }) =>
+      from?.type === 'file' && to?.type === 'file' && from.size === to.size && !this.has(from, to)
+        ? [{ from, to, length: Math.min(from.size, MAX_READ) }]
+        : [],
+    );
+    await inLanes(inDoubt, async ({ from, to }) => {
+      if (await haveSameBytes(contents, from, to)) this.#known.add(keyOf(from, to));
+    });
+    return pairs.filter((pair) => mayDiffer(pair, this));
+  }
+}
+
+export function sideOf(tree: Tree, top: Entry | undefined): Side {
+  return { top, get: (dir, name) => tree.get(dir, name), each: (dir, visit) => tree.each(dir, visit) };
+}
+
+/** The folder as it is now, until the job's attempt ends. */
+export function freezeFolder(job: Job): Side {
+  const top = job.tryFindFolder()?.entry;
+  if (!top) return sideOf(job.call.editor, undefined);
+  const snapshot = takeSnapshot(job.view, job.call, true);
+  job.whenAttemptEnds(() => snapshot.close());
+  return sideOf(snapshot.workspace.editor, top);
+}
+
+/** The paths at which two states may differ, parents first. It reads no contents. */
+export function* findPairs(from: Side, to: Side, equal: EqualContents, selection?: Selection): Work<Pair[]> {
+  const top: Pair = { parent: undefined, name: '', path: '', from: from.top, to: to.top, selection };
+  const pairs = mayDiffer(top, equal) ? [top] : [];
+  const folders = [top];
+  for (const parent of folders) {
+    const before = childrenOf(from, parent.from, parent.selection);
+    const after = childrenOf(to, parent.to, parent.selection);
+    const visit = (name: string): undefined => {
+      const path = `${parent.path}/${name}`;
+      const pair = {
+        parent,
+        name,
+        path,
+        from: before.get(name),
+        to: after.get(name),
+        selection: parent.selection?.get(name),
+      };
+      if (mayDiffer(pair, equal)) pairs.push(pair);
+      if (pair.from?.type === 'directory' || pair.to?.type === 'directory') folders.push(pair);
+    };
+    for (const name of before.keys()) yield visit(name);
+    for (const name of after.keys()) if (!before.has(name)) yield visit(name);
+  }
+  return pairs;
+}
+
+/** Times do not count: a restore advances them. */
+function mayDiffer({ from, to, selection }: Pair, equal: EqualContents): boolean {
+  if (selection) return to?.type === 'directory' && from?.type !== 'directory';
+  if (!from || !to) return from !== to;
+  return from.type !== to.type || from.mode !== to.mode || from.target !== to.target || !equal.has(from, to);
+}
+
+function childrenOf(side: Side, folder: Entry | undefined, selection: Selection): Map<string, Entry | undefined> {
+  const children = new Map<string, Entry | undefined>();
+  if (folder?.type !== 'directory') return children;
+  if (selection) for (const name of selection.keys()) children.set(name, side.get(folder.id, name));
+  else side.each(folder.id, (entry, name) => children.set(name, entry));
+  return children;
+}
+
+function keyOf(a: Entry, b: Entry): string {
+  return `${a.id} ${a.revision} ${b.id} ${b.revision}`;
+}
+
+/** Reads only the parts that lie in different places, and stops at the first difference. */
+async function haveSameBytes(contents: Contents, a: Entry, b: Entry): Promise<boolean> {
+  const parts: [Extent, Extent][] = [];
+  compareRopes(a.contents, b.contents, (_position, was, now) => parts.push([was as Extent, now as Extent]));
+  let size = FIRST_READ;
+  for (const part of parts) {
+    for (let start = 0; start < part[0].length; start += size, size = Math.min(2 * size, MAX_READ)) {
+      const read = (extent: Extent): Promise<Uint8Array> =>
+        contents.read(sliceExtent(extent, start, Math.min(start + size, extent.length)));
+      const [first, second] = await Promise.all([read(part[0]), read(part[1])]);
+      for (let index = 0; index < first.length; index++) if (first[index] !== second[index]) return false;
+    }
+  }
+  return true;
+}
