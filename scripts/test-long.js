@@ -10,7 +10,8 @@ const args = [
   'tests/package/browsers/webkit.system',
   'tests/core',
   'tests/adapters/node-fs',
-  'tests/extensions/port',
+  'tests/extensions',
+  'tests/adapters/disk',
   'tests/programs/emscripten',
   'tests/tools/vite/plugin',
 ];

@@ -58,7 +58,8 @@ function remote<Module>(page: Page): Remote<Module> {
   return new Proxy({}, { get: (_, name: string) => (name === 'then' ? undefined : caller(name)) }) as Remote<Module>;
 }
 
-async function startContext(profile: string, { store, incognito, ...given }: LaunchOptions): Promise<BrowserContext> {
+async function startContext(profile: string, wanted: LaunchOptions): Promise<BrowserContext> {
+  const { store = process.env.QVFS_STORE, incognito, ...given } = wanted;
   const storeFlag = `--${store === 'LevelDB' || !hasSqliteStore() ? 'disable' : 'enable'}-features=IdbSqliteBackingStore`;
   // Without `--enable-bfcache`, the headless shell from npm has no back/forward cache even for a test that turns it on.
   const args = ['--disable-gpu', '--disable-quic', '--enable-bfcache', storeFlag, ...(given.args ?? [])];

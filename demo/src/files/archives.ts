@@ -28,7 +28,7 @@ export async function addArchive(
   const path = freePath(BUNDLE_FOLDER, name, '.rcc');
   await fs.atomic(() => {
     fs.mkdir(BUNDLE_FOLDER, { recursive: true });
-    fs.writeFileSync(path, bytes, { exclusive: true });
+    fs.writeFileSync(path, bytes, { overwrite: false });
   });
   return `:${mapRootOf(path)}`;
 }

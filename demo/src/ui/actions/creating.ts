@@ -29,7 +29,7 @@ export function setUpCreating(workspace: Workspace): Action[] {
       let isMade = false;
       stored = fs.atomic(() => {
         fs.mkdir(parentOf(path), { recursive: true });
-        fs.writeFileSync(path, '', { exclusive: !isReplacing });
+        fs.writeFileSync(path, '', { overwrite: isReplacing });
         isMade = true;
       });
       // We wait only to hear why it failed. Waiting for storage would lose the first keys that are typed.

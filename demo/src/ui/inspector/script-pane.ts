@@ -7,7 +7,7 @@ import { create } from '../common/dom.js';
 import { addSection } from './sections.js';
 
 /** What a script's folder may grow to. */
-const LIMITS = { quota: 100_000_000, maxEntries: 50_000 };
+const LIMITS = { maxBytes: 100_000_000, maxEntries: 50_000 };
 
 function isScript(path: string): boolean {
   return /\.js$/i.test(path) && !isResource(path) && new QFileInfo(path).isFile();
