@@ -43,34 +43,45 @@ export function refusing(advice: string, ...names: string[]): Record<string, Ret
  * borrowed or misspelt option is honoured or gives `EINVAL`. Any other unknown one is ignored, with one warning.
  */
 export function readOptions<Options extends object>(
-  { operation, path }: Caller,
+  caller: Caller,
   given: unknown,
   rules: OptionRules<Options>,
 ): Options {
-  const refuse = (reason: string): never => {
-    throw new FsError('EINVAL', operation, path, { reason });
-  };
   const options: Record<string, unknown> = { ...rules.defaults };
   if (given === undefined) return options as Options;
-  const fields = asFields(given, rules) ?? refuse(`its options must be an object, not ${describe(given)}`);
-  /** For each option that is set, the name that the caller set it by. */
-  const setBy = new Map<string, string>();
-  const set = (name: string, value: unknown, source: string): void => {
-    const earlier = setBy.get(name);
-    if (earlier && options[name] !== value) refuse(`the options ${earlier} and ${source} contradict each other`);
-    setBy.set(name, source);
-    options[name] = value;
-  };
+  const fields = asFields(given, rules);
+  if (!fields) throw refusal(caller, `its options must be an object, not ${describe(given)}`);
+  for (const name in rules.defaults) if (fields[name] !== undefined) options[name] = fields[name];
+  const others = Object.keys(fields).filter((name) => fields[name] !== undefined && !Object.hasOwn(options, name));
+  return (others.length ? Object.assign(options, translate(caller, fields, others, rules)) : options) as Options;
+}
 
-  for (const name in rules.defaults) if (fields[name] !== undefined) set(name, fields[name], name);
-  for (const [name, value] of Object.entries(fields)) {
-    if (value === undefined || Object.hasOwn(rules.defaults, name)) continue;
-    const meaning = meaningOf(name, value, rules);
-    if (typeof meaning === 'string') refuse(`it has no option ${name}; ${meaning}`);
-    else if (meaning) for (const [own, ownValue] of Object.entries(meaning)) set(own, ownValue, name);
-    else warnOnce(`qvfs: ${operation} has no option ${name}, and ignores it`);
+function refusal({ operation, path }: Caller, reason: string): FsError {
+  return new FsError('EINVAL', operation, path, { reason });
+}
+
+/** What the fields with these names, which are not the call's own, ask for in its own spelling. */
+function translate<Options>(
+  caller: Caller,
+  fields: Record<string, unknown>,
+  names: readonly string[],
+  rules: OptionRules<Options>,
+): Record<string, unknown> {
+  const asked: Record<string, unknown> = {};
+  const askedBy = new Map<string, string>();
+  for (const name of names) {
+    const meaning = meaningOf(name, fields[name], rules);
+    if (typeof meaning === 'string') throw refusal(caller, `it has no option ${name}; ${meaning}`);
+    if (!meaning) warnOnce(`qvfs: ${caller.operation} has no option ${name}, and ignores it`);
+    for (const [own, value] of Object.entries(meaning ?? {})) {
+      const earlier = askedBy.get(own) ?? (fields[own] !== undefined && own);
+      if (earlier && (askedBy.has(own) ? asked : fields)[own] !== value)
+        throw refusal(caller, `the options ${earlier} and ${name} contradict each other`);
+      askedBy.set(own, name);
+      asked[own] = value;
+    }
   }
-  return options as Options;
+  return asked;
 }
 
 function asFields(given: unknown, { bare }: Pick<OptionRules<object>, 'bare'>): Record<string, unknown> | undefined {

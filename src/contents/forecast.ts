@@ -14,14 +14,14 @@ export interface Read {
   readonly run: number;
 }
 
-/** Older reads say too little about the next. */
-export const REMEMBERED_READS = 256;
+/** Older ones say too little about the next. */
+export const REMEMBERED = { reads: 64, misses: 256 };
 /** Most files are smaller than this, and together they are few bytes. */
 export const SMALL_READ = 32 << 10;
 
 /** A walk goes through files in about the order in which they were stored, and so stays in few regions at a time. */
 const READS_THAT_MAKE_A_WALK = 8;
-const REGIONS_IN_A_WALK = 3;
+const REGIONS_IN_A_WALK = 4;
 /** Fewer reads are in the order of their names too often by chance. */
 const READS_IN_NAME_ORDER = 4;
 /** Once reads have come back to regions this often, one miss among small files is taken to foretell more. */
@@ -31,6 +31,9 @@ const MAX_COST_ON_HABIT = 16;
 const MAX_RUNS = 8;
 const MAX_WINDOW = 1 << 20;
 const WINDOWS_AHEAD = 4;
+
+const shareRegion = (a: Read, b: Read): boolean => a.region === b.region;
+const shareStart = ({ extent: a }: Read, { extent: b }: Read): boolean => a.source === b.source && a.offset === b.offset;
 
 /** The length of the run that a read would end. */
 export function runEndedBy(recent: readonly Read[], { source, offset, length }: StoredExtent): number {
@@ -44,11 +47,11 @@ export function runEndedBy(recent: readonly Read[], { source, offset, length }: 
 export function walksOn(recent: readonly Read[]): boolean {
   const { region, isMiss } = recent.at(-1) as Read;
   if (region === undefined || (!isMiss && recent.at(-2)?.region === region)) return false;
+  if (!isMiss && recent.findIndex((read) => read.region === region) < recent.length - 1) return false;
   const last = recent.slice(-READS_THAT_MAKE_A_WALK);
-  const regions = last.map((read) => read.region);
-  if (!isMiss && regions.indexOf(region) < last.length - 1) return false;
-  const different = new Set(last.map(({ extent }) => `${extent.source} ${extent.offset}`));
-  return different.size === READS_THAT_MAKE_A_WALK && new Set(regions).size <= REGIONS_IN_A_WALK;
+  const countDistinct = (areAlike: (a: Read, b: Read) => boolean): number =>
+    last.filter((read, index) => last.findIndex((other) => areAlike(read, other)) === index).length;
+  return countDistinct(shareRegion) <= REGIONS_IN_A_WALK && countDistinct(shareStart) === READS_THAT_MAKE_A_WALK;
 }
 
 /** Whether the last reads follow the order of a folder's names. Files that were saved singly lie in no other order. */
@@ -65,13 +68,12 @@ export function walksFolder(recent: readonly Read[]): boolean {
  * Whether to load what is around a miss, which costs as much as `cost` requests: yes once the misses there have cost as
  * much. To push something else out of the cache, they must have cost twice that.
  */
-export function isHot(recent: readonly Read[], { region, extent }: Read, cost: number, hasRoom: boolean): boolean {
+export function isHot(misses: readonly Read[], { region, extent }: Read, cost: number, hasRoom: boolean): boolean {
   const isSmall = extent.length < SMALL_READ;
   const isAlike = (read: Read): boolean => read.region === region && read.extent.length < SMALL_READ === isSmall;
-  const misses = recent.filter((read) => read.isMiss && isAlike(read)).length;
-  if (misses >= Math.max(cost, 2) * (hasRoom ? 1 : 2)) return true;
+  if (misses.filter(isAlike).length >= Math.max(cost, 2) * (hasRoom ? 1 : 2)) return true;
   if (!hasRoom || !isSmall || cost > MAX_COST_ON_HABIT) return false;
-  const regions = recent.flatMap((read) => read.region ?? []);
+  const regions = misses.map((read) => read.region).filter((each) => each !== undefined);
   return regions.length - new Set(regions).size >= RETURNS_THAT_MAKE_A_HABIT;
 }
 

@@ -1,14 +1,14 @@
 import { allocate, type Bytes, totalLength } from '../common/bytes.js';
 import { PACK_SIZE } from '../core/contents/chunk.js';
 import { HOLE, LOST, type StoredExtent, unstoredChunkOf } from '../core/contents/extent.js';
-import { eachExtent, lengthOf, type Rope, sliceRope } from '../core/contents/rope.js';
+import { eachExtent, lengthOf, onlyExtentOf, type Rope, sliceRope } from '../core/contents/rope.js';
 import type { Span } from '../core/contents/span.js';
 import type { Place } from '../core/tree/tree.js';
 import { Cache } from './cache.js';
 import {
   isHot,
   type Read,
-  REMEMBERED_READS,
+  REMEMBERED,
   runEndedBy,
   SMALL_READ,
   walksFolder,
@@ -37,6 +37,7 @@ export class Reader {
   /** How many reads have had to wait for the supply. */
   misses = 0;
   readonly #recent: Read[] = [];
+  readonly #recentMisses: Read[] = [];
   readonly #arrivals = new Map<number, Set<Arrival>>();
 
   constructor(supply: Supply, cacheBytes = DEFAULT_CACHE_BYTES) {
@@ -86,7 +87,8 @@ export class Reader {
     const recent = this.#recent;
     const region = this.supply.regionOf(extent);
     const read = { extent, region, place, isMiss, run: region === undefined ? runEndedBy(recent, extent) : 0 };
-    if (recent.push(read) > REMEMBERED_READS) recent.shift();
+    if (recent.push(read) > REMEMBERED.reads) recent.shift();
+    if (isMiss && this.#recentMisses.push(read) > REMEMBERED.misses) this.#recentMisses.shift();
     return read;
   }
 
@@ -115,6 +117,10 @@ export class Reader {
   #deliver({ extent, region }: Read, contents: Rope, target: Uint8Array | undefined): Bytes {
     const taken = !target && region === undefined && this.cache.take(contents);
     if (taken) return taken as Bytes;
+    // A slice is made in one pass, without being zeroed first.
+    const only = !target && onlyExtentOf(contents);
+    const bytes = only && unstoredChunkOf(only)?.bytes;
+    if (bytes) return bytes.slice(only.offset, only.offset + only.length);
     target ??= allocate(extent.length);
     copyInto(target, contents);
     return target as Bytes;
@@ -137,7 +143,7 @@ export class Reader {
     const hasRoom = used + size <= (extent.length < SMALL_READ ? capacity : capacity / 2);
     // What is loaded must be able to stay until it has been used.
     const fits = size > 0 && size <= capacity / 2;
-    return fits && (isWalk || isHot(this.#recent, read, size / this.supply.requestCost, hasRoom)) ? parts : [];
+    return fits && (isWalk || isHot(this.#recentMisses, read, size / this.supply.requestCost, hasRoom)) ? parts : [];
   }
 
   /** Lets the supply work while the caller does. */
