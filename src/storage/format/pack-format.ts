@@ -88,48 +88,59 @@ export function packInMemory({ ranges, sums, front, data }: PackRecord): StoredP
   return { ranges, sums, front, data, size: data.length, readSync, read: async (start, end) => readSync(start, end) };
 }
 
-/** Lays chunks into packs, in their order but for the small ones, which go to the front. It is for the commit at the position `born`. */
-export function packChunks(chunks: Iterable<Chunk>, born: number): { packs: NewPack[]; placements: Placements } {
-  const placements = new Map<Chunk, { pack: number; offset: number }>();
-  const packs: NewPack[] = [];
-  let filling: Chunk[] = [];
-  let filled = 0;
-  const finishPack = (): void => {
-    const id = uniqueId();
-    const small = filling.filter(({ length }) => length < SMALL_READ);
-    const ordered = small.concat(filling.filter(({ length }) => length >= SMALL_READ));
-    let offset = 0;
-    const pieces = ordered.map((chunk) => {
-      placements.set(chunk, { pack: id, offset });
-      offset += chunk.length;
-      return chunk.bytes as Uint8Array;
-    });
-    packs.push(newPack(pieces, { id, born, front: totalLength(small) }));
-    filling = [];
-    filled = 0;
-  };
+const isSmall = ({ length }: Chunk): boolean => length < SMALL_READ;
+
+/** Cuts a list of chunks into runs that each fit a pack. */
+function inRuns(chunks: readonly Chunk[]): Chunk[][] {
+  const runs: Chunk[][] = [];
+  let room = -1;
   for (const chunk of chunks) {
-    chunk.stopGrowing();
-    if (chunk.prepared) {
-      const { stored } = chunk.prepared as PreparedPack;
-      const id = uniqueId();
-      placements.set(chunk, { pack: id, offset: 0 });
-      packs.push({
-        id,
-        size: chunk.length,
-        born,
-        front: 0,
-        ranges: stored.ranges,
-        sums: stored.sums,
-        parts: [],
-        prepared: stored,
-      });
-      continue;
+    if (chunk.length > room) {
+      runs.push([]);
+      room = PACK_SIZE;
     }
-    if (filled + chunk.length > PACK_SIZE) finishPack();
-    filling.push(chunk);
-    filled += chunk.length;
+    runs.at(-1)?.push(chunk);
+    room -= chunk.length;
   }
-  if (filled) finishPack();
+  return runs;
+}
+
+/**
+ * Says which chunks share a pack. Chromium's SQLite store reads all of a Blob to open it, so small files are kept away
+ * from large ones. Only if they are too few for a Blob of their own do they go in front of those.
+ */
+function arrange(chunks: readonly Chunk[]): Chunk[][] {
+  const prepared = chunks.filter((chunk) => chunk.prepared).map((chunk) => [chunk]);
+  const small = chunks.filter(isSmall);
+  const large = chunks.filter((chunk) => !isSmall(chunk) && !chunk.prepared);
+  const lists = totalLength(small) > MAX_LOOSE ? [small, large] : [[...small, ...large]];
+  return [...prepared, ...lists.flatMap(inRuns)];
+}
+
+function packOf(chunks: readonly Chunk[], born: number): NewPack {
+  const id = uniqueId();
+  const prepared = (chunks[0]?.prepared as PreparedPack | undefined)?.stored;
+  if (prepared) {
+    const { size, ranges, sums } = prepared;
+    return { id, size, born, front: 0, ranges, sums, parts: [], prepared };
+  }
+  const pieces = chunks.map(({ bytes }) => bytes as Uint8Array);
+  return newPack(pieces, { id, born, front: totalLength(chunks.filter(isSmall)) });
+}
+
+/** Lays chunks into packs, for the commit at the position `born`. */
+export function packChunks(given: Iterable<Chunk>, born: number): { packs: NewPack[]; placements: Placements } {
+  const chunks = [...given];
+  for (const chunk of chunks) chunk.stopGrowing();
+  const placements = new Map<Chunk, { pack: number; offset: number }>();
+  const packs = arrange(chunks).map((run) => {
+    const pack = packOf(run, born);
+    let offset = 0;
+    for (const chunk of run) {
+      placements.set(chunk, { pack: pack.id, offset });
+      offset += chunk.length;
+    }
+    return pack;
+  });
   return { packs, placements };
 }
