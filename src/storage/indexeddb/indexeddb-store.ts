@@ -114,10 +114,11 @@ class IndexedDbStore implements Store {
     const work: Work<AppendResult> = (transaction, isRetry) => {
       // At a position that was truncated the `add` succeeds, but below the floor, where nobody reads.
       const overtaken = transaction.objectStore(CHECKPOINT).getKey(after(commit.position - 1));
-      this.#handOver(transaction, () => this.#write(transaction, commit, isRetry));
+      this.#write(transaction, commit, isRetry);
       return () => (overtaken.result === undefined ? 'stored' : 'stranded');
     };
-    return (await this.#connection.run(ALL_STORES, 'readwrite', work, () => loadParts(commit.packs))) ?? 'lost';
+    const stores = commit.checkpoint || this.#reserve.lacks(commit.reserve) ? ALL_STORES : [CHECKPOINT, LOG, PACKS];
+    return (await this.#connection.run(stores, 'readwrite', work, () => loadParts(commit.packs))) ?? 'lost';
   }
 
   async appendLocked(position: number, build: BuildCommit): Promise<AppendResult> {
@@ -137,7 +138,7 @@ class IndexedDbStore implements Store {
       let settle: (result: AppendResult) => void;
       const result = new Promise<AppendResult>((resolve) => (settle = resolve));
       const write = (commit: Commit | undefined): void => {
-        if (commit) this.#handOver(transaction, () => this.#write(transaction, commit, isRetry));
+        if (commit) this.#write(transaction, commit, isRetry);
         settle(commit ? 'stored' : 'lost');
       };
       const requests = this.#requestTail(transaction, position);
@@ -257,24 +258,30 @@ class IndexedDbStore implements Store {
     return sound;
   }
 
-  #write(
-    transaction: IDBTransaction,
-    { position, record, packs, checkpoint, reserve }: Commit,
-    isRetry: boolean,
-  ): void {
-    const log = transaction.objectStore(LOG);
-    log.add(record, position);
+  /**
+   * The record comes after its packs. So if the browser stops the script and stores the requests made so far, all it
+   * leaves is packs that nothing names. A checkpoint also deletes, and needs more.
+   */
+  #write(transaction: IDBTransaction, commit: Commit, isRetry: boolean): void {
+    const { position, record, packs, checkpoint, reserve } = commit;
     this.#addPacks(transaction, packs, isRetry);
-    this.#reserve.hold(transaction.objectStore(META), reserve);
-    if (checkpoint) {
+    if (transaction.objectStoreNames.contains(META)) this.#reserve.hold(transaction.objectStore(META), reserve);
+    const log = transaction.objectStore(LOG);
+    if (!checkpoint) {
+      log.add(record, position);
+      if (this.#commitsEarly) transaction.commit();
+      return;
+    }
+    this.#handOver(transaction, () => {
       const pages = transaction.objectStore(PAGES);
       const checkpoints = transaction.objectStore(CHECKPOINT);
+      log.add(record, position);
       checkpoints.delete(checkpoint.previous);
       checkpoints.add({ only: 1, from: checkpoint.from, bytes: checkpoint.bytes } satisfies CheckpointRecord, position);
       for (const [id, bytes] of checkpoint.pages) pages.put(bytes, id);
       for (const id of checkpoint.freedPages) pages.delete(id);
       log.delete(IDBKeyRange.upperBound(checkpoint.floor));
-    }
+    });
   }
 
   #addPacks(transaction: IDBTransaction, packs: readonly NewPack[], isRetry: boolean): void {

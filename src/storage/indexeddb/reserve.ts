@@ -34,11 +34,16 @@ export class Reserve {
     };
   }
 
+  lacks(bytes: number): boolean {
+    return keysFor(bytes).some((key) => !this.#keys.has(key));
+  }
+
   /** Makes it at least so large. */
   hold(meta: IDBObjectStore, bytes: number): void {
+    let piece: Uint8Array | undefined;
     for (const key of keysFor(bytes)) {
       if (this.#keys.has(key)) continue;
-      meta.put(newPiece(), key);
+      meta.put((piece ??= newPiece()), key);
       meta.transaction.addEventListener('complete', () => this.#keys.add(key));
     }
   }
