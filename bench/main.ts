@@ -1,18 +1,17 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import { availableParallelism, cpus, totalmem, type } from 'node:os';
 import { join } from 'node:path';
 import { format, resolveConfig } from 'prettier';
 import { projectRoot } from '../scripts/entries.js';
-import { launch } from '../tests/support/browser.js';
 import { breezeMissing } from './breeze.js';
 import { measureDisk } from './disk/measure.js';
-import { parseOptions } from './options.js';
+import { type Options, parseOptions } from './options.js';
 import { measurePort } from './port/measure.js';
 import { compareOnProject } from './project/compare.js';
 import { measureAging, measureDatabase, measureSizes } from './project/limits.js';
 import { replaceSection } from './report.js';
 import { measureResources } from './resources.js';
 import { measureEntries, measureStream } from './scale.js';
+import { describeSetting } from './setting.js';
 import { compareOnSmallFiles, WORKLOADS } from './small-files.js';
 import { SYSTEMS } from './systems.js';
 import { measureVersions } from './versions/measure.js';
@@ -34,17 +33,10 @@ const SOLO = {
   disk: measureDisk,
 };
 
-const options = parseOptions(Object.keys(SYSTEMS), ['project', ...Object.keys(WORKLOADS), ...Object.keys(SOLO)]);
+/** The workloads that repeat the project elsewhere. */
+const BROWSERS = { leveldb: 'LevelDB', firefox: 'Firefox' } as const;
 
-async function describeSetting(): Promise<string> {
-  const browser = await launch();
-  const version = browser.context.browser()!.version();
-  await browser.close();
-  const machine = `${availableParallelism()} cores of ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB`;
-  const command = ['npm run bench --', ...process.argv.slice(2)].join(' ').replace(/ --$/, '');
-  const shrunk = options.shrink > 1 ? ` **Sizes are divided by ${options.shrink}: the targets do not apply.**` : '';
-  return `Chromium ${version} on ${type()}, ${machine}. Command: \`${command}\`.${shrunk}`;
-}
+const options = parseOptions(Object.keys(SYSTEMS), ['project', ...[BROWSERS, WORKLOADS, SOLO].flatMap(Object.keys)]);
 
 function describeVersions(...packages: string[]): string {
   const versions = packages.map((name) => {
@@ -54,8 +46,6 @@ function describeVersions(...packages: string[]): string {
   return `Versions: ${versions.join(', ')}.`;
 }
 
-const setting = await describeSetting();
-
 const tidy = async (text: string): Promise<string> =>
   format(text, { ...(await resolveConfig(PAGE)), parser: 'markdown' });
 
@@ -63,8 +53,9 @@ async function writeSection(page: string, section: string, text: string): Promis
   if (options.write) writeFileSync(page, await tidy(replaceSection(readFileSync(page, 'utf8'), section, text)));
 }
 
-async function publish(section: string, results: string): Promise<void> {
-  const text = `${results}\n${setting}`;
+async function publish(section: string, results: string, browser?: Options['browser']): Promise<void> {
+  const command = `npm run bench -- --workloads ${section === 'small-files' ? Object.keys(WORKLOADS).join() : section}`;
+  const text = `${results}\n${await describeSetting({ ...options, browser })} Command: \`${command}\`.`;
   console.log(`\n${await tidy(text)}`);
   await writeSection(section in OWN_PAGES ? join(projectRoot, OWN_PAGES[section]!) : PAGE, section, text);
 }
@@ -74,6 +65,11 @@ if (options.workloads.includes('project')) {
   await publish('project', `${text}\n${describeVersions('@isomorphic-git/lightning-fs', 'opfs-worker')}`);
   await writeSection(README, 'project', headline);
   if (options.write) writeFileSync(CHART, chart);
+}
+for (const [id, browser] of Object.entries(BROWSERS)) {
+  if (!options.workloads.includes(id)) continue;
+  const systems = options.systems.filter((system) => !system.startsWith('opfs'));
+  await publish(id, (await compareOnProject({ ...options, systems, browser })).text, browser);
 }
 if (options.workloads.some((id) => id in WORKLOADS)) {
   const versions = describeVersions('@isomorphic-git/lightning-fs', '@zenfs/core', '@zenfs/dom', 'isomorphic-git');

@@ -7,6 +7,8 @@ export interface Options {
   /** Fewer runs for the systems named. */
   maxRuns: Record<string, number>;
   shrink: number;
+  /** Without one, Chromium with its SQLite store. */
+  browser?: 'LevelDB' | 'Firefox';
   profile?: boolean;
   write?: boolean;
 }

@@ -4,18 +4,11 @@ export function figure(value: number | undefined): string {
   return value.toLocaleString('en-US', value < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
 }
 
-export const times = (ratio: number): string => figure(ratio).replace(/.$/, '$&×');
+// TEMP
+export const atMost = (value: number | undefined, _: number, unit: string): string => inUnit(value, unit);
+export const inUnit = (value: number | undefined, unit: string): string => figure(value).replace(/.$/, `$&${unit}`);
 
-function verdict(value: number | undefined, met: boolean, target: string, unit: string): string {
-  if (figure(value) === '') return 'not measured';
-  return `${figure(value)}${unit} (${target}${unit}: ${met ? 'met' : '**missed**'})`;
-}
-
-export const atLeast = (value: number, target: number, unit: string): string =>
-  verdict(value, value >= target, `at least ${target}`, unit);
-
-export const atMost = (value: number | undefined, target: number, unit: string): string =>
-  verdict(value, value! <= target, `at most ${target}`, unit);
+export const times = (ratio: number): string => inUnit(ratio, '×');
 
 /** A Markdown table whose first row is its header. */
 export function table([header = [], ...rows]: string[][]): string {

@@ -1,7 +1,7 @@
 import { heapGrowth, peakMemory } from './memory.js';
 import type { Options } from './options.js';
 import type { Figures } from './pages/tools.js';
-import { atMost, figure, runCount, table } from './report.js';
+import { figure, inUnit, runCount, table, times } from './report.js';
 import { measure, servePage, session } from './session.js';
 
 const [SMALL, MEDIUM] = ['10,000 files', '100,000 files'];
@@ -11,40 +11,38 @@ const TREES: Record<string, { files: number; perFolder: number }> = {
   '1,000,000 files': { files: 1_000_000, perFolder: 50 },
   '100,000 in one folder': { files: 100_000, perFolder: 100_000 },
 };
-/** A cost counts as flat, or as about equal to another, within this factor. */
-const FLAT = 2;
 
 function entriesTables(results: Record<string, Figures>): string {
   const trees = Object.values(results);
   const [small, medium] = [results[SMALL]!, results[MEDIUM]!];
-  const row = (label: string, name: string, factor: number, target: string): string[] => [
+  const row = (label: string, name: string, factor: number, ratio: string): string[] => [
     label,
     ...trees.map((figures) => figure(figures[name]! * factor)),
-    target,
+    ratio,
   ];
   const worst = (name: string): number => Math.max(...trees.map((figures) => figures[name]!));
   const flat = (label: string, name: string, factor: number): string[] =>
-    row(label, name, factor, atMost(worst(name) / small[name]!, FLAT, '×'));
+    row(label, name, factor, times(worst(name) / small[name]!));
   const tasks = (label: string, count: number, longest: number): string[] => [
     `Tasks over 50 ms ${label}`,
-    atMost(count, 0, '') + (longest > 0 ? `, the longest ${figure(longest)} ms` : ''),
+    figure(count) + (longest > 0 ? `, the longest ${figure(longest)} ms` : ''),
   ];
 
   const growth = table([
-    ['Cost', ...Object.keys(results), 'Worst case; ratios are to 10,000 files'],
+    ['Cost', ...Object.keys(results), 'Largest over first'],
     flat('A save, stored, ms', 'save', 1),
     flat('A stat, µs', 'stat', 1000),
     flat('Renaming the top folder, stored, ms', 'rename', 1),
     flat('Writing all, µs a file', 'write', 1000),
     flat('Listing and stat of all, cold, µs a file', 'walk', 1000),
     row('Mount and first listing, ms', 'mount', 1, ''),
-    row('Heap with all loaded, bytes a file', 'heap', 1, atMost(worst('heap'), 300, '')),
+    row('Heap with all loaded, bytes a file', 'heap', 1, ''),
   ]);
   const history = table([
     ['At 100,000 files', 'Result'],
-    ['Mount, over that of 10,000', atMost(medium.mount! / small.mount!, 3, '×')],
-    ['The same after 200,000 edits, quitting at once', atMost(medium.mountAfterEdits! / small.mount!, 3, '×')],
-    ['The same after `compact()` and `close()`', atMost(medium.mountAfterClose! / small.mount!, 3, '×')],
+    ['Mount, over that of 10,000', times(medium.mount! / small.mount!)],
+    ['The same after 200,000 edits, quitting at once', times(medium.mountAfterEdits! / small.mount!)],
+    ['The same after `compact()` and `close()`', times(medium.mountAfterClose! / small.mount!)],
     tasks('during those edits and their checkpoints', medium.editTasks!, medium.longestEditTask!),
     tasks('during `compact()`', medium.compactTasks!, medium.longestCompactTask!),
   ]);
@@ -81,7 +79,7 @@ export async function measureStream(options: Options): Promise<string> {
   const row = (label: string, way: string): string[] => [
     label,
     figure(figures[`${way}.time`]),
-    atMost(figures[`${way}.page`], 128, ' MiB'),
+    inUnit(figures[`${way}.page`], ' MiB'),
     figure(figures[`${way}.browser`]),
   ];
   const streams = table([
@@ -92,6 +90,6 @@ export async function measureStream(options: Options): Promise<string> {
   const { part, small } = figures;
   return `${streams}
 
-A cold read of 4 KiB from inside it takes ${figure(part)} ms, and of a 2 KiB file ${figure(small)} ms: ${atMost(part! / small!, FLAT, '×')}.
+A cold read of 4 KiB from inside it takes ${figure(part)} ms, and of a 2 KiB file ${figure(small)} ms: ${times(part! / small!)}.
 Each figure: ${runCount(options.runs)}.`;
 }

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { launch, serve, type Browser, type Site, type Tab } from '../tests/support/browser.js';
+import { launchFirefox } from '../tests/support/firefox.js';
 import { profiled } from './cpu-profile.js';
 import type { Options } from './options.js';
 import type { Figures, Runner } from './pages/tools.js';
@@ -29,7 +30,8 @@ export async function session(
   body: (step: Step) => Promise<Figures>,
 ): Promise<Figures> {
   const query = Object.entries({ shrink: options.shrink, ...settings }).map((pair) => pair.join('='));
-  const browser = await launch();
+  if (options.browser === 'Firefox') return inFirefox(`${site.url}/?${query.join('&')}`, body);
+  const browser = await launch({ store: options.browser });
   let used = false;
   try {
     return await body(async (name, probe = (step) => step()) => {
@@ -44,6 +46,23 @@ export async function session(
     });
   } finally {
     await browser.close();
+  }
+}
+
+/** Firefox has no probes and no profile. */
+async function inFirefox(url: string, body: (step: Step) => Promise<Figures>): Promise<Figures> {
+  const firefox = await launchFirefox();
+  let used = false;
+  try {
+    return await body(async (name) => {
+      if (used) await firefox.restart();
+      used = true;
+      const page = await firefox.open(url);
+      await sleep(SETTLE_MS);
+      return page.evaluate(`pageModule.then(({ run }) => run(${JSON.stringify(name)}))`) as Promise<Figures>;
+    });
+  } finally {
+    await firefox.close();
   }
 }
 

@@ -1,6 +1,6 @@
 import { type Options, runsOf } from './options.js';
 import type { Figures } from './pages/tools.js';
-import { atLeast, figure, runCount, table, times } from './report.js';
+import { figure, runCount, table, times } from './report.js';
 import { measure, servePage, session } from './session.js';
 import { SYSTEMS } from './systems.js';
 
@@ -18,15 +18,13 @@ interface Workload {
   label: string;
   /** The timed step, with those that prepare and check it. */
   steps: string[];
-  /** How many times faster than the faster peer qvfs should be. */
-  speedUp?: number;
 }
 
 export const WORKLOADS: Record<string, Workload> = {
   write: { label: 'Write all, 1,000 at a time', steps: ['write', 'read'] },
   read: { label: 'Read all, cold, 1,000 at a time', steps: ['write', 'read'] },
   mount: { label: 'Mount and first listing', steps: ['write', 'mount'] },
-  stat: { label: 'List and stat everything', steps: ['write', 'stat'], speedUp: 1 },
+  stat: { label: 'List and stat everything', steps: ['write', 'stat'] },
   random: { label: '200 random cold reads, one by one', steps: ['write', 'prepareRandom', 'random'] },
   save: {
     label: '100 saves, one by one, each stored',
@@ -41,7 +39,7 @@ export const WORKLOADS: Record<string, Workload> = {
 export function peersTable(workloads: string[], results: Record<string, Figures>): string {
   const systems = Object.keys(results);
   const rows = workloads.map((id) => {
-    const { label, speedUp } = WORKLOADS[id]!;
+    const { label } = WORKLOADS[id]!;
     const timeOf = (system: string): number => results[system]?.[id] ?? NaN;
     const peerTimes = PEERS.filter((peer) => peer in results).map(timeOf);
     const fasterPeer = peerTimes.length > 0 ? Math.min(...peerTimes) : NaN;
@@ -49,7 +47,7 @@ export function peersTable(workloads: string[], results: Record<string, Figures>
     return [
       label,
       ...systems.map((system) => figure(timeOf(system))),
-      speedUp ? atLeast(fasterPeer / timeOf('qvfs'), speedUp, '×') : times(fasterPeer / timeOf('qvfs')),
+      times(fasterPeer / timeOf('qvfs')),
       times(toFloor),
     ];
   });

@@ -7,7 +7,7 @@ import { drop } from '../../tests/adapters/web/drop.js';
 import { launch, type Site } from '../../tests/support/browser.js';
 import type { Options } from '../options.js';
 import { expectEqual, type Figures, range, scattered } from '../pages/tools.js';
-import { atMost, figure, runCount, table } from '../report.js';
+import { inUnit, runCount, table } from '../report.js';
 import { measure, medians, servePage } from '../session.js';
 import type * as Page from './page.js';
 
@@ -80,11 +80,9 @@ export async function measureDisk(options: Options): Promise<string> {
   );
   await site.stop();
 
-  const row = (label: string, name: string, limit?: number, unit = ' ms'): string[] => [
+  const row = (label: string, name: string, unit = ' ms'): string[] => [
     label,
-    ...shapes.map((shape) =>
-      limit ? atMost(results[shape]![name], limit, unit) : figure(results[shape]![name]) + unit,
-    ),
+    ...shapes.map((shape) => inUnit(results[shape]![name], unit)),
   ];
   const rows = table([
     ['10,000 files in a real folder', ...shapes],
@@ -93,9 +91,9 @@ export async function measureDisk(options: Options): Promise<string> {
     row('Idle pass, in a new browser', 'cold'),
     row('Idle pass', 'idle'),
     row('Bare walk of the handles', 'walk'),
-    row('Idle pass against that', 'ratio', 1.5, '×'),
-    row('`watch`: one edit to the disk', 'storedEdit', 500),
-    row('`watch`: one edit from the disk', 'diskEdit', 500),
+    row('Idle pass against that', 'ratio', '×'),
+    row('`watch`: one edit to the disk', 'storedEdit'),
+    row('`watch`: one edit from the disk', 'diskEdit'),
   ]);
   return `${rows}\n\nFiles have 2,000 bytes. The walk lists every folder and calls \`getFile\` for every file, all at once. Walks and idle passes take turns, ${TURNS} of each in a run. Each figure: ${runCount(options.runs)}.`;
 }

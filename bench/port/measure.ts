@@ -1,7 +1,7 @@
 import { serve } from '../../tests/support/browser.js';
 import type { Options } from '../options.js';
 import type { Figures } from '../pages/tools.js';
-import { atMost, figure, runCount, table, times } from '../report.js';
+import { figure, runCount, table, times } from '../report.js';
 import { measure, session } from '../session.js';
 
 const SIZES = { files: 10_000, largeMib: 128 };
@@ -38,9 +38,9 @@ export async function measurePort(options: Options): Promise<string> {
   const both = (name: string): string[] => [figure(direct[name]), figure(guest[name])];
   const ratio = (name: string): number => guest[name]! / direct[name]!;
   const rows = [
-    ['Work, in ms', 'Direct', 'In a frame', 'Result'],
-    ['Connect to 10,000 files', ...both('connect'), atMost(guest.connect, 150, ' ms')],
-    ...Object.entries(BULK).map(([name, label]) => [label, ...both(name), atMost(ratio(name), 2, '×')]),
+    ['Work, in ms', 'Direct', 'In a frame', 'Ratio'],
+    ['Connect to 10,000 files', ...both('connect'), ''],
+    ...Object.entries(BULK).map(([name, label]) => [label, ...both(name), times(ratio(name))]),
     ['Save one small file 200 times, waiting for each', ...both('save'), times(ratio('save'))],
     ['Only send 128 MiB from the frame, without qvfs', ...both('messages'), ''],
   ];

@@ -1,11 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import { availableParallelism, cpus, totalmem, type } from 'node:os';
 import { join } from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { format, resolveConfig } from 'prettier';
 import { projectRoot } from '../../scripts/entries.js';
-import { launch } from '../../tests/support/browser.js';
 import { replaceSection } from '../report.js';
+import { describeSetting } from '../setting.js';
 import { comparePostgres } from './postgres.js';
 import { comparePython } from './python.js';
 import type { Sizes } from './subjects.js';
@@ -38,16 +37,7 @@ const command = new Command('node bench/programs/run.js')
 const options = command.opts<Sizes & { workloads: string[]; wasiSuite?: string; write?: boolean }>();
 if (options.write && options.shrink > 1) command.error('error: figures from --shrink do not belong in the docs');
 
-async function describeSetting(): Promise<string> {
-  const browser = await launch();
-  const version = browser.context.browser()!.version();
-  await browser.close();
-  const machine = `${availableParallelism()} cores of ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB`;
-  const shrunk = options.shrink > 1 ? ` **Sizes are divided by ${options.shrink}: the targets do not apply.**` : '';
-  return `Chromium ${version} on ${type()}, ${machine}.${shrunk}`;
-}
-
-const setting = await describeSetting();
+const setting = await describeSetting(options);
 
 async function publish(section: string, results: string, dependency?: string): Promise<void> {
   const manifest = dependency && readFileSync(join(projectRoot, 'node_modules', dependency, 'package.json'), 'utf8');

@@ -1,13 +1,11 @@
 import { fileURLToPath } from 'node:url';
 import { buildModule, pyodideFiles } from '../../tests/programs/recipes.js';
-import { atLeast, figure, runCount, table } from '../report.js';
+import { figure, runCount, table, times } from '../report.js';
 import { PROJECT_FILES } from './project.js';
 import type * as PythonWorker from './python.worker.js';
 import { compare, type Sizes } from './subjects.js';
 
 declare const recipe: Promise<typeof PythonWorker>;
-
-const TARGET = 10;
 
 /** Pyodide with a large project stored: in qvfs, and in Emscripten's IDBFS. */
 export async function comparePython({ runs, shrink }: Sizes): Promise<string> {
@@ -25,18 +23,17 @@ export async function comparePython({ runs, shrink }: Sizes): Promise<string> {
       worker.evaluate(async (job) => (await recipe).startAndSave(job), { storage, files, run }),
   });
 
-  const ratio = (name: string): number => IDBFS![name]! / qvfs![name]!;
-  const row = (label: string, name: string, verdict: string): string[] => [
+  const row = (label: string, name: string): string[] => [
     label,
     figure(qvfs![name]),
     figure(IDBFS![name]),
-    verdict,
+    times(IDBFS![name]! / qvfs![name]!),
   ];
   const results = table([
     [`Python, ${figure(bytes / 1e6)} MB in ${figure(files)} files stored, ms`, 'qvfs', 'IDBFS', 'IDBFS over qvfs'],
-    row('Start-up: mount, and import a stored package', 'start', atLeast(ratio('start'), TARGET, '×')),
-    row('The same, plus loading Pyodide itself', 'loadAndStart', `${figure(ratio('loadAndStart'))}×`),
-    row('Save a 2 KiB file, stored', 'save', atLeast(ratio('save'), TARGET, '×')),
+    row('Start-up: mount, and import a stored package', 'start'),
+    row('The same, plus loading Pyodide itself', 'loadAndStart'),
+    row('Save a 2 KiB file, stored', 'save'),
   ]);
   return `${results}\n\nEach figure: ${runCount(runs)}.`;
 }

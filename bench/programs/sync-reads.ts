@@ -6,7 +6,7 @@ import { startWorker } from '../../tests/programs/worker.js';
 import { launch, type Site } from '../../tests/support/browser.js';
 import { peakMemory } from '../memory.js';
 import type { Figures } from '../pages/tools.js';
-import { atMost, figure, runCount, table } from '../report.js';
+import { figure, inUnit, runCount, table, times } from '../report.js';
 import { measure } from '../session.js';
 import { LARGE_TREE_FILES, PROJECT_FILES } from './project.js';
 import { serveWorkers, SETTLE_MS, type Sizes } from './subjects.js';
@@ -14,7 +14,6 @@ import type * as ReadsWorker from './sync-reads.worker.js';
 
 declare const recipe: Promise<typeof ReadsWorker>;
 
-const TARGETS = { extraMountMs: 100, readingRatio: 1.5, memoryMib: 128 };
 /** The files to a commit, by the heading of their column. */
 const SAVED = { 'Saved 100 at a time': 100, 'Saved one at a time': 1 };
 
@@ -82,9 +81,9 @@ export function compareReads({ runs, shrink }: Sizes): Promise<string> {
         const { promise, sync } = await measure(['promise', 'sync'], () => runs, runOnce);
         return [
           ...[bytes / 1e6, promise!.mounting, sync!.mounting].map(figure),
-          atMost(sync!.mounting! - promise!.mounting!, TARGETS.extraMountMs, ' ms'),
+          inUnit(sync!.mounting! - promise!.mounting!, ' ms'),
           ...[promise!.reading, sync!.reading].map(figure),
-          atMost(sync!.reading! / promise!.reading!, TARGETS.readingRatio, '×'),
+          times(sync!.reading! / promise!.reading!),
         ];
       }),
     );
@@ -109,8 +108,7 @@ export function measureMemory({ runs, shrink }: Sizes): Promise<string> {
         const runOnce = (step: string): Promise<Figures> =>
           inWorker(step === 'tree' ? loadTree : mountAndRead({ files, syncReads: true, scatteredReads: files / 10 }));
         const { tree, read } = await measure(['tree', 'read'], () => runs, runOnce);
-        const beyond = (processes: string): string =>
-          atMost(read![processes]! - tree![processes]!, TARGETS.memoryMib, ' MiB');
+        const beyond = (processes: string): string => inUnit(read![processes]! - tree![processes]!, ' MiB');
         return [figure(bytes / 1e6), figure(tree!.page), beyond('page'), beyond('browser')];
       }),
     );

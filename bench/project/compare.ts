@@ -1,7 +1,7 @@
 import { drawChart } from '../chart.js';
 import { type Options, runsOf } from '../options.js';
 import type { Figures } from '../pages/tools.js';
-import { atLeast, figure, runCount, table, times } from '../report.js';
+import { figure, runCount, table, times } from '../report.js';
 import { measure } from '../session.js';
 import { SYSTEMS } from '../systems.js';
 import { ALL_STEPS, FILES, ROWS, runSteps } from './workload.js';
@@ -24,21 +24,19 @@ function tables(results: Record<string, Figures>): Pick<Comparison, 'text' | 'he
     const peerTimes = PEERS.filter((peer) => peer in results).map((peer) => timeOf(peer, step));
     return peerTimes.length > 0 ? Math.min(...peerTimes) / timeOf('qvfs', step) : NaN;
   };
-  const header = (shown: string[]): string[] => ['Work, in ms', ...shown.map((system) => SYSTEMS[system]!.name)];
-  const cells = (shown: string[], step: string): string[] => shown.map((system) => figure(timeOf(system, step)));
-  return {
-    text: table([
-      [...header(systems), 'Speed-up on the faster peer'],
-      ...ROWS.map(({ step, label, speedUp }) => [
+  const tableOf = (shown: string[], lastHeading: string): string =>
+    table([
+      ['Work, in ms', ...shown.map((system) => SYSTEMS[system]!.name), lastHeading],
+      ...ROWS.map(({ step, label }) => [
         label,
-        ...cells(systems, step),
-        atLeast(speedUpOf(step), speedUp, '×'),
+        ...shown.map((system) => figure(timeOf(system, step))),
+        times(speedUpOf(step)),
       ]),
-    ]),
-    headline: table([
-      [...header(fileSystems), 'Speed-up'],
-      ...ROWS.map(({ step, label }) => [label, ...cells(fileSystems, step), times(speedUpOf(step))]),
-    ]),
+    ]);
+  const hasOnePeer = fileSystems.length === 2;
+  return {
+    text: tableOf(systems, hasOnePeer ? 'Speed-up' : 'Speed-up on the faster peer'),
+    headline: tableOf(fileSystems, 'Speed-up'),
   };
 }
 
@@ -51,7 +49,7 @@ export async function compareOnProject(options: Options): Promise<Comparison> {
   const runs = systems.map((system) => `${SYSTEMS[system]!.name}: ${runCount(runsOf(system, options))}.`);
   return {
     text: `${text}\n\n${size}. ${runs.join(' ')}`,
-    headline: `A project of ${size} in all, in Chromium, on disk. Writes are timed until they are stored, and reads begin in a newly started browser.\n\n${headline}`,
+    headline: `A project of ${size} in all, in Chromium on disk, with the SQLite store that it gives new sites. Writes are timed until they are stored, and reads begin in a newly started browser.\n\n${headline}`,
     chart: drawChart(
       ROWS.map(({ label }) => label),
       systems.map((system) => ({ ...SYSTEMS[system]!, times: ROWS.map(({ step }) => results[system]![step]) })),

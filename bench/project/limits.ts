@@ -1,7 +1,7 @@
 import { heapGrowth } from '../memory.js';
 import type { Options } from '../options.js';
 import type { Figures } from '../pages/tools.js';
-import { atMost, figure, runCount, table, times } from '../report.js';
+import { figure, runCount, table, times } from '../report.js';
 import { measure } from '../session.js';
 import { ALL_STEPS, FILES, ROWS, runSteps } from './workload.js';
 
@@ -16,7 +16,7 @@ export async function measureSizes(options: Options): Promise<string> {
   const fixedCounts: Record<string, number> = { readRandom: 500, writeSingles: 1000, readSingles: 1000 };
   const rows = ROWS.map(({ step, label }) => {
     const costs = all.map((figures, index) => (figures[step]! * 1000) / (fixedCounts[step] ?? counts[index]!));
-    return [label, ...costs.map(figure), atMost(costs[2]! / costs[1]!, 3, '×')];
+    return [label, ...costs.map(figure), times(costs[2]! / costs[1]!)];
   });
   const sizes = all.map(({ megabytes }, index) => `${figure(counts[index])} files, ${figure(megabytes)} MB`);
   const heap = ['Heap after the shuffled reads, MiB', ...all.map(({ heap }) => figure(heap! / 2 ** 20)), ''];
@@ -38,7 +38,7 @@ export async function measureAging(options: Options): Promise<string> {
     label,
     figure(fresh[step]),
     figure(aged[step]),
-    atMost(aged[step]! / fresh[step]!, 2, '×'),
+    times(aged[step]! / fresh[step]!),
   ]);
   return `${table([['Work, in ms', 'Fresh', 'Aged', 'Ratio'], ...rows])}\n\nEach figure: ${runCount(options.runs)}.`;
 }
@@ -48,17 +48,17 @@ export async function measureDatabase(options: Options): Promise<string> {
   const runOnce = (system: string): Promise<Figures> =>
     runSteps('database', steps, options, { raw: Number(system === 'raw') });
   const { qvfs = {}, raw = {} } = await measure(['qvfs', 'raw'], () => options.runs, runOnce);
-  const row = (label: string, name: string, judge = (ratio: number) => atMost(ratio, 3, '×')): string[] => [
+  const row = (label: string, name: string): string[] => [
     label,
     figure(qvfs[name]),
     figure(raw[name]),
-    judge(qvfs[name]! / raw[name]!),
+    times(qvfs[name]! / raw[name]!),
   ];
   const rows = [
     ['Work, in ms', 'qvfs', 'Raw IndexedDB', 'Ratio'],
     row('The first 2,000 commits', 'commitFresh'),
     row('2,000 page reads after those', 'readFresh'),
-    row('The next 48,000 commits', 'commitAll', times),
+    row('The next 48,000 commits', 'commitAll'),
     row('The last 2,000 of them', 'commitAged'),
     row('2,000 page reads after those', 'readAged'),
   ];

@@ -4,14 +4,14 @@ import { type Probe, servePage, session } from '../session.js';
 
 export const FILES = 8000;
 
-/** The timed steps in their order, with how many times faster than the faster peer qvfs should be. */
+/** The timed steps in their order. */
 export const ROWS = [
-  { step: 'writeAll', label: 'Write all, 100 at a time', speedUp: 8 },
-  { step: 'readInOrder', label: 'Read all in order, one by one', speedUp: 8 },
-  { step: 'readShuffled', label: 'Read all shuffled, 100 at a time', speedUp: 3 },
-  { step: 'readRandom', label: '500 random reads, one by one', speedUp: 1.2 },
-  { step: 'writeSingles', label: 'Write 1,000 more, each awaited', speedUp: 1.5 },
-  { step: 'readSingles', label: 'Read those back at once', speedUp: 1.5 },
+  { step: 'writeAll', label: 'Write all, 100 at a time' },
+  { step: 'readInOrder', label: 'Read all in order, one by one' },
+  { step: 'readShuffled', label: 'Read all shuffled, 100 at a time' },
+  { step: 'readRandom', label: '500 random reads, one by one' },
+  { step: 'writeSingles', label: 'Write 1,000 more, each awaited' },
+  { step: 'readSingles', label: 'Read those back at once' },
 ];
 
 export const ALL_STEPS = [...ROWS.map(({ step }) => step), 'verify'];

@@ -1,6 +1,6 @@
 import type { Options } from '../options.js';
 import type { Figures } from '../pages/tools.js';
-import { atMost, figure, runCount, table } from '../report.js';
+import { figure, inUnit, runCount, table } from '../report.js';
 import { measure, medians, servePage, session, type Step } from '../session.js';
 
 const HISTORY = '1,000 versions';
@@ -40,22 +40,19 @@ export async function measureVersions(options: Options): Promise<string> {
   const { added, save, mountBefore, mountAfter } = results[HISTORY]!;
   const history = table([
     ['1,000 versions of 10,000 files, with one edit each', 'Result'],
-    ['Added to the database, the edits included', atMost(added, 20, ' MB')],
+    ['Added to the database, the edits included', inUnit(added, ' MB')],
     ['Mount and first listing, without and with them', `${figure(mountBefore)} ms, ${figure(mountAfter)} ms`],
-    ['Added to that', atMost((mountAfter! / mountBefore! - 1) * 100, 20, '%')],
+    ['Added to that', inUnit((mountAfter! / mountBefore! - 1) * 100, '%')],
     ['An edit and a save, stored', `${figure(save)} ms`],
   ]);
-  const row = (label: string, name: string, limit?: number): string[] => [
+  const row = (label: string, name: string): string[] => [
     label,
-    ...Object.keys(TREES).map((tree) => {
-      const value = results[tree]![name];
-      return limit ? atMost(value, limit, ' ms') : `${figure(value)} ms`;
-    }),
+    ...Object.keys(TREES).map((tree) => inUnit(results[tree]![name], ' ms')),
   ];
   const large = table([
     ['100,000 files', ...Object.keys(TREES)],
-    row('First save, in a new browser', 'first', 1000),
-    row('Longest wait of a timer during it', 'stall', 50),
+    row('First save, in a new browser', 'first'),
+    row('Longest wait of a timer during it', 'stall'),
     row('Next save, after one edit', 'second'),
     row('`diff`', 'diff'),
     row('`open`', 'open'),

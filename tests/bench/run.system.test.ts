@@ -5,5 +5,5 @@ import { run } from '../package/install.js';
 test('the benchmark runs', async () => {
   const flags = '--systems qvfs,lightning-fs --workloads project --runs 1 --shrink 100'.split(' ');
   const output = await run(projectRoot, process.execPath, 'bench/run.js', ...flags);
-  expect(output).toMatch(/Write all, 100 at a time *(\| +[\d.,]+ ){2}\| +[\d.,]+× \(at least 8×/);
+  expect(output).toMatch(/Write all, 100 at a time *(\| +[\d.,]+ ){2}\| +[\d.,]+× \|/);
 });

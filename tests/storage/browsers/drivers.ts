@@ -1,14 +1,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtemp, rm } from 'node:fs/promises';
 import { type AddressInfo, createServer } from 'node:net';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Page } from 'playwright-core';
-import puppeteer from 'puppeteer-core';
 import { onTestFinished } from 'vitest';
 import { launch, type LaunchOptions } from '../../support/browser.js';
+import { launchFirefox } from '../../support/firefox.js';
 import type { DrivenTab, Driver } from './browser-suite.js';
 
 /** Calls the page module through a driver that can only evaluate text. */
@@ -52,32 +49,19 @@ export async function startChromium(options: LaunchOptions = {}): Promise<Driver
 }
 
 export async function startFirefox({ isPrivate = false } = {}): Promise<Driver> {
-  const userDataDir = await mkdtemp(join(tmpdir(), 'qvfs-firefox-'));
-  const executablePath = process.env.QVFS_FIREFOX ?? '/usr/bin/firefox-esr';
-  const extraPrefsFirefox = { 'browser.privatebrowsing.autostart': isPrivate };
-  const start = () =>
-    puppeteer.launch({ browser: 'firefox', executablePath, userDataDir, extraPrefsFirefox, protocolTimeout: 300_000 });
-  let browser = await start();
-  async function restart() {
-    await browser.close();
-    browser = await start();
-  }
+  const browser = await launchFirefox({ isPrivate });
   return {
     engine: 'firefox',
     async open(url) {
-      const page = await browser.newPage();
-      await page.goto(url);
+      const page = await browser.open(url);
       return {
         call: remote((text) => page.evaluate(text)),
         reload: async () => void (await page.reload()),
         close: () => page.close(),
       };
     },
-    restart: isPrivate ? undefined : restart,
-    async close() {
-      await browser.close();
-      await rm(userDataDir, { recursive: true, force: true, maxRetries: 5 });
-    },
+    restart: isPrivate ? undefined : browser.restart,
+    close: browser.close,
   };
 }
 
