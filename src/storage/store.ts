@@ -11,7 +11,10 @@ export interface PackLayout {
   readonly front?: number | undefined;
 }
 
-/** A pack that is open for reading. Once it is deleted or rewritten, a read gives the bytes that it had, or fails. */
+/**
+ * A pack that is open for reading. Once it is deleted or rewritten, a read gives the bytes that it had, or fails with
+ * something other than an `FsError`. It is then opened again.
+ */
 export interface StoredPack extends PackLayout {
   /** The size of its data. */
   readonly size: number;

@@ -34,9 +34,13 @@ export class StoreSupply implements Supply {
   }
 
   openSync(id: number): Pack {
-    const pack = this.#packs.openSync(id);
-    if (!pack) throw gone();
-    return pack;
+    const pack = this.#openNow(id);
+    return {
+      size: pack.size,
+      around: (span) => pack.around(span),
+      read: (span) => this.#read(pack, span),
+      readSync: (span) => this.#readSync(this.#openNow(id), span),
+    };
   }
 
   regionOf({ source, length }: StoredExtent): number | undefined {
@@ -65,7 +69,7 @@ export class StoreSupply implements Supply {
     return isLarge(rope) ? readJoined(rope, this.#packs, read) : undefined;
   }
 
-  /** What is open can die when its pack is rewritten, so a failure of the store's is tried once more. */
+  /** What is open can die when its pack is rewritten, so a failure of the store's is tried again. */
   async #read(pack: VerifiedPack, span: Span): Promise<Load> {
     try {
       return await pack.read(span);
@@ -73,7 +77,27 @@ export class StoreSupply implements Supply {
       this.#packs.forget(pack.id);
       if (error instanceof FsError) throw error;
     }
-    return (await this.#packs.open(pack.id)).read(span).catch((cause: unknown) => Promise.reject(damaged(cause)));
+    const again = await this.#packs.open(pack.id);
+    if (again.size !== pack.size) return this.#read(again, span);
+    return again.read(span).catch((cause: unknown) => Promise.reject(damaged(cause)));
+  }
+
+  /** Another tab may shrink a pack at any time, and this one hears of it only later. */
+  #readSync(pack: VerifiedPack, span: Span): Load {
+    try {
+      return pack.readSync(span);
+    } catch (error) {
+      this.#packs.forget(pack.id);
+      const again = this.#openNow(pack.id);
+      if (again.size === pack.size) throw error;
+      return this.#readSync(again, span);
+    }
+  }
+
+  #openNow(id: number): VerifiedPack {
+    const pack = this.#packs.openSync(id);
+    if (!pack) throw gone();
+    return pack;
   }
 }
 
