@@ -35,7 +35,7 @@ export default defineConfig(
   },
   {
     files: ['src/**/*.ts'],
-    ignores: ['src/tools/cli/**', 'src/tools/vite/**', 'src/rcc/node/**'],
+    ignores: ['src/tools/cli/**', 'src/tools/vite/**', 'src/rcc/node/**', 'src/extensions/sqlite/**'],
     rules: { 'no-restricted-globals': ['error', 'Buffer', 'process', 'global', 'require', 'setImmediate'] },
   },
 );

@@ -5,10 +5,12 @@ import { isAbsolute } from 'node:path';
 import { normalizePath, type BuildEnvironmentOptions, type Plugin } from 'vite';
 import { entries, projectRoot } from './entries.js';
 
+const NODE_ENTRIES = ['qvfs/sqlite', 'qvfs/vite'];
+
 /** The entries that run in a browser, each with its file in dist/browser. */
 export const scriptTagFiles: Record<string, string> = Object.fromEntries(
   Object.entries(entries)
-    .filter(([, source]) => !source.startsWith('src/tools/'))
+    .filter(([name]) => !NODE_ENTRIES.includes(name))
     .map(([name]) => [name, `${name.replace('qvfs/', '')}.js`]),
 );
 

@@ -116,3 +116,23 @@ export {
   targetOfMark,
 } from './storage/format/annex-rows.js';
 export { type Cells, decodeRows, encodeRows } from './storage/format/row-codec.js';
+
+// A new place to store. A `Driver` opens a `Store` there, which keeps `FORMAT_VERSION` with its records.
+export { type Driver, ExternalStorage, type StoreOptions } from './storage/external-storage.js';
+export { toRecord } from './storage/format/pack-format.js';
+/** @internal Its module has types that a project without the DOM cannot load. */
+export { FORMAT_VERSION } from './storage/indexeddb/database.js';
+export type {
+  AppendResult,
+  BuildCommit,
+  CheckpointWrite,
+  Commit,
+  Image,
+  NewPack,
+  PackInfo,
+  PackLayout,
+  Peers,
+  Store,
+  StoredPack,
+  Tail,
+} from './storage/store.js';

@@ -5,5 +5,5 @@ export { FileSystem } from './core/file-system.js';
 export { readMemo, writeMemo } from './core/memos.js';
 export { type ErrorCode, FsError } from './common/fs-error.js';
 export type * from './core/types.js';
-export { deleteFileSystem, mount, type MountOptions } from './mount.js';
+export { deleteFileSystem, type ExternalStorage, mount, type MountOptions } from './mount.js';
 export * from './qt/index.js';

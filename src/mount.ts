@@ -5,6 +5,7 @@ import { FileSystem } from './core/file-system.js';
 import { rememberMounted } from './core/mounted.js';
 import { Root } from './core/tree/root.js';
 import { View } from './core/views/view.js';
+import { type Driver, ExternalStorage, type StoreOptions } from './storage/external-storage.js';
 import { claimRetirement, retireBrowserLog } from './storage/indexeddb/browser-log.js';
 import { openIndexedDbStore } from './storage/indexeddb/indexeddb-store.js';
 import { deleteDatabase } from './storage/indexeddb/opening.js';
@@ -14,6 +15,8 @@ import { seedOnce } from './storage/seeding.js';
 import { BrowserPeers } from './storage/tabs/browser-peers.js';
 import { openVolume, type Volume, type VolumeOptions } from './storage/volume.js';
 import { attendToWills, removeWills } from './storage/will/wills.js';
+
+export type { ExternalStorage };
 
 const DEFAULT_TIMEOUT_MS = 10_000;
 /** A worker that never yields cannot commit, and must hear of that before its memory runs out. */
@@ -25,8 +28,11 @@ const CACHE_WITH_SYNC_READS = 32 << 20;
 const NEEDED_GLOBALS = ['TextEncoder', 'TextDecoder', 'crypto', 'queueMicrotask', 'performance'];
 
 export interface MountOptions {
-  /** `'memory'` needs no browser and stores nothing; each such mount is a new file system. Default `'indexeddb'`. */
-  storage?: 'indexeddb' | 'memory';
+  /**
+   * `'memory'` needs no browser and stores nothing; each such mount is a new file system. In Node, `sqliteStorage` of
+   * `qvfs/sqlite` stores in a file. Default `'indexeddb'`.
+   */
+  storage?: 'indexeddb' | 'memory' | ExternalStorage;
   /**
    * When a promise for a change resolves: `'relaxed'` (default), once the operating system has it;
    * `'strict'`, once the disk has it; `'deferred'`, at once, before the commit.
@@ -36,14 +42,17 @@ export interface MountOptions {
   readOnly?: boolean;
   /** Open read-only even if the metadata is damaged, to export what survives. */
   recover?: boolean;
-  /** How long IndexedDB may take to open, in milliseconds in which the page could run. Default 10,000; may be `Infinity`. */
+  /**
+   * How long IndexedDB may take to open, or SQLite may stay locked, in milliseconds in which the page could run.
+   * Default 10,000; may be `Infinity`.
+   */
   timeout?: number;
   /**
    * Fills a new file system, as one transaction, before `mount` resolves. If it throws, so does `mount`, nothing of it
    * is stored, and the next `mount` runs it again. Like any transaction, it may run more than once.
    */
   seed?: (fs: FileSystem) => unknown;
-  /** Lets every file be read synchronously, without a `preload`. Only in a dedicated or shared worker. */
+  /** Lets every file be read synchronously, without a `preload`. On IndexedDB, only in a dedicated or shared worker. */
   syncReads?: boolean;
   /** The most bytes of contents to cache in memory. Default 64 MiB, or 32 MiB with `syncReads`. */
   cacheSize?: number;
@@ -71,28 +80,26 @@ const MOUNT: OptionRules<MountOptions> = {
   ),
 };
 
-const DELETE: OptionRules<Pick<MountOptions, 'timeout'>> = {
-  defaults: { timeout: DEFAULT_TIMEOUT_MS },
-  borrowed: {
-    storage: onlyIf('indexeddb', 'it deletes only from IndexedDB'),
-    dryRun: onlyIf(false, 'it always deletes'),
-  },
+const DELETE: OptionRules<Pick<MountOptions, 'storage' | 'timeout'>> = {
+  defaults: { storage: 'indexeddb', timeout: DEFAULT_TIMEOUT_MS },
+  borrowed: { dryRun: onlyIf(false, 'it always deletes') },
 };
 
-/** Opens the file system in the IndexedDB database `name`, making it if there is none. */
+/** Opens the file system `name`, making it if there is none. By default that is the IndexedDB database of this name. */
 export async function mount(name: string, given: MountOptions = {}): Promise<FileSystem> {
   const options = readOptions({ operation: 'mount', path: typeof name === 'string' ? name : '' }, given, MOUNT);
-  const inMemory = options.storage === 'memory';
+  const driver = ExternalStorage.driverOf(options.storage);
   const volume = await reportedAs('mount', name, () => {
     checkOptions(options);
     checkTimeout('mount', options.timeout);
     checkEnvironment(options);
-    return inMemory ? openInMemory(name, options) : openInIndexedDb(name, options);
+    if (driver) return openExternal(name, options, driver);
+    return options.storage === 'memory' ? openInMemory(name, options) : openInIndexedDb(name, options);
   });
   const view = viewOfVolume(volume);
   const fs = FileSystem.over(view);
   try {
-    if (!volume.readOnly && !inMemory) await attendToWills(volume, view);
+    if (!volume.readOnly && options.storage === 'indexeddb') await attendToWills(volume, view);
     if (!volume.readOnly && options.seed) await seedOnce(volume, view, options.seed);
   } catch (error) {
     await fs.close().catch(() => undefined);
@@ -103,13 +110,21 @@ export async function mount(name: string, given: MountOptions = {}): Promise<Fil
 }
 
 /** Deletes a stored file system, if there is one. Wherever it is mounted it closes, and calls give `ESTALE`. */
-export async function deleteFileSystem(name: string, options: Pick<MountOptions, 'timeout'> = {}): Promise<void> {
-  await reportedAs('deleteFileSystem', name, () => {
-    const { timeout } = readOptions({ operation: 'deleteFileSystem' }, options, DELETE);
-    checkTimeout('deleteFileSystem', timeout ?? DEFAULT_TIMEOUT_MS);
-    return deleteDatabase(name, timeout ?? DEFAULT_TIMEOUT_MS);
+export async function deleteFileSystem(
+  name: string,
+  options: Pick<MountOptions, 'storage' | 'timeout'> = {},
+): Promise<void> {
+  await reportedAs('deleteFileSystem', name, async () => {
+    const given = readOptions({ operation: 'deleteFileSystem' }, options, DELETE);
+    const timeout = given.timeout ?? DEFAULT_TIMEOUT_MS;
+    checkTimeout('deleteFileSystem', timeout);
+    const driver = ExternalStorage.driverOf(given.storage);
+    if (driver) return driver.delete(name, timeout);
+    if ((given.storage ?? 'indexeddb') !== 'indexeddb')
+      refuse('storage must be indexeddb, or come from sqliteStorage()');
+    await deleteDatabase(name, timeout);
+    removeWills(name);
   });
-  removeWills(name);
 }
 
 /** @internal The view of a whole volume. */
@@ -121,7 +136,13 @@ export function viewOfVolume(volume: Volume): View {
 
 function volumeOptions(name: string, options: MountOptions): Omit<VolumeOptions, 'store'> {
   const { readOnly, recover, syncReads, cacheSize = syncReads ? CACHE_WITH_SYNC_READS : undefined } = options;
-  return { name, readOnly, recover, syncReads, cacheBytes: cacheSize, deferred: options.durability === 'deferred' };
+  const { maxUnstoredBytes = syncReads ? MAX_UNSTORED_WITH_SYNC_READS : undefined } = options;
+  const deferred = options.durability === 'deferred';
+  return { name, readOnly, recover, syncReads, cacheBytes: cacheSize, maxUnstoredBytes, deferred };
+}
+
+function storeOptions({ durability, readOnly, recover, timeout = DEFAULT_TIMEOUT_MS }: MountOptions): StoreOptions {
+  return { durability: durability === 'strict' ? 'strict' : 'relaxed', isWritable: !readOnly && !recover, timeout };
 }
 
 function openInMemory(name: string, options: MountOptions): Promise<Volume> {
@@ -133,20 +154,17 @@ function openInMemory(name: string, options: MountOptions): Promise<Volume> {
   });
 }
 
+async function openExternal(name: string, options: MountOptions, driver: Driver): Promise<Volume> {
+  const { store, peers } = await driver.open(name, storeOptions(options));
+  return openVolume({ ...volumeOptions(name, { ...options, syncReads: !!store.openPackSync }), store, peers });
+}
+
 async function openInIndexedDb(name: string, options: MountOptions): Promise<Volume> {
-  const { timeout = DEFAULT_TIMEOUT_MS, guardBrowserLog: guardsBrowserLog = true } = options;
-  const durability = options.durability === 'strict' ? 'strict' : 'relaxed';
-  const isWritable = !options.readOnly && !options.recover;
-  const store = openIndexedDbStore(name, { durability, isWritable, timeout, guardsBrowserLog });
+  const { guardBrowserLog: guardsBrowserLog = true } = options;
+  const store = openIndexedDbStore(name, { ...storeOptions(options), guardsBrowserLog });
   store.catch(() => undefined);
   const retiring = guardsBrowserLog && (await claimRetirement()) ? retireBrowserLog() : undefined;
-  const { maxUnstoredBytes = options.syncReads ? MAX_UNSTORED_WITH_SYNC_READS : undefined } = options;
-  const volume = await openVolume({
-    ...volumeOptions(name, options),
-    store,
-    peers: new BrowserPeers(name),
-    maxUnstoredBytes,
-  });
+  const volume = await openVolume({ ...volumeOptions(name, options), store, peers: new BrowserPeers(name) });
   await retiring;
   return volume;
 }
@@ -157,10 +175,11 @@ function refuse(reason: string, code: ErrorCode = 'EINVAL'): never {
 
 function checkOptions(options: MountOptions): void {
   const { storage = 'indexeddb', durability = 'relaxed', cacheSize = 0, maxUnstoredBytes = 0, seed } = options;
-  const checkChoice = (option: string, value: string, choices: string[]): void => {
-    if (!choices.includes(value)) refuse(`${option} must be one of ${choices.join(', ')}, not '${value}'`);
+  const checkChoice = (option: string, value: unknown, choices: string[]): void => {
+    if (!choices.includes(value as string))
+      refuse(`${option} must be one of ${choices.join(', ')}, not '${String(value)}'`);
   };
-  checkChoice('storage', storage, ['indexeddb', 'memory']);
+  if (!ExternalStorage.driverOf(storage)) checkChoice('storage', storage, ['indexeddb', 'memory']);
   checkChoice('durability', durability, ['relaxed', 'strict', 'deferred']);
   for (const [option, size] of Object.entries({ cacheSize, maxUnstoredBytes })) {
     if (typeof size !== 'number' || !(size >= 0)) refuse(`${option} must be a number of bytes, not ${size}`);
@@ -169,13 +188,13 @@ function checkOptions(options: MountOptions): void {
 }
 
 function checkEnvironment({ storage, syncReads }: MountOptions): void {
-  const needed = storage === 'memory' ? NEEDED_GLOBALS : [...NEEDED_GLOBALS, 'structuredClone'];
+  const needed = storage === 'indexeddb' ? [...NEEDED_GLOBALS, 'structuredClone'] : NEEDED_GLOBALS;
   const missing = needed.filter((name) => !Reflect.get(globalThis, name));
   if (missing.length) {
     const reason = `this environment lacks ${missing.join(', ')}; in a test runner, copy them from Node to the global object`;
     refuse(reason, 'ENOTSUP');
   }
-  if (syncReads && storage !== 'memory' && !canReadBlobsSynchronously()) {
+  if (syncReads && storage === 'indexeddb' && !canReadBlobsSynchronously()) {
     const reason =
       'syncReads needs a dedicated or shared worker; mount there, or await fs.preload() of what is to be read';
     refuse(reason, 'ENOTSUP');

@@ -24,7 +24,7 @@ const LAYERS: Record<string, string[]> = {
 };
 const ENTRY_FILES = Object.values(entries).map((file) => file.replace('src/', ''));
 const MAX_FILES_IN_FOLDER = 15;
-const NODE_ONLY = ['tools/cli', 'tools/vite', 'rcc/node'];
+const NODE_ONLY = ['tools/cli', 'tools/vite', 'rcc/node', 'extensions/sqlite'];
 
 const src = join(projectRoot, 'src');
 const files = readdirSync(src, { recursive: true, encoding: 'utf8' })
@@ -91,7 +91,7 @@ test('the search for cycles finds one', () => {
   expect(cyclesIn(edges)).toEqual(['b -> c -> b']);
 });
 
-test("only the build tools import Node's modules", () => {
+test("only the build tools and the store on SQLite import Node's modules", () => {
   const fromNode = imports.filter(({ to }) => to.startsWith('node:'));
   expect(fromNode.filter(({ from }) => !NODE_ONLY.includes(areaOf(from))).map(show)).toEqual([]);
 });
