@@ -13,10 +13,18 @@ export const breezeMissing: string | undefined = [BUNDLE, RCC].every((path) => e
   ? undefined
   : "The resources workload needs Debian's breeze-icon-theme-rcc and qt6-base-dev-tools.";
 
-/** Writes the bundle's files into a folder, and gives the SHA-256 of each by its resource path. */
-function extract(folder: string): Record<string, string> {
+/** What reading every file must give. */
+interface Contents {
+  /** The SHA-256 of each file, by its resource path. */
+  digests: Record<string, string>;
+  totalSize: number;
+}
+
+/** Writes the bundle's files into a folder. */
+function extract(folder: string): Contents {
   QResource.registerResourceData(readFileSync(BUNDLE));
   const digests: Record<string, string> = {};
+  let totalSize = 0;
   const iterator = new QDirIterator(':/', QDir.Files | QDir.Hidden, QDirIterator.Subdirectories);
   while (iterator.hasNext()) {
     const path = iterator.next();
@@ -25,8 +33,9 @@ function extract(folder: string): Record<string, string> {
     mkdirSync(dirname(file), { recursive: true });
     writeFileSync(file, contents);
     digests[path] = createHash('sha256').update(contents).digest('base64');
+    totalSize += contents.length;
   }
-  return digests;
+  return { digests, totalSize };
 }
 
 function rebuild(folder: string, paths: string[], algorithm: string): Uint8Array {
@@ -37,12 +46,12 @@ function rebuild(folder: string, paths: string[], algorithm: string): Uint8Array
 }
 
 /** Debian's bundle of Breeze icons, and its files compiled again by Qt's rcc with every file compressed. */
-export function breezeBundles(): { digests: Record<string, string>; bundles: Record<string, Uint8Array> } {
+export function breezeBundles(): Contents & { bundles: Record<string, Uint8Array> } {
   const folder = mkdtempSync(join(tmpdir(), 'qvfs-breeze-'));
   try {
-    const digests = extract(folder);
+    const { digests, totalSize } = extract(folder);
     const [zlib, zstd] = ['zlib', 'zstd'].map((algorithm) => rebuild(folder, Object.keys(digests), algorithm));
-    return { digests, bundles: { shipped: readFileSync(BUNDLE), zlib: zlib!, zstd: zstd! } };
+    return { digests, totalSize, bundles: { shipped: readFileSync(BUNDLE), zlib: zlib!, zstd: zstd! } };
   } finally {
     rmSync(folder, { recursive: true });
   }

@@ -1,5 +1,20 @@
+import { unzlibSync } from 'fflate';
 import { QDir, QDirIterator, QFile, QResource } from 'qvfs';
+import { LENGTH_SIZE } from '../../src/rcc/format.js';
+import { readRcc, type RccFile } from '../../src/rcc/index.js';
+import { unzstd } from '../../src/rcc/zstd/frame.js';
 import { expectEqual, oneByOne, runnerOf, timed } from './tools.js';
+
+/** The least that gives a file's contents in a buffer of their own: no path, no device, no promise and no checksum. */
+const BARE: Record<RccFile['compression'], (file: RccFile) => Uint8Array> = {
+  none: ({ data }) => data.slice(),
+  zlib: ({ data, size }) => unzlibSync(data.subarray(LENGTH_SIZE), { out: new Uint8Array(size) }),
+  zstd: ({ data, size }) => unzstd(data, size),
+};
+
+async function fetchBundle(): Promise<Uint8Array> {
+  return new Uint8Array(await (await fetch('/bundle.rcc')).arrayBuffer());
+}
 
 function listFiles(): string[] {
   const paths: string[] = [];
@@ -16,21 +31,33 @@ async function readFile(path: string): Promise<Uint8Array> {
   return contents;
 }
 
-export const run = runnerOf({
-  async use() {
-    const bundle = new Uint8Array(await (await fetch('/bundle.rcc')).arrayBuffer());
-    const digests: Record<string, string> = await (await fetch('/digests.json')).json();
+async function verify(paths: string[], contents: Uint8Array[]): Promise<void> {
+  const digests: Record<string, string> = await (await fetch('/digests.json')).json();
+  expectEqual(new Set(paths).size, Object.keys(digests).length, 'number of files');
+  for (const [index, path] of paths.entries()) {
+    const digest = new Uint8Array(await crypto.subtle.digest('SHA-256', contents[index]!.slice()));
+    expectEqual(btoa(String.fromCharCode(...digest)), digests[path], `digest of ${path}`);
+  }
+}
 
+export const run = runnerOf({
+  async qvfs() {
+    const bundle = await fetchBundle();
     const [register, registered] = await timed(() => QResource.registerResourceData(bundle));
     const [walk, paths] = await timed(listFiles);
     const [read, contents] = await timed(() => oneByOne(paths, readFile));
-
     expectEqual(registered, true, 'result of registering');
-    expectEqual(new Set(paths).size, Object.keys(digests).length, 'number of files');
-    for (const [index, path] of paths.entries()) {
-      const digest = new Uint8Array(await crypto.subtle.digest('SHA-256', contents[index]!.slice()));
-      expectEqual(btoa(String.fromCharCode(...digest)), digests[path], `digest of ${path}`);
-    }
+    await verify(paths, contents);
     return { register, walk, read };
+  },
+
+  async floor() {
+    const files = readRcc(await fetchBundle()).entries.filter((entry) => entry.type === 'file');
+    const [read, contents] = await timed(() => files.map((file) => BARE[file.compression](file)));
+    await verify(
+      files.map(({ path }) => `:${path}`),
+      contents,
+    );
+    return { read };
   },
 });

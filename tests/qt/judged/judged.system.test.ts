@@ -4,11 +4,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
-import { projectRoot } from '../../../scripts/entries.js';
 import { CASES } from './cases.js';
+import { compileWithQt } from './qt-program.js';
 import { type Case, replay, TIME_ZONE } from './replay.js';
 
-const QT = process.env.QT_PREFIX ?? join(projectRoot, 'node_modules/.cache/qt-6.8');
 const SEED = Number(process.env.QT_SEED ?? 1);
 const RUNS = Number(process.env.QT_RUNS ?? 150);
 const RECORDED = { seed: 0, numRuns: 20 };
@@ -17,17 +16,7 @@ let scratch: string;
 
 beforeAll(() => {
   scratch = realpathSync(mkdtempSync(join(tmpdir(), 'qvfs-qt-')));
-  const source = join(projectRoot, 'tests/qt/judged/ask-qt.cpp');
-  const linking = [`-L${QT}/lib`, `-Wl,-rpath,${QT}/lib`, '-lQt6Core'];
-  execFileSync('g++', [
-    '-std=c++17',
-    '-fPIC',
-    `-I${QT}/include/qt6`,
-    source,
-    '-o',
-    join(scratch, 'ask-qt'),
-    ...linking,
-  ]);
+  compileWithQt('tests/qt/judged/ask-qt.cpp', join(scratch, 'ask-qt'));
   vi.stubEnv('TZ', TIME_ZONE);
   vi.spyOn(console, 'warn').mockImplementation(() => {});
 });
