@@ -9,6 +9,8 @@ export interface DeviceBackend {
   readonly size: number;
   /** Never stands for two different contents. */
   readonly revision: number;
+  /** Set where `readSync` always works and never waits. */
+  readonly isInMemory?: boolean;
   read(position: number, length: number): Promise<Bytes>;
   readSync(position: number, length: number): Bytes;
   write(bytes: Uint8Array, position: number): number;
@@ -58,6 +60,10 @@ export class BackendCursor<Backend extends DeviceBackend = DeviceBackend> extend
   constructor(readonly backend: Backend) {
     super();
     if (backend.close) (forgotten ??= new FinalizationRegistry((left) => left.close?.())).register(this, backend);
+  }
+
+  get isInMemory(): boolean {
+    return !!this.backend.isInMemory;
   }
 
   remaining(): number {

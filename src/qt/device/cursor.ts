@@ -35,6 +35,9 @@ export abstract class Cursor {
   /** Whether `remaining` counts all the bytes that are left. If not, only reading finds the end. */
   abstract readonly knowsEnd: boolean;
 
+  /** Whether all the bytes are always at hand. Every read then ends within its call, so none can overtake another. */
+  abstract readonly isInMemory: boolean;
+
   /** The bytes that are known to follow the position. */
   abstract remaining(): number;
 

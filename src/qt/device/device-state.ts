@@ -51,13 +51,15 @@ export class DeviceState {
     return undefined;
   }
 
-  async perform<T>({ start, blocks, nothing }: DeviceRead<T>): Promise<T> {
+  async perform<T>(read: DeviceRead<T>): Promise<T> {
+    if (this.cursor?.isInMemory) return this.performSync(read);
     const cursor = this.cursorFor('read');
-    if (!cursor) return nothing();
+    if (!cursor) return read.nothing();
     this.unsetError();
-    blocks ||= !cursor.knowsEnd;
+    const blocks = read.blocks || !cursor.knowsEnd;
     try {
-      return await cursor.order.read(blocks ? cursor.orRewind(start(cursor)) : start(cursor), blocks);
+      const reading = read.start(cursor);
+      return await cursor.order.read(blocks ? cursor.orRewind(reading) : reading, blocks);
     } catch (error) {
       this.#failRead(error);
     }

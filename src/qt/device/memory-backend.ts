@@ -7,6 +7,7 @@ export const MAX_ARRAY_SIZE = 2 ** 31 - 2 ** 21;
 
 /** Bytes in memory that grow as they are written. */
 export class MemoryBackend implements DeviceBackend {
+  readonly isInMemory = true;
   size = 0;
   revision = 0;
   /** All zeros after `size`. */

@@ -27,6 +27,7 @@ export interface DeviceHooks {
  */
 export class SubclassCursor extends Cursor {
   readonly knowsEnd = false;
+  readonly isInMemory = false;
   readonly #device: DeviceHooks;
   /** Bytes are only ever added after `#end`, so a view of it stays true. */
   #buffer = new Uint8Array();

@@ -54,6 +54,7 @@ export function bytesOf(data: Data): Uint8Array {
 
 /** A resource's bytes as a file that refuses every change. */
 class ResourceBackend implements FileBackend {
+  readonly isInMemory = true;
   readonly revision = 0;
   readonly #status: Status;
   readonly #load: () => Uint8Array;
