@@ -39,6 +39,27 @@ export function cleanMapRoot(mapRoot: string): string {
   return root && `/${splitPath(root).join('/')}`;
 }
 
+/** A file that has been found. It stays readable after its bundle is removed. */
+export class ResourceFile {
+  constructor(
+    readonly path: string,
+    readonly node: BundleNode,
+  ) {}
+
+  stat(): ResourceStatus {
+    return statusOf(this.node);
+  }
+
+  /** The contents: a view of the bundle, unless they were compressed. Throws if they are damaged. */
+  read(): Bytes {
+    try {
+      return this.node.bundle.read(this.node);
+    } catch (error) {
+      throw restate(error, 'read', this.path);
+    }
+  }
+}
+
 /** Registered bundles as one read-only tree. Paths may start with `:`. */
 export class ResourceTree {
   readonly #searchPaths: readonly string[];
@@ -47,8 +68,8 @@ export class ResourceTree {
   readonly #locales = new Map<string, string>();
   #turns = 0;
   #root: Place | undefined;
-  /** The latest lookup, since the next is usually of the same path or one beside it. */
-  #recent: { folder: string; children: Map<string, Place> | undefined; path?: string; place?: Place } | undefined;
+  /** The folder of the latest lookup, with its final slash, since the next is usually in it too. */
+  #recent: { folder: string; children: Map<string, Place> | undefined } | undefined;
 
   /** `searchPaths` are tried for relative paths before the root is. Later changes to the array count. */
   constructor(searchPaths: readonly string[]) {
@@ -103,7 +124,7 @@ export class ResourceTree {
 
   stat(path: string, locale: Locale): ResourceStatus | undefined {
     const node = this.find(path, locale);
-    return node && { type: node.type, mode: 0o444, size: Math.max(node.size, 0), mtimeMs: node.mtimeMs };
+    return node && statusOf(node);
   }
 
   /** What a folder holds in this locale. */
@@ -123,17 +144,11 @@ export class ResourceTree {
     return [...(childrenOf(this.#placeOf(path, locale))?.keys() ?? [])];
   }
 
-  /** A way to a file's uncompressed contents, which may be a view of its bundle. It outlives the registration. */
-  reader(path: string, locale: Locale): () => Bytes {
+  /** Undefined if there is nothing at the path. A folder gives `EISDIR`. */
+  open(path: string, locale: Locale): ResourceFile | undefined {
     const node = this.find(path, locale);
-    if (node?.type !== 'file') throw new FsError(node ? 'EISDIR' : 'ENOENT', 'read', path);
-    return () => {
-      try {
-        return node.bundle.read(node);
-      } catch (error) {
-        throw restate(error, 'read', path);
-      }
-    };
+    if (node?.type === 'directory') throw new FsError('EISDIR', 'open', path);
+    return node && new ResourceFile(path, node);
   }
 
   #forgetLookups(): void {
@@ -143,14 +158,17 @@ export class ResourceTree {
 
   #placeOf(given: string, locale: Locale): Place | undefined {
     const path = this.absolutePath(given, locale);
-    if (this.#recent?.path === path) return this.#recent.place;
-    const slash = path.lastIndexOf('/');
-    const folder = path.slice(0, slash);
-    if (this.#recent?.folder !== folder) this.#recent = { folder, children: childrenOf(this.#walk(folder)) };
-    this.#recent.path = path;
+    const place = this.#inRecentFolder(path);
+    if (place) return place;
+    const folder = path.slice(0, path.lastIndexOf('/') + 1);
+    this.#recent = { folder, children: childrenOf(this.#walk(folder)) };
     // The long way is for paths that end in `/`, `.` or `..`.
-    this.#recent.place = this.#recent.children?.get(path.slice(slash + 1)) ?? this.#walk(path);
-    return this.#recent.place;
+    return this.#inRecentFolder(path) ?? this.#walk(path);
+  }
+
+  #inRecentFolder(path: string): Place | undefined {
+    const recent = this.#recent;
+    return recent && path.startsWith(recent.folder) ? recent.children?.get(path.slice(recent.folder.length)) : undefined;
   }
 
   #walk(path: string): Place | undefined {
@@ -179,6 +197,10 @@ export class ResourceTree {
     if (!this.#locales.has(key)) this.#locales.set(key, completeLocale(locale, numbering));
     return this.#locales.get(key)!;
   }
+}
+
+function statusOf(node: BundleNode): ResourceStatus {
+  return { type: node.type, mode: 0o444, size: Math.max(node.size, 0), mtimeMs: node.mtimeMs };
 }
 
 function childrenOf(place: Place | undefined): Map<string, Place> | undefined {

@@ -86,6 +86,7 @@ export class BackendCursor<Backend extends DeviceBackend = DeviceBackend> extend
     if (!length) return new Uint8Array();
     if (!peek) this.position += length;
     if (limit < READ_AHEAD_SIZE) return (yield* this.bytesAt(position, length)).slice(0, length);
+    if (backend.isInMemory) return backend.readSync(position, length);
     return yield { read: () => backend.read(position, length), readSync: () => backend.readSync(position, length) };
   }
 

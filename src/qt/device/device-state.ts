@@ -51,15 +51,14 @@ export class DeviceState {
     return undefined;
   }
 
-  async perform<T>(read: DeviceRead<T>): Promise<T> {
-    if (this.cursor?.isInMemory) return this.performSync(read);
+  async perform<T>({ start, blocks, nothing }: DeviceRead<T>): Promise<T> {
     const cursor = this.cursorFor('read');
-    if (!cursor) return read.nothing();
+    if (!cursor) return nothing();
     this.unsetError();
-    const blocks = read.blocks || !cursor.knowsEnd;
+    blocks ||= !cursor.knowsEnd;
     try {
-      const reading = read.start(cursor);
-      return await cursor.order.read(blocks ? cursor.orRewind(reading) : reading, blocks);
+      const reading = blocks ? cursor.orRewind(start(cursor)) : start(cursor);
+      return cursor.isInMemory ? cursor.order.readSync(reading) : await cursor.order.read(reading, blocks);
     } catch (error) {
       this.#failRead(error);
     }

@@ -1,9 +1,10 @@
 import { asBytes, isData, type Bytes } from '../../common/bytes.js';
 import { FsError } from '../../common/fs-error.js';
 import type { Data, Times } from '../../core/types.js';
+import type { ResourceFile } from '../../resources/resource-tree.js';
 import { fileSystemOf, type QtContext } from '../binding/context.js';
 import type { DeviceBackend } from '../device/backend-cursor.js';
-import { nativePath, requireStatus, resourceReader } from '../paths/lookup.js';
+import { nativePath, openResource } from '../paths/lookup.js';
 import { isResourcePath } from '../paths/paths.js';
 import type { Status } from '../paths/status.js';
 import { OpenModeFlag } from './file-flags.js';
@@ -30,9 +31,7 @@ export function openBackend(context: QtContext, path: string, mode: number, crea
   const append = has(OpenModeFlag.Append);
   const isNew = has(OpenModeFlag.NewOnly);
   const truncate = has(OpenModeFlag.Truncate) || !(read || append || isNew);
-  if (isResourcePath(path) && !write) {
-    return new ResourceBackend(path, requireStatus(context, path, 'file'), resourceReader(context, path));
-  }
+  if (isResourcePath(path) && !write) return new ResourceBackend(openResource(context, path));
   const target = nativePath(context, path, 'open');
   const create = write && !has(OpenModeFlag.ExistingOnly);
   return fileSystemOf(context).open(target, {
@@ -56,31 +55,24 @@ export function bytesOf(data: Data): Uint8Array {
 class ResourceBackend implements FileBackend {
   readonly isInMemory = true;
   readonly revision = 0;
-  readonly #status: Status;
-  readonly #load: () => Uint8Array;
+  readonly path: string;
+  /** A bundle may state a larger size than its payload unpacks to. */
+  readonly size: number;
+  readonly #file: ResourceFile;
   #bytes: Uint8Array | undefined;
   /** Bytes that were decompressed for this file alone go to the first read of them all, which saves a copy. */
   #mayGiveAway: boolean;
 
-  constructor(
-    readonly path: string,
-    status: Status,
-    load: () => Uint8Array,
-  ) {
-    const bytes = (this.#bytes = load());
-    // A bundle may state a larger size than its payload unpacks to.
-    this.#status = status.size === bytes.length ? status : { ...status, size: bytes.length };
-    this.#load = load;
-    // In a bundle, a header comes first.
-    this.#mayGiveAway = !bytes.byteOffset;
-  }
-
-  get size(): number {
-    return this.#status.size;
+  constructor(file: ResourceFile) {
+    this.#file = file;
+    this.#bytes = file.read();
+    this.#mayGiveAway = !!file.node.compression;
+    this.path = file.path;
+    this.size = this.#bytes.length;
   }
 
   stat(): Status {
-    return this.#status;
+    return { ...this.#file.stat(), size: this.size };
   }
 
   async read(position: number, length: number): Promise<Bytes> {
@@ -88,7 +80,7 @@ class ResourceBackend implements FileBackend {
   }
 
   readSync(position: number, length: number): Bytes {
-    const bytes = (this.#bytes ??= this.#load());
+    const bytes = (this.#bytes ??= this.#file.read());
     if (!this.#mayGiveAway || position || length < bytes.length) return bytes.slice(position, position + length);
     this.#mayGiveAway = false;
     this.#bytes = undefined;

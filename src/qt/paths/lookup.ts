@@ -4,6 +4,7 @@
 import { joinPath } from '../../common/paths.js';
 import { FsError } from '../../common/fs-error.js';
 import type { DirectoryEntry, EntryType } from '../../core/types.js';
+import type { ResourceFile } from '../../resources/resource-tree.js';
 import { fileSystemOf, type QtContext } from '../binding/context.js';
 import { currentPath } from './current-directory.js';
 import { cleanPath, isDotName, isResourcePath, parentOf } from './paths.js';
@@ -46,14 +47,16 @@ export function childrenOf(context: QtContext, path: string): DirectoryEntry[] {
   return dots.concat(fileSystemOf(context).list(nativePath(context, path)));
 }
 
-/** A way to `resourceBytes` that still works after the bundle is removed. */
-export function resourceReader(context: QtContext, path: string): () => Uint8Array {
-  return context.resources!.reader(path, context.locale);
+/** Throws the reason if there is no file at the path. */
+export function openResource(context: QtContext, path: string): ResourceFile {
+  const file = context.resources?.open(path, context.locale);
+  if (!file) throw new FsError('ENOENT', 'open', path);
+  return file;
 }
 
 /** A resource's uncompressed bytes, which may be a view of its bundle. Throws if they are damaged. */
 export function resourceBytes(context: QtContext, path: string): Uint8Array {
-  return resourceReader(context, path)();
+  return openResource(context, path).read();
 }
 
 /** Cleans a path but keeps its trailing slash. Qt leaves a resource's path as it is spelled. */
