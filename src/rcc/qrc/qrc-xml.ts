@@ -24,12 +24,16 @@ const MARK = '\0';
 /** An entity's declaration, after the three things that could hide a look-alike. */
 const DECLARATION = /<!--[^]*?(?:-->|$)|<\?[^]*?(?:\?>|$)|"[^"]*"|'[^']*'|<!ENTITY\s+([^\s%]+)\s+("[^"]*"|'[^']*')/g;
 
+/** What running out of stack is called: by V8 and WebKit, and by Firefox. */
+const STACK_OVERFLOWS = ['RangeError', 'InternalError'];
+
 /** Parses the text of a .qrc and gives its root element. External entities are never read. */
 export function readXml(text: string, report: QrcReporter): Tag {
   try {
     return new XmlReader(text, report).root();
   } catch (error) {
-    if (error instanceof RangeError) throw report.error(1, 'tags or entities are nested too deeply');
+    if (STACK_OVERFLOWS.includes((error as Error).name))
+      throw report.error(1, 'tags or entities are nested too deeply');
     throw error;
   }
 }
