@@ -85,7 +85,7 @@ export class ResourceTree {
   add(bundle: Bundle, source: unknown, mapRoot: string, turn = this.takeTurn()): void {
     let top = bundle.root;
     for (const name of splitPath(mapRoot).reverse()) {
-      top = { ...bundle.root, mtimeMs: undefined, children: [{ ...top, name }] };
+      top = { ...bundle.root, children: [{ ...top, name }] };
     }
     this.#registrations.push({ source, mapRoot, turn, top });
     this.#registrations.sort((a, b) => a.turn - b.turn);
@@ -168,7 +168,9 @@ export class ResourceTree {
 
   #inRecentFolder(path: string): Place | undefined {
     const recent = this.#recent;
-    return recent && path.startsWith(recent.folder) ? recent.children?.get(path.slice(recent.folder.length)) : undefined;
+    return recent && path.startsWith(recent.folder)
+      ? recent.children?.get(path.slice(recent.folder.length))
+      : undefined;
   }
 
   #walk(path: string): Place | undefined {
@@ -200,7 +202,8 @@ export class ResourceTree {
 }
 
 function statusOf(node: BundleNode): ResourceStatus {
-  return { type: node.type, mode: 0o444, size: Math.max(node.size, 0), mtimeMs: node.mtimeMs };
+  const { bundle, type } = node;
+  return { type, mode: 0o444, size: Math.max(bundle.sizeOf(node), 0), mtimeMs: bundle.timeOf(node) };
 }
 
 function childrenOf(place: Place | undefined): Map<string, Place> | undefined {

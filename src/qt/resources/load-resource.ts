@@ -8,7 +8,7 @@ import { OpenModeFlag } from '../file/file-flags.js';
 import { statusOf } from '../paths/lookup.js';
 import { isResourcePath } from '../paths/paths.js';
 import { resolveSearchPath } from '../paths/search-paths.js';
-import { readLoadOptions } from './options.js';
+import { LOAD, readRccOptions } from './options.js';
 
 export function resourcesOf(context: QtContext): ResourceTree {
   return (context.resources ??= new ResourceTree(context.resourceSearchPaths));
@@ -24,7 +24,7 @@ export async function loadResource(
   mapRoot = '',
   options?: LoadResourceOptions,
 ): Promise<void> {
-  const own = readLoadOptions('loadResource', options);
+  const own = readRccOptions('loadResource', options, LOAD);
   const context = contextOf(this);
   const resources = resourcesOf(context);
   const turn = resources.takeTurn();

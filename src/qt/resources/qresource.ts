@@ -8,7 +8,7 @@ import { cleanMapRoot } from '../../resources/resource-tree.js';
 import { attemptAs } from '../binding/attempt.js';
 import { contextOf, type QtContext } from '../binding/context.js';
 import { loadResource, resourcesOf } from './load-resource.js';
-import { readRccOptions } from './options.js';
+import { readRccOptions, REGISTER } from './options.js';
 import type { QLocale } from './qlocale.js';
 import { Root, withConstants } from '../binding/with-constants.js';
 
@@ -60,7 +60,7 @@ export class QResource extends Base {
     const context = contextOf(this);
     return attemptAs(context, 'registerResourceData', '', () => {
       const root = cleanMapRoot(mapRoot);
-      const bundle = new Bundle(bundleBytes(data), readRccOptions('registerResourceData', options));
+      const bundle = new Bundle(bundleBytes(data), readRccOptions('registerResourceData', options, REGISTER));
       resourcesOf(context).add(bundle, data, root);
     });
   }
@@ -174,7 +174,8 @@ export class QResource extends Base {
 
   /** The length that the bundle declares for the contents, without decompressing them; -1 if that is unreadable. */
   uncompressedSize(): number {
-    return this.#find()?.size ?? 0;
+    const node = this.#find();
+    return node?.bundle.sizeOf(node) ?? 0;
   }
 
   /** A copy of the contents. No bytes for a folder, a missing file or a damaged one; `lastError` then says which. */
@@ -190,7 +191,8 @@ export class QResource extends Base {
 
   /** When the source file was last changed; null if the bundle does not say. */
   lastModified(): Date | null {
-    const time = this.#find()?.mtimeMs;
+    const node = this.#find();
+    const time = node?.bundle.timeOf(node);
     return time ? new Date(time) : null;
   }
 

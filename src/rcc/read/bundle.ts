@@ -46,18 +46,15 @@ export interface RccOptions {
   limits?: RccLimits;
 }
 
-/** A folder, or one locale variant of a file. */
+/** A folder, or one locale variant of a file. It holds only what a listing needs: its bundle tells the rest. */
 export interface BundleNode {
   readonly bundle: Bundle;
   readonly name: string;
   readonly type: 'file' | 'directory';
   /** `de_CH`, `de` for any territory, or `C`. Empty if the numbers are no locale's. */
   readonly locale: string;
-  readonly mtimeMs: number | undefined;
   /** Qt's numbers: 0 for none, 1 for zlib, 2 for zstd. */
   readonly compression: number;
-  /** Uncompressed, as declared; -1 if the declaration is unreadable. */
-  readonly size: number;
   /** Where the node's record is. */
   readonly at: number;
   /** Only of a folder that is not in the bundle, but leads to where it is mounted. */
@@ -126,6 +123,18 @@ export class Bundle {
     return node.children ?? (node.type === 'file' ? [] : this.#decodeFolder(node.at));
   }
 
+  /** Uncompressed, as declared; -1 if the declaration is unreadable, and 0 for a folder. */
+  sizeOf({ type, at }: BundleNode): number {
+    return type === 'file' ? this.#sizeAt(at, this.#view.getUint16(at + NODE_FLAGS)) : 0;
+  }
+
+  /** When its source was last changed, in milliseconds since 1970, if the bundle says. */
+  timeOf({ at, children }: BundleNode): number | undefined {
+    if (this.version < 2 || children) return undefined;
+    const time = this.#view.getInt32(at + NODE_TIME) * 2 ** 32 + this.#view.getUint32(at + NODE_TIME + 4);
+    return time && Math.abs(time) <= MAX_TIME ? time : undefined;
+  }
+
   /** A view of a file's payload. */
   stored(file: BundleNode): Bytes {
     const start = this.#payloadOf(file.at);
@@ -136,10 +145,11 @@ export class Bundle {
   read(file: BundleNode): Bytes {
     const stored = this.stored(file);
     if (file.compression === NO_COMPRESSION) return stored;
-    checkLimit(this.#limits, 'maxFileSize', file.size);
+    const size = this.sizeOf(file);
+    checkLimit(this.#limits, 'maxFileSize', size);
     try {
-      if (file.compression === ZSTD_COMPRESSION) return unzstd(stored, file.size);
-      return inflate(stored.subarray(LENGTH_SIZE), file.size);
+      if (file.compression === ZSTD_COMPRESSION) return unzstd(stored, size);
+      return inflate(stored.subarray(LENGTH_SIZE), size);
     } catch (error) {
       return refuse(`the compressed data is damaged (${(error as Error).message})`);
     }
@@ -187,7 +197,7 @@ export class Bundle {
         below.push([at, pathLength]);
         return;
       }
-      const size = this.#sizeOf(at, flags);
+      const size = this.#sizeAt(at, flags);
       // A file that is past its own limit is never decompressed, and so spoils no other.
       if (size > 0 && (size <= limits.maxFileSize || !flags)) totalSize += size;
       const locale = view.getUint32(at + NODE_LOCALE);
@@ -217,7 +227,7 @@ export class Bundle {
   }
 
   /** The uncompressed size of the file at this node. Also checks that its payload lies within the bundle. */
-  #sizeOf(at: number, flags: number): number {
+  #sizeAt(at: number, flags: number): number {
     const view = this.#view;
     const end = this.#bytes.length;
     const start = this.#payloadOf(at);
@@ -253,15 +263,12 @@ export class Bundle {
     const view = this.#view;
     const flags = view.getUint16(at + NODE_FLAGS);
     const isFile = !(flags & FLAG_DIRECTORY);
-    const time = this.version > 1 ? view.getInt32(at + NODE_TIME) * 2 ** 32 + view.getUint32(at + NODE_TIME + 4) : 0;
     return {
       bundle: this,
       name,
       type: isFile ? 'file' : 'directory',
       locale: isFile ? localeName(view.getUint32(at + NODE_LOCALE), this.numbering) : 'C',
-      mtimeMs: time && Math.abs(time) <= MAX_TIME ? time : undefined,
       compression: isFile ? compressionOf(flags) : NO_COMPRESSION,
-      size: isFile ? this.#sizeOf(at, flags) : 0,
       at,
     };
   }

@@ -81,8 +81,9 @@ export function readRcc(data: ArrayBuffer | ArrayBufferView, options: ReadRccOpt
 }
 
 function entryOf(node: BundleNode, path: string): RccEntry {
-  const { bundle, type, locale, size } = node;
-  const lastModified = node.mtimeMs === undefined ? null : new Date(node.mtimeMs);
+  const { bundle, type, locale } = node;
+  const time = bundle.timeOf(node);
+  const lastModified = time ? new Date(time) : null;
   if (type === 'directory') return { type, path, lastModified };
   const read = (): Bytes => {
     try {
@@ -92,5 +93,5 @@ function entryOf(node: BundleNode, path: string): RccEntry {
     }
   };
   const compression = COMPRESSIONS[node.compression]!;
-  return { type, path, lastModified, locale, compression, size, data: bundle.stored(node), read };
+  return { type, path, lastModified, locale, compression, size: bundle.sizeOf(node), data: bundle.stored(node), read };
 }
