@@ -9,6 +9,8 @@ export interface DeviceBackend {
   readonly size: number;
   /** Never stands for two different contents. */
   readonly revision: number;
+  /** Set where `readSync` always works and never waits. */
+  readonly isInMemory?: boolean;
   read(position: number, length: number): Promise<Bytes>;
   readSync(position: number, length: number): Bytes;
   write(bytes: Uint8Array, position: number): number;
@@ -60,6 +62,10 @@ export class BackendCursor<Backend extends DeviceBackend = DeviceBackend> extend
     if (backend.close) (forgotten ??= new FinalizationRegistry((left) => left.close?.())).register(this, backend);
   }
 
+  get isInMemory(): boolean {
+    return !!this.backend.isInMemory;
+  }
+
   remaining(): number {
     return Math.max(this.backend.size - this.position, 0);
   }
@@ -80,6 +86,7 @@ export class BackendCursor<Backend extends DeviceBackend = DeviceBackend> extend
     if (!length) return new Uint8Array();
     if (!peek) this.position += length;
     if (limit < READ_AHEAD_SIZE) return (yield* this.bytesAt(position, length)).slice(0, length);
+    if (backend.isInMemory) return backend.readSync(position, length);
     return yield { read: () => backend.read(position, length), readSync: () => backend.readSync(position, length) };
   }
 

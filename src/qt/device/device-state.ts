@@ -57,7 +57,8 @@ export class DeviceState {
     this.unsetError();
     blocks ||= !cursor.knowsEnd;
     try {
-      return await cursor.order.read(blocks ? cursor.orRewind(start(cursor)) : start(cursor), blocks);
+      const reading = blocks ? cursor.orRewind(start(cursor)) : start(cursor);
+      return cursor.isInMemory ? cursor.order.readSync(reading) : await cursor.order.read(reading, blocks);
     } catch (error) {
       this.#failRead(error);
     }
