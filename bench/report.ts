@@ -4,8 +4,6 @@ export function figure(value: number | undefined): string {
   return value.toLocaleString('en-US', value < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
 }
 
-// TEMP
-export const atMost = (value: number | undefined, _: number, unit: string): string => inUnit(value, unit);
 export const inUnit = (value: number | undefined, unit: string): string => figure(value).replace(/.$/, `$&${unit}`);
 
 export const times = (ratio: number): string => inUnit(ratio, '×');

@@ -33,7 +33,8 @@ const MAX_WINDOW = 1 << 20;
 const WINDOWS_AHEAD = 4;
 
 const shareRegion = (a: Read, b: Read): boolean => a.region === b.region;
-const shareStart = ({ extent: a }: Read, { extent: b }: Read): boolean => a.source === b.source && a.offset === b.offset;
+const shareStart = ({ extent: a }: Read, { extent: b }: Read): boolean =>
+  a.source === b.source && a.offset === b.offset;
 
 /** The length of the run that a read would end. */
 export function runEndedBy(recent: readonly Read[], { source, offset, length }: StoredExtent): number {
