@@ -8,6 +8,7 @@ import type { Change } from '../core/tree/change-set.js';
 import type { Editor } from '../core/tree/editor.js';
 import { type Place, STAGING } from '../core/tree/tree.js';
 import type { Contents } from '../core/workspace.js';
+import { SMALL_READ } from './forecast.js';
 import { inLanes, inReadableParts } from './lanes.js';
 import { Preloads } from './preloads.js';
 import { Reader } from './reader.js';
@@ -70,6 +71,13 @@ export class CachedContents implements Contents {
     const readNow = (extent: StoredExtent, part: Uint8Array): boolean =>
       this.isAlwaysAtHand ? (reader.readSync(extent, part), true) : reader.readCached(extent, part);
     return !this.#copyAtHand(rope, target, readNow).length;
+  }
+
+  /** A small extent costs little to verify, and its slice would keep the room of a whole pack. */
+  async blobOf(extent: Extent): Promise<Blob | undefined> {
+    const stored = extent.length < SMALL_READ ? undefined : inPack(extent);
+    // A failure is left to the ordinary read, which names its cause.
+    return stored && this.#parts.supply.blobOf?.(stored).catch(() => undefined);
   }
 
   retain(ropes: () => readonly Rope[]): () => void {

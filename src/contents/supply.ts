@@ -20,6 +20,8 @@ export interface Supply {
   afterFile?(place: Place, pack: number, count: number): number[];
   /** A faster way to read some ropes, or undefined. `read` is for the extents that it does not take. */
   readLarge?(rope: Rope, read: (extent: Extent) => Promise<Bytes>): Promise<Bytes | undefined> | undefined;
+  /** The extent as a Blob, if that can be had without reading it. */
+  blobOf?(extent: StoredExtent): Promise<Blob | undefined>;
 }
 
 /** One pack, open for reading. */

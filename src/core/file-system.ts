@@ -4,6 +4,7 @@ import { readOptions } from '../common/options.js';
 import { isAsyncFunction } from '../common/promises.js';
 import { decodeText, type TextOptions } from '../common/text.js';
 import { checkMode, checkRange, checkSize, checkTimes, parseFlags } from './arguments.js';
+import { blobsOf, checkReadable } from './contents/as-file.js';
 import { preload } from './contents/preloading.js';
 import { readNow, readRange, streamRange } from './contents/reading.js';
 import { createWriteStream, writeData, writeSource } from './contents/writing.js';
@@ -290,6 +291,20 @@ export class FileSystem extends EventTarget {
     return streamRange(this.#view, call, file, checkRange(call, readOptions(call, range, RULES.RANGE)), () =>
       this.#tryFind(path, 'always'),
     );
+  }
+
+  /**
+   * The file as it is at the call, for what takes a `File` or `Blob`. It is made of the stored Blobs without reading
+   * them, so their checksums are not verified. It stays valid when the file is changed, removed or compacted.
+   */
+  async getFile(path: string, options?: { type?: string }): Promise<File> {
+    const call = this.#view.call('getFile', path);
+    const { type = '' } = readOptions(call, options, RULES.GET_FILE);
+    const file = openFile(call, FOR_READING);
+    const lastModified = toStat(file.entry).mtimeMs;
+    const parts = await blobsOf(this.#view, call, file, () => this.#tryFind(path, 'always'));
+    const name = path.slice(path.lastIndexOf('/') + 1);
+    return checkReadable(call, new File(parts, name, { type, lastModified }));
   }
 
   /** A stream whose contents become the file, whole, when it is closed. Aborting it changes nothing. */

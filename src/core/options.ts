@@ -187,6 +187,18 @@ export const WHOLE_FILE: OptionRules<object> = {
   bare: RANGE.bare,
 };
 
+export const GET_FILE: OptionRules<{ type?: string }> = {
+  defaults: { type: undefined },
+  borrowed: {
+    ...WHOLE_FILE.borrowed,
+    start: onlyIf(0, 'slice the File'),
+    end: onlyIf(Infinity, 'slice the File'),
+    mimeType: (type: string) => ({ type }),
+    contentType: (type: string) => ({ type }),
+  },
+  bare: { string: 'type' },
+};
+
 export const TEXT: OptionRules<TextOptions> = {
   defaults: { encoding: undefined, strict: false },
   borrowed: { ...WHOLE_FILE.borrowed, fatal: (value) => ({ strict: !!value }) },

@@ -1,6 +1,7 @@
 import type { Bytes } from '../common/bytes.js';
 import type { FsError } from '../common/fs-error.js';
 import type { PrepareChunk } from './contents/arena.js';
+import type { Extent } from './contents/extent.js';
 import type { Rope } from './contents/rope.js';
 import type { Change } from './tree/change-set.js';
 import type { Editor } from './tree/editor.js';
@@ -72,6 +73,8 @@ export interface Contents {
   read(rope: Rope, place?: Place): Promise<Bytes>;
   /** Copies the bytes to the start of `target`. False if they cannot all be had synchronously. */
   readInto(rope: Rope, target: Uint8Array): boolean;
+  /** An extent as a slice of a stored Blob, unread and unverified. Undefined if it has to be read. */
+  blobOf(extent: Extent): Promise<Blob | undefined>;
   /** Keeps contents that the live tree may not hold from being compacted away, by any tab. Returns the way to stop. */
   retain(ropes: () => readonly Rope[]): () => void;
   /** Keeps the files at and below real names in memory: those of the live tree, or else the `fixed` ones. */

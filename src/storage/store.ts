@@ -20,6 +20,8 @@ export interface StoredPack extends PackLayout {
   readonly size: number;
   /** All of its data, if the store could not open it without reading that. Nobody may change it. */
   readonly data?: Uint8Array;
+  /** All of its data, if the store has that as a Blob. It stays readable when the pack is deleted or rewritten. */
+  readonly blob?: Blob;
   /** A range of its data: a view of `data` if there is that, and otherwise a new buffer. */
   read(start: number, end: number): Promise<Uint8Array>;
   /** Wherever the store can. */
@@ -131,6 +133,8 @@ export interface Store extends PackSource {
   persist(): Promise<boolean>;
   close(): void;
 
+  /** Whether a large pack has a `blob`, so that opening it is worth a try. */
+  readonly hasBlobs?: boolean;
   /** Where a pack can be opened at once. Otherwise a mount with `syncReads` keeps every pack open. */
   openPackSync?(id: number): StoredPack | undefined;
   /** The same pack without its `data`, kept wherever that takes no memory. */

@@ -1,6 +1,6 @@
 import { type OptionRules, readOptions, refusing } from '../../common/options.js';
-import { FsError, QFile } from '../../index.js';
-import { withCharset } from './charset.js';
+import { QFile } from '../../index.js';
+import { OPENING_LENGTH, withCharset } from './charset.js';
 import { bareTypeOf } from './mime-type.js';
 
 /** The options of {@link createObjectUrl}. */
@@ -30,12 +30,7 @@ const OPTIONS: OptionRules<ObjectUrlOptions> = {
  */
 export async function createObjectUrl(path: string, options: ObjectUrlOptions = {}): Promise<string> {
   const { qt, type } = readOptions({ operation: 'createObjectUrl', path }, options, OPTIONS);
-  const file = new (qt?.QFile ?? QFile)(path);
-  if (!file.open(QFile.ReadOnly)) throw file.lastError() ?? new FsError('EIO', 'createObjectUrl', path);
-  try {
-    const bytes = await file.readAll();
-    return URL.createObjectURL(new Blob([bytes], { type: type ?? withCharset(bareTypeOf(path), bytes) }));
-  } finally {
-    file.close();
-  }
+  const file = await new (qt?.QFile ?? QFile)(path).getFile();
+  const opening = async (): Promise<Uint8Array> => new Uint8Array(await file.slice(0, OPENING_LENGTH).arrayBuffer());
+  return URL.createObjectURL(file.slice(0, file.size, type ?? withCharset(bareTypeOf(path), await opening())));
 }

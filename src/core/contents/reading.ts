@@ -69,6 +69,14 @@ function checkAtHand({ backend: { contents } }: View, call: Call, place: Place |
   throw call.error('EAGAIN', HOW_TO_READ_SYNCHRONOUSLY);
 }
 
+/** Like `latest`, but only while that has the same bytes as `entry`. */
+export function unchanged({ id, revision }: Entry, latest: () => Entry | undefined): () => Entry | undefined {
+  return () => {
+    const now = latest();
+    return now?.id === id && now.revision === revision ? now : undefined;
+  };
+}
+
 /** Streams one state of a file, whatever happens to the file meanwhile. Closing the view ends it with an error. */
 export function streamRange(
   view: View,
@@ -77,11 +85,8 @@ export function streamRange(
   [start, end]: [number, number],
   latest: () => Entry | undefined,
 ): ReadableStream<Bytes> {
-  const { id, revision, size, contents } = file.entry;
-  const sameState = (): Entry | undefined => {
-    const now = latest();
-    return now?.id === id && now.revision === revision ? now : undefined;
-  };
+  const { size, contents } = file.entry;
+  const sameState = unchanged(file.entry, latest);
   const stopRetaining = view.backend.contents.retain(() => [sliceRope(contents, start, end)]);
   let forget: () => void;
   const release = (): void => {

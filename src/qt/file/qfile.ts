@@ -1,12 +1,14 @@
 import type { Bytes } from '../../common/bytes.js';
 import { FsError } from '../../common/fs-error.js';
+import { readOptions } from '../../common/options.js';
+import { GET_FILE } from '../../core/options.js';
 import { removeFile, renameEntry } from '../paths/changes.js';
 import { bytesOf, openBackend } from './backend.js';
 import { classIn, contextOf, fileSystemOf } from '../binding/context.js';
 import { STATE } from '../device/device-state.js';
 import { FileError, OpenModeFlag } from './file-flags.js';
 import { linkTargetOf, nativePath, requireStatus, resourceBytes, statusOf } from '../paths/lookup.js';
-import { isResourcePath } from '../paths/paths.js';
+import { isResourcePath, nameOf } from '../paths/paths.js';
 import { QFileDevice } from './qfiledevice.js';
 import { resolveSearchPath } from '../paths/search-paths.js';
 import { modeOf } from '../paths/status.js';
@@ -167,6 +169,16 @@ export class QFile extends QFileDevice {
   /** The absolute path that this link names, after one step; empty if it is no link. */
   symLinkTarget(): string {
     return linkTargetOf(this.context, this.fileName());
+  }
+
+  /** Not in Qt: the named file or resource as the platform's `File`, as `getFile` of the file system gives it. */
+  async getFile(options?: { type?: string }): Promise<File> {
+    const { context } = this;
+    const path = this.fileName();
+    if (!isResourcePath(path)) return fileSystemOf(context).getFile(nativePath(context, path, 'open'), options);
+    const { type = '' } = readOptions({ operation: 'getFile', path }, options, GET_FILE);
+    const lastModified = requireStatus(context, path, 'file').mtimeMs;
+    return new File([resourceBytes(context, path) as Bytes], nameOf(path), { type, lastModified });
   }
 
   /** `newName` is the name that the change makes, or empty. */

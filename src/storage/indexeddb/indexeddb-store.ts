@@ -69,6 +69,10 @@ class IndexedDbStore implements Store {
     return this.#connection.identity;
   }
 
+  get hasBlobs(): boolean {
+    return this.#storesBlobs;
+  }
+
   /** A broken Blob can be made again when there is room, but only if its bytes were kept. */
   get #makesBlobs(): boolean {
     return this.#storesBlobs && !this.#hasMetBrokenBlob;

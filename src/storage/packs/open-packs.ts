@@ -11,7 +11,7 @@ const PACKS_PER_REQUEST = 256;
 /** Beyond this, packs that came with their data are set aside. */
 const MAX_DATA_IN_MEMORY = 24 << 20;
 
-export type OpeningSource = PackSource & Pick<Store, 'openPackSync' | 'setAside' | 'readJoined'>;
+export type OpeningSource = PackSource & Pick<Store, 'openPackSync' | 'setAside' | 'readJoined' | 'hasBlobs'>;
 
 /**
  * The packs that a tab has open. For synchronous reads from a store that cannot open a pack at once, it is `stocked`:

@@ -69,6 +69,10 @@ export class StoreSupply implements Supply {
     return isLarge(rope) ? readJoined(rope, this.#packs, read) : undefined;
   }
 
+  async blobOf(extent: StoredExtent): Promise<Blob | undefined> {
+    return this.#packs.source.hasBlobs ? (await this.#packs.open(extent.source)).blobOf(extent) : undefined;
+  }
+
   /** What is open can die when its pack is rewritten, so a failure of the store's is tried again. */
   async #read(pack: VerifiedPack, span: Span): Promise<Load> {
     try {

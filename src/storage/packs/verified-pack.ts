@@ -70,6 +70,12 @@ export class VerifiedPack implements Pack {
     }
   }
 
+  /** Undefined unless its data is a Blob that has all of the span. */
+  blobOf({ offset, length }: Span): Blob | undefined {
+    const slice = this.stored.blob?.slice(this.#positionOf(offset), this.#positionOf(offset + length));
+    return slice?.size === length ? slice : undefined;
+  }
+
   /** Small files lie at its front. */
   around(span?: Span): StoredExtent[] {
     const { front = 0 } = this.stored;

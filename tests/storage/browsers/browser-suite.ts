@@ -1,6 +1,7 @@
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
 import { type BuildOptions, type Remote, serve, type Site } from '../../support/browser.js';
 import type * as Page from './faults.page.js';
+import { describeFiles } from './suites/files.js';
 import { describeFormats } from './suites/formats.js';
 import { describeLeaving } from './suites/leaving.js';
 import { describePlatform } from './suites/platform.js';
@@ -143,6 +144,7 @@ export function describeStorage(start: () => Promise<Driver>, options: StorageOp
     expect(await call.conformInWorker(newName(), 'reads any range of a pack, with its layout')).toBe('conforms');
   });
 
+  describeFiles(shared);
   describeFormats(shared);
   describeLeaving(shared, stopsListeners);
   describeStoppedScripts(shared);

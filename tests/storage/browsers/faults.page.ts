@@ -8,6 +8,7 @@ import { mounted, open } from './tabs.page.js';
 
 export * from './tabs.page.js';
 export * from './suites/conformance.page.js';
+export * from './suites/files.page.js';
 export * from './suites/formats.page.js';
 export * from './suites/leaving.page.js';
 export * from './suites/platform.page.js';

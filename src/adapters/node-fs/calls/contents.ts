@@ -255,7 +255,7 @@ export function truncate(context: Context, file: unknown, length?: unknown): Job
   return changePath(context, context.path(file), toOpenRequest('r+'), (opened) => opened.truncate(size));
 }
 
-/** The file as it is at the call. The browser decides whether a Blob's bytes lie in memory or on disk. */
+/** The file as it is at the call. */
 export function openAsBlob(context: Context, argument: unknown, options: unknown = {}): Promise<Blob> {
   const type = toText(toFields(options).type || '', 'options.type');
   const path = context.path(argument);
@@ -263,7 +263,7 @@ export function openAsBlob(context: Context, argument: unknown, options: unknown
     throw typeRefusal('ERR_INVALID_ARG_VALUE', 'Unable to open file as blob');
   }
   return attemptAsync(['open', path], async () => {
-    const blob = await new Response(context.fs.createReadStream(path.full)).blob();
-    return blob.slice(0, blob.size, type);
+    const file = await context.fs.getFile(path.full);
+    return file.slice(0, file.size, type);
   });
 }
