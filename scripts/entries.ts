@@ -16,6 +16,7 @@ export const entries: Record<string, string> = {
   'qvfs/disk': 'src/adapters/disk/index.ts',
   'qvfs/rcc': 'src/rcc/index.ts',
   'qvfs/service-worker': 'src/adapters/service-worker/index.ts',
+  'qvfs/space': 'src/extensions/space/index.ts',
   'qvfs/web': 'src/adapters/web/index.ts',
   'qvfs/port': 'src/extensions/port/index.ts',
   'qvfs/sqlite': 'src/extensions/sqlite/index.ts',

@@ -117,6 +117,11 @@ export {
 } from './storage/format/annex-rows.js';
 export { type Cells, decodeRows, encodeRows } from './storage/format/row-codec.js';
 
+// What takes the space.
+/** @internal Its module has types that a project without the DOM cannot load. */
+export { estimate } from './storage/indexeddb/storage-manager.js';
+export { surveyStore } from './storage/maintenance/survey.js';
+
 // A new place to store. A `Driver` opens a `Store` there, which keeps `FORMAT_VERSION` with its records.
 export { type Driver, ExternalStorage, type StoreOptions } from './storage/external-storage.js';
 export { toRecord } from './storage/format/pack-format.js';

@@ -1,4 +1,5 @@
 import { expect } from 'vitest';
+import { spaceOf } from '../../../src/extensions/space/index.js';
 import type { FileSystem, Preload, Stat } from '../../../src/index.js';
 import { codeOf, type NewActor } from './actor.js';
 import type { Tab } from './simulation.js';
@@ -98,6 +99,15 @@ export const readers: NewActor = (simulation, reached) => {
           if (simulation.keepsLeases) await readHeld('handle', stat, async () => decode(await handle.read()));
           handle.close();
         });
+      },
+      () => {
+        const path = pick(SCRATCH);
+        const [stat, file] = [fs.stat(path), fs.getFile(path)];
+        return readHeld('File', stat, async () => (await file).text());
+      },
+      async () => {
+        const { parts } = await spaceOf(fs);
+        for (const { bytes } of Object.values(parts)) expect(bytes).toBeGreaterThanOrEqual(0);
       },
       () => postponed.get(tab)?.shift()?.(),
       () => postponed.get(tab)?.pop()?.(),

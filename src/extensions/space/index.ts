@@ -1,0 +1,1 @@
+export { type Space, spaceOf, type SpacePart } from './space.js';
