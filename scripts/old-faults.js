@@ -6,7 +6,7 @@ const SIMULATION = 'tests/storage/simulation/simulation.test.ts';
 /** Each replaces a text that occurs once in a file below `src`. */
 const FAULTS = {
   'a group is replayed call by call': [
-    'storage/journal/group.ts',
+    'core/steps/group.ts',
     "if (kind === 'answered' && step.isMoot?.()) return false;",
     "if (kind === 'answered') return rescueStep(editor, step) !== undefined;",
   ],
@@ -38,7 +38,7 @@ const FAULTS = {
     "{ dir: 0, name: '/', entry: editor.get(0, '/') }",
   ],
   'rescued bytes ignore the quota': [
-    'core/views/command-step.ts',
+    'core/steps/command-step.ts',
     'withinLimits(this.call, this.quotas, () => this.keepBytes())',
     'this.keepBytes()',
   ],
