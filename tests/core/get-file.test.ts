@@ -15,7 +15,12 @@ test('a File has the name that was asked for, the time and type, and the bytes o
   fs.writeFileSync('/tmp/a.txt', 'second');
   await fs.compact();
   const file = await getting;
-  expect([file.name, file.lastModified, file.type, await file.text()]).toEqual(['link.txt', 1234, 'text/plain', 'first']);
+  expect([file.name, file.lastModified, file.type, await file.text()]).toEqual([
+    'link.txt',
+    1234,
+    'text/plain',
+    'first',
+  ]);
 });
 
 test('an empty file, holes, and stored and unstored parts come out as they are read', async () => {

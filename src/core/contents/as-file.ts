@@ -15,7 +15,12 @@ type Located = [extent: Extent, stored: Blob | undefined];
  * One state of a file as Blobs. Where the store has a Blob, it is a slice of that, which the browser keeps readable
  * whatever becomes of its record. The rest is read and copied, a little at a time.
  */
-export async function blobsOf(view: View, call: Call, file: FileState, latest: () => Entry | undefined): Promise<Blob[]> {
+export async function blobsOf(
+  view: View,
+  call: Call,
+  file: FileState,
+  latest: () => Entry | undefined,
+): Promise<Blob[]> {
   const { contents } = view.backend;
   const parts: Blob[] = [];
   let covered = 0;
@@ -51,7 +56,9 @@ export async function blobsOf(view: View, call: Call, file: FileState, latest: (
 async function* withBlobs({ backend }: View, extents: Extent[]): AsyncGenerator<Located> {
   for (let start = 0; start < extents.length; start += EXTENTS_AT_A_TIME) {
     const some = extents.slice(start, start + EXTENTS_AT_A_TIME);
-    yield* await Promise.all(some.map(async (extent): Promise<Located> => [extent, await backend.contents.blobOf(extent)]));
+    yield* await Promise.all(
+      some.map(async (extent): Promise<Located> => [extent, await backend.contents.blobOf(extent)]),
+    );
   }
 }
 
