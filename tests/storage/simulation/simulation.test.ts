@@ -143,7 +143,10 @@ test(`tabs converge and keep every promise, over ${SEEDS} seeds`, { timeout: SEE
 });
 
 test('a seed always plays out the same way', async () => {
-  const first = await simulate(7);
+  // Each run starts a day later, and QSettings names a file by the clock.
+  const play = async () =>
+    JSON.stringify(await simulate(7), null, 1).replace(/\d{15}(?=-)/g, (time) => `${+time - startTime}`);
+  const first = await play();
   vi.clearAllTimers();
-  expect(await simulate(7)).toEqual(first);
+  expect(await play()).toBe(first);
 });
