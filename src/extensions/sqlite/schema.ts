@@ -1,4 +1,4 @@
-// The tables, which docs/storage-format.md describes.
+// The tables, which docs/internals/storage-format.md describes.
 import { FORMAT_VERSION } from '../../engine.js';
 import type { Database } from './database.js';
 

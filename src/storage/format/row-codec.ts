@@ -20,7 +20,7 @@ const MODES = 0o10000;
 /** A revision further than this from its file's `ctime` is written as it is. */
 const MAX_REVISION_DISTANCE = 2 ** 32;
 
-/** Flattens rows tightly, since a mount takes time by the byte. See docs/storage-format.md. */
+/** Flattens rows tightly, since a mount takes time by the byte. See docs/internals/storage-format.md. */
 export function encodeRows(rows: readonly LoggedRow[], placements: Placements): Cells {
   const cells: Cells = [];
   const previous = new Array<Cell>(MASKED_FIELDS).fill(0);

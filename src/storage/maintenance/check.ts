@@ -31,7 +31,7 @@ function problemAt(tree: PagedTree, place: Place, message: string): Problem {
   return { path: pathOf(tree, place) ?? '', message };
 }
 
-/** The invariants of the table: see docs/architecture.md. */
+/** The invariants of the table: see docs/internals/architecture.md. */
 export function checkTree({ tree, head }: Pick<State, 'tree' | 'head'>): Problem[] {
   const problems: Problem[] = [];
   const rows = [...tree.scan()].flat();

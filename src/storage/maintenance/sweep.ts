@@ -58,7 +58,7 @@ export interface SweepResult {
 
 /**
  * Deletes the packs that nothing uses and shrinks the sparse ones. A shrunk pack keeps its id and its offsets, so no
- * row changes. It takes no lock: docs/architecture.md has the argument that it never removes live bytes.
+ * row changes. It takes no lock: docs/internals/architecture.md has the argument that it never removes live bytes.
  */
 export async function sweep(parts: SweepParts, goal: Goal, catchUp: () => Promise<void>): Promise<SweepResult> {
   const { store, journal, lease, contents, openPacks } = parts;

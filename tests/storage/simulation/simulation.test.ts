@@ -36,7 +36,7 @@ const EXPECTED = ['ENOENT', 'EEXIST', 'ENOTEMPTY', 'EINVAL', 'ESTALE', 'ENOSPC']
 const isExpected = (error: unknown) =>
   error instanceof FsError && (EXPECTED.includes(error.code) || error.message.includes('injected'));
 
-/** Invariants 6 to 8 of docs/architecture.md, for what is stored and for the tree of every tab. */
+/** Invariants 6 to 8 of docs/internals/architecture.md, for what is stored and for the tree of every tab. */
 async function checkInvariants({ store, living }: Simulation, actors: Actor[]) {
   if (!store.log.size && !store.checkpoint) return;
   const stored = await open(store, { readOnly: true });
