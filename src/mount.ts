@@ -58,7 +58,7 @@ export interface MountOptions {
   cacheSize?: number;
   /** The most bytes of changes that may wait in memory to be stored. Default 512 MiB with `syncReads`, and else no limit. */
   maxUnstoredBytes?: number;
-  /** `false` switches off the guard against Chromium's torn log, which docs/durability.md describes. */
+  /** `false` switches off the guard against Chromium's torn log. See docs/internals/browser-faults.md. */
   guardBrowserLog?: boolean;
 }
 

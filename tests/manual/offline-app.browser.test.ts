@@ -8,11 +8,11 @@ import { scratch } from '../tools/cli/support.js';
 
 /** Bundles the block of the manual whose first line names this file. */
 function script(name: string): Promise<string> {
-  return bundle(pathToFileURL(join(scratch(filesOf('docs/pwa.md')), name)));
+  return bundle(pathToFileURL(join(scratch(filesOf('docs/guides/offline-app.md')), name)));
 }
 
 test("the manual's app opens offline after one visit, with its note, in a subfolder of a site", async () => {
-  const manual = await readFile(new URL('../../docs/pwa.md', import.meta.url), 'utf8');
+  const manual = await readFile(new URL('../../docs/guides/offline-app.md', import.meta.url), 'utf8');
   const html = /```html\n([^]*?)```/.exec(manual)![1]!;
   const site = await serve({
     routes: {

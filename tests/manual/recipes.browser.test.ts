@@ -8,6 +8,7 @@ import { filesOf } from '../support/samples.js';
 import { scratch } from '../tools/cli/support.js';
 
 const POLL = { timeout: 10_000 };
+const OFFLINE_GUIDE = 'docs/guides/offline-app.md';
 
 let browser: Browser;
 beforeAll(async () => void (browser = await launch()));
@@ -29,7 +30,7 @@ async function siteOf(manualPage: string, modules: Record<string, string>, body 
 }
 
 test('text typed just before a reload or a close is there afterwards, up to 2 MiB', async () => {
-  const site = await siteOf('docs/recipes.md', { app: "import './autosave.ts';" }, '<textarea hidden></textarea>');
+  const site = await siteOf(OFFLINE_GUIDE, { app: "import './autosave.ts';" }, '<textarea hidden></textarea>');
   const { page, errors } = await browser.open(site, '/app.html');
   const type = (text: string) => {
     const note = document.querySelector('textarea')!;
@@ -85,8 +86,40 @@ test('the page asks the user to stay only while a change waits', async () => {
       const stored = fs.writeFile('/large', new Uint8Array(3 << 20));
       return [before, asks(), await stored.then(asks)];
     }`;
-  const { call } = await browser.open(await siteOf('docs/recipes.md', { app }), '/app.html');
+  const { call } = await browser.open(await siteOf(OFFLINE_GUIDE, { app }), '/app.html');
   expect(await call.run!()).toEqual([false, true, false]);
+});
+
+test("the guide's plug-in writes into its folder, and the host takes that back", async () => {
+  const app = `
+    import { folder } from './app.ts';
+    export { stopAndUndo } from './app.ts';
+    export const words = () => folder.exists('/words.txt') && folder.readText('/words.txt');`;
+  const site = await siteOf('docs/guides/plug-ins.md', { app, spell: "import './spell.ts';" }, '<body>');
+  const script = site.routes.get('/spell.js');
+  const headers = { 'content-type': 'text/javascript', 'access-control-allow-origin': '*' };
+  site.routes.set('/spell.js', (_, response) => response.writeHead(200, headers).end(script));
+  site.routes.set('/spell.html', '<script type="module" src="/spell.js"></script>');
+
+  const { call, errors } = await browser.open(site, '/app.html');
+  await expect.poll(() => call.words!(), POLL).toBe('qvfs');
+  await call.stopAndUndo!();
+  expect([await call.words!(), errors]).toEqual([false, []]);
+});
+
+test("the Qt guide's program reads its note back, and counts its starts", async () => {
+  const app = `
+    import { QSettings } from 'qvfs';
+    const lines = [];
+    console.log = (line) => lines.push(line);
+    await import('./notes.ts');
+    export const result = () => [lines, new QSettings('Acme', 'Notes').value('starts', 0, Number)];`;
+  const { page, call, errors } = await browser.open(
+    await siteOf('docs/guides/porting-from-qt.md', { app }),
+    '/app.html',
+  );
+  await page.reload();
+  expect([await call.result!(), errors]).toEqual([[['# hi'], 2], []]);
 });
 
 const FILL_AS_NODE = `

@@ -1,12 +1,9 @@
-import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
 import ts from 'typescript';
 import { expect, test } from 'vitest';
 import { entries, projectRoot } from '../../scripts/entries.js';
-import { samplesOf, type Sample } from '../support/samples.js';
+import { allPages, samplesOf, type Sample } from '../support/samples.js';
 
-const manual = readdirSync(join(projectRoot, 'docs')).map((name) => `docs/${name}`);
-const samples = [...readdirSync(projectRoot), ...manual].filter((name) => name.endsWith('.md')).flatMap(samplesOf);
+const samples = allPages().flatMap(samplesOf);
 
 /** `paths` does not apply to a reference to types, and the checkout may not be built. */
 const CLIENT_TYPES = ['types="qvfs/vite/client"', `path="${projectRoot}src/tools/vite/client.d.ts"`] as const;

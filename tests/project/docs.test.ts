@@ -1,10 +1,9 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
 import { expect, test } from 'vitest';
 import { entries, projectRoot } from '../../scripts/entries.js';
+import { allPages, manualPages } from '../support/samples.js';
 
-const pagesIn = (folder: string) =>
-  readdirSync(join(projectRoot, folder)).flatMap((name) => (name.endsWith('.md') ? join(folder, name) : []));
 const read = (page: string) => readFileSync(join(projectRoot, page), 'utf8');
 const proseOf = (page: string) => read(page).replace(/^ *```[^]*?^ *```/gm, '');
 
@@ -26,7 +25,7 @@ function isBroken(page: string, link: string): boolean {
 }
 
 test('every link between pages leads to a file and a heading', () => {
-  const links = ['.', 'docs', 'demo'].flatMap(pagesIn).flatMap((page) => {
+  const links = allPages().flatMap((page) => {
     const targets = proseOf(page).match(/(?<=\]\()(?!https?:)[^)\s]+(?=\))/g) ?? [];
     return targets.map((link) => [page, link] as const);
   });
@@ -34,8 +33,15 @@ test('every link between pages leads to a file and a heading', () => {
   expect([...links, wrong].filter(([page, link]) => isBroken(page, link))).toEqual([wrong]);
 });
 
-test('the README leads to every page and names every entry', () => {
+test('the index leads to every page', () => {
+  const index = 'docs/README.md';
+  const others = manualPages().filter((page) => page !== index);
+  expect(others.filter((page) => !read(index).includes(`(${relative('docs', page)})`))).toEqual([]);
+});
+
+test('the README leads to the index and every guide, and names every entry', () => {
+  const pages = ['docs/README.md', ...manualPages().filter((page) => page.startsWith('docs/guides/'))];
   const names = Object.keys(entries).filter((name) => !name.endsWith('/promises'));
-  const wanted = [...pagesIn('docs').map((page) => `(${page})`), ...names.map((name) => `\`${name}\``)];
+  const wanted = [...pages.map((page) => `(${page})`), ...names.map((name) => `\`${name}\``)];
   expect(wanted.filter((text) => !read('README.md').includes(text))).toEqual([]);
 });

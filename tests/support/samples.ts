@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { projectRoot } from '../../scripts/entries.js';
 
@@ -8,6 +8,14 @@ export interface Sample {
   line: number;
   code: string;
 }
+
+const pagesIn = (folder: string) =>
+  readdirSync(join(projectRoot, folder)).flatMap((name) => (name.endsWith('.md') ? join(folder, name) : []));
+
+/** The pages of the manual, by their paths in the checkout. */
+export const manualPages = () => ['docs', 'docs/guides', 'docs/internals'].flatMap(pagesIn);
+/** Those, and the other pages that are written for users. */
+export const allPages = () => [...pagesIn('.'), ...pagesIn('demo'), ...manualPages()];
 
 /** The TypeScript blocks of a Markdown page, given by its path in the checkout. */
 export function samplesOf(page: string): Sample[] {
