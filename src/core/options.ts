@@ -23,6 +23,7 @@ const BY_ANY_CHANGE = {
   filter: onlyIf(undefined, 'choose the paths first'),
   exclude: onlyIf(undefined, 'choose the paths first'),
   paths: onlyIf(undefined, 'make one call for each path'),
+  skipExisting: onlyIf(false, 'look first, in a transaction'),
   signal: notAborted,
 };
 

@@ -44,6 +44,7 @@ describe.each(['importZip', 'importFolder'])('%s', (name) => {
     [{ overwite: false }, 'EINVAL'],
     [{ overwrite: true, exclusive: true }, 'EINVAL'],
     [{ dryRun: true }, 'EINVAL'],
+    [{ skipExisting: true }, 'EINVAL'],
     [{ exclude: ['a'] }, 'EINVAL'],
     [{ paths: ['b'] }, 'EINVAL'],
     [{ filter: '*.txt' }, 'EINVAL'],

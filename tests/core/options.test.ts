@@ -52,6 +52,7 @@ test.each<[string, ...unknown[]]>([
   ['createWriteStream', '/d/old', { start: 1 }],
   ['rename', '/other', '/d/old', { overwrit: false }],
   ['rename', '/other', '/d/old', { dryRun: true }],
+  ['copy', '/other', '/d/old', { skipExisting: true }],
   ['copy', '/other', '/d/old', { filter: () => false }],
   ['copy', '/other', '/d/old', { append: true }],
   ['remove', '/d', { recursive: true, exclude: ['old'] }],

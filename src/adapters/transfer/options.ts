@@ -26,6 +26,7 @@ export const IMPORT: OptionRules<ImportOptions> = {
     flag: (value: string) => (/^(w|wx|xw)$/.test(value) ? { overwrite: value === 'w' } : 'use overwrite'),
     append: onlyIf(false, 'a file is replaced whole'),
     keep: onlyIf(false, 'leave out what exists with filter'),
+    skipExisting: onlyIf(false, 'leave out what exists with filter'),
     dryRun: onlyIf(false, 'import into a transaction, and throw'),
     strip: onlyIf(0, 'rename the folder afterwards'),
     mode: onlyIf(undefined, 'call chmod afterwards'),
