@@ -8,7 +8,7 @@ export { rememberMounted } from './core/mounted.js';
 export { viewOf } from './core/view-of.js';
 export { Call } from './core/views/call.js';
 export { Draft } from './core/views/draft.js';
-export { Quota, withinLimits } from './core/views/quota.js';
+export { type Counting, Quota, withinLimits } from './core/views/quota.js';
 export { takeSnapshot } from './core/views/snapshot.js';
 export { TransactionScheduler } from './core/views/transaction-scheduler.js';
 export { DEFAULT_ATTEMPTS } from './core/views/transaction.js';
@@ -35,9 +35,10 @@ export {
   withModeSetAt,
 } from './core/tree/entry.js';
 export { freshClock, uniqueId } from './core/tree/ids.js';
+export { isLockFile } from './core/tree/lock-files.js';
 export { isLinked, newOpenFile, type OpenFile } from './core/tree/open-file.js';
 export { Overlay } from './core/tree/overlay.js';
-export { type Found, joinNames } from './core/tree/resolve.js';
+export { type Found, joinNames, resolve as tryResolve } from './core/tree/resolve.js';
 export { Root } from './core/tree/root.js';
 export type { Amount } from './core/tree/tallies.js';
 export {

@@ -26,6 +26,9 @@ export type ChunkState = 'growing' | 'waiting' | 'stored';
  * methods here. Extents point at the chunk, so all of them follow it into storage, also those in snapshots.
  */
 export class Chunk {
+  /** How many chunks have been stored, so that whoever keeps some knows when to look at them again. */
+  static storedCount = 0;
+
   #state: ChunkState;
   #length: number;
   #bytes: Uint8Array | undefined;
@@ -93,6 +96,7 @@ export class Chunk {
   markStored(pack: number, offset: number): void {
     assertInvariant(2, this.#state === 'waiting');
     this.#state = 'stored';
+    Chunk.storedCount++;
     this.#pack = pack;
     this.#offset = offset;
     this.#memory?.release();

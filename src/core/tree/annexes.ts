@@ -19,12 +19,14 @@ export function nameOfAnnex({ owner, path }: AnnexKey): string {
   return `${owner}\0${path}`;
 }
 
+export function keyOfAnnex(name: string): AnnexKey {
+  const [owner = '', path = ''] = name.split('\0');
+  return { owner, path };
+}
+
 export function annexesIn(tree: Pick<Tree, 'each'>): Annex[] {
   const annexes: Annex[] = [];
-  tree.each(ANNEXES, ({ id }, name) => {
-    const [owner = '', path = ''] = name.split('\0');
-    annexes.push({ owner, path, dir: id });
-  });
+  tree.each(ANNEXES, ({ id }, name) => annexes.push({ ...keyOfAnnex(name), dir: id }));
   return annexes;
 }
 

@@ -7,7 +7,7 @@ import { nextRevision, uniqueId } from './ids.js';
 import { OpenFiles } from './open-file.js';
 import type { Step, StepList } from '../steps/step.js';
 import { type Amount, addRow, Tallies } from './tallies.js';
-import { ANNEXES, BACKLINK, isHidden, type Place, type Tree } from './tree.js';
+import { BACKLINK, isHidden, type Place, type Tree } from './tree.js';
 
 /** Hears of a row just before it is set, whatever sets it: an operation, undoing, or another tab's change. */
 export type RowObserver = (dir: number, name: string, before: Entry | undefined, entry: Entry | undefined) => void;
@@ -19,8 +19,6 @@ export class Editor implements Tree, Clock {
   readonly tallies: Tallies = new Tallies(this);
   /** How much the tree has grown since this editor was made. */
   readonly growth: Amount = { bytes: 0, entries: 0 };
-  /** How often a row of an annex has been set. */
-  annexEdits = 0;
   /** The running step's time. */
   now = 0;
   /** The changes made since `takeChanges`. */
@@ -177,10 +175,7 @@ export class Editor implements Tree, Clock {
       for (const observe of this.observers) observe(dir, name, current, entry);
     }
     const before = this.#rows.put(dir, name, entry);
-    if (isHidden(dir)) {
-      if (dir >= ANNEXES) this.annexEdits++;
-      return before;
-    }
+    if (isHidden(dir)) return before;
     addRow(this.growth, name, before, -1);
     addRow(this.growth, name, entry, 1);
     if (entry?.type === 'file') this.files.follow(entry.id, { dir, name }, entry);

@@ -37,17 +37,8 @@ function addToTally(tally: Amount & Overhead, name: string, entry: Entry | undef
   tally.extents += sign * Math.max(extentCountOf(entry.contents) - 1, 0);
 }
 
-/** A sum over the extents of files. `measure` must give the parts of an extent as much as the whole. */
-interface Gauge {
-  readonly measure: (extent: Extent) => number;
-  sum: number;
-}
-
-function addChange(gauge: Gauge, before: Entry | undefined, entry: Entry | undefined): void {
-  compareContents(before, entry, (was, now) => {
-    gauge.sum += (now ? gauge.measure(now) : 0) - (was ? gauge.measure(was) : 0);
-  });
-}
+/** Hears that bytes have left the files below a folder, that others have come, or both. */
+export type ContentsObserver = (was: Extent | undefined, now: Extent | undefined) => void;
 
 /** The amount below one folder. It always equals the rows directly in its members. */
 interface Tally extends Amount, Overhead {
@@ -55,7 +46,7 @@ interface Tally extends Amount, Overhead {
   readonly members: Set<number>;
   /** Folders that came into a member or left one, and so may have to become members or cease to be. */
   readonly moved: Set<number>;
-  gauge?: Gauge;
+  observer?: ContentsObserver;
 }
 
 /** Counts a folder the first time it is asked for, and from then on follows every change, whoever makes it. */
@@ -73,13 +64,16 @@ export class Tallies {
     return this.#tallyOf(top);
   }
 
-  /** The sum of a measure over the files below a folder. It follows changes until another measure is asked for. */
-  sum(top: number, measure: Gauge['measure']): number {
+  /** Tells an observer of the contents below a folder, and then of their changes for as long as `reportsTo` says. */
+  report(top: number, observer: ContentsObserver): void {
     const tally = this.#tallyOf(top);
-    if (tally.gauge?.measure === measure) return tally.gauge.sum;
-    const gauge = (tally.gauge = { measure, sum: 0 });
-    for (const dir of tally.members) this.#editor.each(dir, (entry) => addChange(gauge, undefined, entry));
-    return gauge.sum;
+    tally.observer = observer;
+    for (const dir of tally.members) this.#editor.each(dir, (entry) => compareContents(undefined, entry, observer));
+  }
+
+  /** Whether an observer has heard of every change so far. A folder has one at a time. */
+  reportsTo(top: number, observer: ContentsObserver): boolean {
+    return this.#tallyOf(top).observer === observer;
   }
 
   #tallyOf(top: number): Tally {
@@ -98,7 +92,7 @@ export class Tallies {
     for (const tally of this.#byMember.get(dir) ?? []) {
       addToTally(tally, name, before, -1);
       addToTally(tally, name, entry, 1);
-      if (tally.gauge) addChange(tally.gauge, before, entry);
+      if (tally.observer) compareContents(before, entry, tally.observer);
       if (before?.id !== entry?.id) {
         if (before?.type === 'directory') tally.moved.add(before.id);
         if (entry?.type === 'directory') tally.moved.add(entry.id);
@@ -123,7 +117,7 @@ export class Tallies {
       else this.#leave(tally, dir);
       this.#editor.each(dir, (entry, name) => {
         addToTally(tally, name, entry, isMember ? 1 : -1);
-        if (tally.gauge) addChange(tally.gauge, isMember ? undefined : entry, isMember ? entry : undefined);
+        if (tally.observer) compareContents(isMember ? undefined : entry, isMember ? entry : undefined, tally.observer);
         if (entry.type === 'directory') folders.push(entry.id);
       });
     }

@@ -1,71 +1,113 @@
-import { totalLength } from '../../common/bytes.js';
 import { isWithin } from '../../common/paths.js';
-import type { Chunk } from '../contents/chunk.js';
-import { type Extent, HOLE, inPack } from '../contents/extent.js';
-import { eachExtent } from '../contents/rope.js';
-import { indexAt, joinSpans, type Span } from '../contents/span.js';
-import { annexesIn, labelOf } from '../tree/annexes.js';
+import { Coverage } from '../contents/coverage.js';
+import { compareContents } from '../contents/rope.js';
+import { storedLength } from '../limits.js';
+import { keyOfAnnex, labelOf } from '../tree/annexes.js';
 import type { Editor } from '../tree/editor.js';
-import type { Amount } from '../tree/tallies.js';
+import type { Entry } from '../tree/entry.js';
+import type { Root } from '../tree/root.js';
+import type { Amount, ContentsObserver } from '../tree/tallies.js';
+import { ANNEXES, isHidden } from '../tree/tree.js';
 
-const known = new WeakMap<Editor, { readonly edits: number; readonly byOwner: Map<string, Holding> }>();
+const holdings = new WeakMap<Editor, Map<string, Holding>>();
 
-/** What the annexes of a sandbox, and of those inside it, hold. */
-export class Holding implements Amount {
-  /** Bytes that several files have count once, as they are stored once. */
-  bytes = 0;
-  entries = 0;
-  /** For each pack or unstored chunk, spans in order that do not touch. */
-  readonly #spans = new Map<number | Chunk, Span[]>();
-  readonly #unstored: Chunk[];
+/**
+ * What the annexes of a root, and of the roots inside it, take besides its files: their labels, and once each byte that
+ * no file has. Undefined if there are none. It counts once, and from then on follows every change, whoever makes it.
+ */
+export function heldBy(editor: Editor, root: Root, owner: string): Amount | undefined {
+  const byOwner = holdingsIn(editor);
+  let holding = byOwner.get(owner);
+  if (!holding) byOwner.set(owner, (holding = new Holding(editor, owner)));
+  if (holding.isEmpty) return undefined;
+  const folder = root.find(editor)?.entry;
+  const top = folder?.type === 'directory' ? folder.id : undefined;
+  if (!holding.follows(top)) byOwner.set(owner, (holding = new Holding(editor, owner)));
+  return holding.besides(top);
+}
 
-  private constructor(editor: Editor, owner: string) {
-    for (const annex of annexesIn(editor).filter((each) => isWithin(each.owner, owner))) {
-      this.bytes += annex.path.length;
-      editor.each(annex.dir, (entry) => {
-        eachExtent(entry.contents, (extent) => this.#add(extent));
-        if (entry.type !== 'symlink') return;
-        this.entries++;
-        this.bytes += labelOf(entry).length;
-      });
-    }
-    for (const [source, spans] of this.#spans) {
-      const joined = joinSpans(spans);
-      this.#spans.set(source, joined);
-      this.bytes += totalLength(joined);
-    }
-    this.#unstored = [...this.#spans.keys()].filter((source) => typeof source === 'object');
+function holdingsIn(editor: Editor): Map<string, Holding> {
+  const known = holdings.get(editor);
+  if (known) return known;
+  const byOwner = new Map<string, Holding>();
+  holdings.set(editor, byOwner);
+  editor.observers.add((dir, name, before, entry) => {
+    if (dir >= ANNEXES && isHidden(dir)) for (const each of byOwner.values()) each.noteRow(dir, name, before, entry);
+  });
+  return byOwner;
+}
+
+class Holding {
+  readonly #editor: Editor;
+  readonly #owner: string;
+  /** How many rows name each annex. Two can, for a moment, when it moves. */
+  readonly #annexes = new Map<number, number>();
+  readonly #coverage = new Coverage();
+  #textBytes = 0;
+  #entries = 0;
+  /** Files are counted only once there is an annex. */
+  #countsFiles = false;
+
+  constructor(editor: Editor, owner: string) {
+    this.#editor = editor;
+    this.#owner = owner;
+    const rows: [Entry, string][] = [];
+    editor.each(ANNEXES, (entry, name) => rows.push([entry, name]));
+    for (const [entry, name] of rows) this.#countAnnex(name, entry, 1);
   }
 
-  /** The same object until annexes change, or bytes of theirs get a place in storage. */
-  static of(editor: Editor, owner: string): Holding {
-    let cache = known.get(editor);
-    if (cache?.edits !== editor.annexEdits)
-      known.set(editor, (cache = { edits: editor.annexEdits, byOwner: new Map() }));
-    let holding = cache.byOwner.get(owner);
-    if (!holding || holding.#unstored.some(({ state }) => state === 'stored')) {
-      cache.byOwner.set(owner, (holding = new Holding(editor, owner)));
-    }
-    return holding;
+  get isEmpty(): boolean {
+    return !this.#annexes.size;
   }
 
-  /** How many bytes of an extent it has. */
-  readonly overlap = (extent: Extent): number => {
-    const { source, offset, length } = inPack(extent) ?? extent;
-    const spans = this.#spans.get(source) ?? [];
-    const end = offset + length;
-    let bytes = 0;
-    for (let index = Math.max(indexAt(spans, offset), 0), span; (span = spans[index]) && span.offset < end; index++) {
-      bytes += Math.max(Math.min(span.offset + span.length, end) - Math.max(span.offset, offset), 0);
+  /** False if it has counted the files of another folder, or has missed changes. */
+  follows(top: number | undefined): boolean {
+    return !this.#countsFiles || (top !== undefined && this.#editor.tallies.reportsTo(top, this.#countFile));
+  }
+
+  besides(top: number | undefined): Amount {
+    if (top !== undefined && !this.#countsFiles) {
+      this.#editor.tallies.report(top, this.#countFile);
+      this.#countsFiles = true;
     }
-    return bytes;
+    return { bytes: this.#textBytes + this.#coverage.onlyHeld, entries: this.#entries };
+  }
+
+  noteRow(dir: number, name: string, before: Entry | undefined, entry: Entry | undefined): void {
+    if (dir === ANNEXES) {
+      if (entry) this.#countAnnex(name, entry, 1);
+      if (before) this.#countAnnex(name, before, -1);
+    } else if (this.#annexes.has(dir)) this.#countRow(before, entry);
+  }
+
+  readonly #countFile: ContentsObserver = (was, now) => {
+    if (was) this.#coverage.count('live', was, -1);
+    if (now) this.#coverage.count('live', now, 1);
   };
 
-  #add(extent: Extent): void {
-    const { source, offset, length } = inPack(extent) ?? extent;
-    if (source === HOLE) return;
-    const spans = this.#spans.get(source) ?? [];
-    spans.push({ offset, length });
-    this.#spans.set(source, spans);
+  #countAnnex(name: string, { id: dir }: Entry, sign: 1 | -1): void {
+    const { owner, path } = keyOfAnnex(name);
+    if (!isWithin(owner, this.#owner)) return;
+    this.#textBytes += sign * storedLength(path);
+    const names = this.#annexes.get(dir) ?? 0;
+    if (names + sign) this.#annexes.set(dir, names + sign);
+    else this.#annexes.delete(dir);
+    if (!names) this.#editor.each(dir, (entry) => this.#countRow(undefined, entry));
+    else if (!(names + sign)) this.#editor.each(dir, (entry) => this.#countRow(entry, undefined));
+  }
+
+  #countRow(before: Entry | undefined, entry: Entry | undefined): void {
+    this.#countLink(before, -1);
+    this.#countLink(entry, 1);
+    compareContents(before, entry, (was, now) => {
+      if (was) this.#coverage.count('held', was, -1);
+      if (now) this.#coverage.count('held', now, 1);
+    });
+  }
+
+  #countLink(entry: Entry | undefined, sign: 1 | -1): void {
+    if (entry?.type !== 'symlink') return;
+    this.#entries += sign;
+    this.#textBytes += sign * storedLength(labelOf(entry));
   }
 }

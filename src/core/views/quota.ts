@@ -4,7 +4,7 @@ import { joinNames } from '../tree/resolve.js';
 import type { Root } from '../tree/root.js';
 import type { Amount, Overhead } from '../tree/tallies.js';
 import type { Call } from './call.js';
-import { Holding } from './holding.js';
+import { heldBy } from './holding.js';
 
 const NOTHING: Readonly<Amount> = { bytes: 0, entries: 0 };
 const NO_OVERHEAD: Readonly<Overhead> = { text: 0, extents: 0 };
@@ -29,26 +29,17 @@ export class Quota {
 
   /** What its files and its annexes take. */
   used(editor: Editor): Amount {
-    const files = this.usedByFiles(editor);
-    while (editor.base) editor = editor.base;
-    const all = this.usedWithAnnexes(editor, 'exactly');
-    if (!all) return files;
-    const live = this.usedByFiles(editor);
-    return { bytes: files.bytes + all.bytes - live.bytes, entries: files.entries + all.entries - live.entries };
+    return this.usedWithAnnexes(editor) ?? this.usedByFiles(editor);
   }
 
-  /**
-   * Undefined if it has no annexes, and in a transaction, whose commit counts them. Bytes that an annex shares with a
-   * file count once. Finding those takes a walk after it changes, which is spared where the sum fits `'roughly'`.
-   */
-  usedWithAnnexes(editor: Editor, how: 'exactly' | 'roughly'): Amount | undefined {
-    const holding = editor.base ? undefined : Holding.of(editor, (this.#realPath ??= joinNames(this.root.names)));
-    if (!holding?.bytes) return undefined;
-    const { bytes, entries } = this.usedByFiles(editor);
-    const needsSharing = bytes > 0 && (how === 'exactly' || bytes + holding.bytes > this.limit.bytes);
-    const folder = needsSharing ? this.root.find(editor)?.entry : undefined;
-    const shared = folder ? editor.tallies.sum(folder.id, holding.overlap) : 0;
-    return { bytes: bytes + Math.max(holding.bytes - shared, 0), entries: entries + holding.entries };
+  /** Undefined if it has no annexes. A transaction sees them as they are outside it. */
+  usedWithAnnexes(editor: Editor): Amount | undefined {
+    let live = editor;
+    while (live.base) live = live.base;
+    const held = heldBy(live, this.root, (this.#realPath ??= joinNames(this.root.names)));
+    if (!held) return undefined;
+    const files = this.usedByFiles(editor);
+    return { bytes: files.bytes + held.bytes, entries: files.entries + held.entries };
   }
 
   /** A transaction adds its own growth to the count outside it, so it reads no rows for this, and meets no conflict. */
@@ -97,11 +88,14 @@ export class Quota {
   }
 }
 
+/** Whether annexes count against the limits. In a transaction they never do, as its commit counts them. */
+export type Counting = 'all' | 'files alone';
+
 /** Runs a change, and fails it if it grows the tree past a limit. What is over a limit already may still shrink. */
-export function withinLimits<T>(call: Call, quotas: readonly Quota[], change: () => T): T {
+export function withinLimits<T>(call: Call, quotas: readonly Quota[], change: () => T, counting: Counting = 'all'): T {
   const { editor } = call;
   const { bytes, entries } = editor.growth;
-  const before = quotas.map((quota) => quota.usedWithAnnexes(editor, 'roughly'));
+  const before = counting === 'all' && !editor.base ? quotas.map((quota) => quota.usedWithAnnexes(editor)) : undefined;
   const overheads = quotas.map((quota) => quota.overhead(editor));
   const result = change();
   const hasMoreBytes = editor.growth.bytes > bytes;
@@ -113,8 +107,9 @@ export function withinLimits<T>(call: Call, quotas: readonly Quota[], change: ()
   }
   for (const [index, quota] of quotas.entries()) {
     quota.checkOverhead(call, overheads[index] ?? NO_OVERHEAD);
+    if (!before) continue;
     // With annexes, even a write that leaves the sizes as they are can take more room.
-    const used = quota.usedWithAnnexes(editor, 'roughly') ?? NOTHING;
+    const used = quota.usedWithAnnexes(editor) ?? NOTHING;
     for (const measure of MEASURES) {
       if (used[measure] > (before[index] ?? NOTHING)[measure]) quota.check(call, measure, used[measure]);
     }

@@ -1,2 +1,2 @@
 export type * from './types.js';
-export { allVersionsOf, type Versions, versionsOf } from './versions.js';
+export { allVersionsOf, moveVersions, type Versions, versionsOf } from './versions.js';

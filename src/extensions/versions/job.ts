@@ -2,16 +2,18 @@ import { FsError } from '../../common/fs-error.js';
 import {
   type Backend,
   type Call,
+  type Counting,
   DEFAULT_ATTEMPTS,
   type Found,
   type Rope,
   type View,
   withinLimits,
 } from '../../engine.js';
+import type { Exclusion } from './exclusion.js';
 import { History } from './history.js';
 import { resolve, ropeOfStretches } from './keepers.js';
 import { Manifest } from './manifest/manifest.js';
-import type { ReadStretches } from './manifest/sheets.js';
+import type { ReadStretches } from './manifest/sheet-reader.js';
 import { VersionTree } from './manifest/version-tree.js';
 import type { HistoryKey, VersionRow } from './rows.js';
 import type { Version } from './types.js';
@@ -29,7 +31,6 @@ export class Outdated extends FsError {
 /** One call on the versions of a folder. */
 export class Job {
   readonly backend: Backend;
-  readonly call: Call;
   #attempt = 0;
   #failedReads = 0;
   #cleanups: (() => void)[] = [];
@@ -37,10 +38,11 @@ export class Job {
   constructor(
     readonly view: View,
     readonly key: HistoryKey,
-    operation: string,
+    readonly call: Call,
+    /** What the caller leaves out, besides what the versions do. */
+    readonly exclusion: Exclusion = '',
   ) {
     this.backend = view.backend;
-    this.call = view.call(operation, key.path);
   }
 
   get isFirstAttempt(): boolean {
@@ -104,11 +106,15 @@ export class Job {
     }
   }
 
-  /** Reads from a history that was read just now. Its bytes stay where they are until the attempt ends. */
-  readerOf({ keepers }: History): ReadStretches {
-    const { contents } = this.backend;
-    this.whenAttemptEnds(contents.retain((): Rope[] => keepers.map(({ entry }) => entry.contents)));
-    return (stretches) => contents.read(resolve(keepers, ropeOfStretches(stretches)));
+  /** For a history that was read just now: its bytes stay where they are until the attempt ends. */
+  retain({ keepers }: History): void {
+    this.whenAttemptEnds(this.backend.contents.retain((): Rope[] => keepers.map(({ entry }) => entry.contents)));
+  }
+
+  /** Reads from a history that was read just now, and retains it. */
+  readerOf(history: History): ReadStretches {
+    this.retain(history);
+    return (stretches) => this.backend.contents.read(resolve(history.keepers, ropeOfStretches(stretches)));
   }
 
   async readTree(history: History, id: string): Promise<VersionTree> {
@@ -117,13 +123,13 @@ export class Job {
   }
 
   /** Stores a change, which runs again on top of other tabs' commits. Resolves to the result of the run that is stored. */
-  async commit<T>(change: () => T, bytes = 0): Promise<T> {
+  async commit<T>(change: () => T, bytes = 0, counting?: Counting): Promise<T> {
     const { view, call } = this;
     let result: T | undefined;
     let outdated: Outdated | undefined;
     const run = (): void => {
       try {
-        result = withinLimits(call, view.quotas, change);
+        result = withinLimits(call, view.quotas, change, counting);
       } catch (error) {
         if (error instanceof Outdated) outdated = error;
         throw error;

@@ -1,3 +1,10 @@
+import type { EntryType } from '../../index.js';
+
+export interface VersionsOptions {
+  /** What to leave out, as lines of a `.gitignore` in the folder. It is never saved, compared or restored. */
+  exclude?: string | readonly string[];
+}
+
 /** A folder as it was saved. */
 export interface Version {
   /** Names it in other calls, in every tab. */
@@ -11,16 +18,31 @@ export interface Version {
   bytes: number;
 }
 
+/** A version that changed a path. */
+export interface VersionOfPath extends Version {
+  /** What became of the path. A folder has `changed` if anything in it has. */
+  change: 'created' | 'changed' | 'removed';
+}
+
+export interface SaveOptions {
+  /** If `diff` finds nothing since the latest version, save nothing and give that one. */
+  ifChanged?: boolean;
+}
+
 /** One difference between two states of a folder. */
 export interface VersionChange {
   type: 'created' | 'changed' | 'removed';
   /** From the folder, which is `/`. */
   path: string;
+  /** What was created, changed or removed. */
+  entryType: EntryType;
 }
 
 export interface RestoreOptions {
   /** Restore only these files and folders, spelled as `diff` spells them. One that the version lacks is removed. */
   paths?: readonly string[];
+  /** With `false`, a folder in `paths` stands for itself alone, and is removed only once it is empty. Default `true`. */
+  recursive?: boolean;
   /** Whether to save the present state first, or the label to save it under. Default `true`. */
   backup?: boolean | string;
 }
@@ -38,6 +60,8 @@ export interface PruneOptions {
   keep?: number;
   /** How old a version may be, in milliseconds. */
   maxAge?: number;
+  /** Versions that stay and do not count towards `keep`: their ids, or a function that picks them. */
+  spare?: readonly string[] | ((version: Version) => boolean);
 }
 
 export interface VersionsUsage {

@@ -2,37 +2,49 @@ import { FsError } from '../../common/fs-error.js';
 import { type OptionRules, readOptions } from '../../common/options.js';
 import { isWithin } from '../../common/paths.js';
 import { FileSystem, joinNames, Root, type View, viewOf } from '../../engine.js';
-import { SharedState } from './shared-state.js';
+import { compile, type Exclusion, exclusionOf, unite } from './exclusion.js';
 import { describe, Job } from './job.js';
 import { toChanges } from './operations/changes.js';
-import { EqualContents, findPairs, freezeFolder } from './operations/compare.js';
+import { findDifferences, freezeFolder } from './operations/compare.js';
+import { moveHistories } from './operations/move.js';
 import { openVersion } from './operations/open.js';
+import { chooserFor } from './operations/prune.js';
 import { removeVersions } from './operations/remove.js';
 import { restore } from './operations/restore.js';
 import { checkLabel } from './operations/save.js';
+import { versionsThatChanged } from './operations/timeline.js';
 import { measureUsage } from './operations/usage.js';
-import { NONE, OPEN, PRUNE, REMOVE, RESTORE, SAVE, VERSIONS_OF } from './options.js';
+import { ALL_VERSIONS_OF, LIST, MOVE, NONE, OPEN, PRUNE, REMOVE, RESTORE, SAVE, VERSIONS_OF } from './options.js';
 import { namesIn } from './paths.js';
 import { historiesIn, type HistoryKey, nameOfHistory } from './rows.js';
-import { inSlices } from './slices.js';
-import type { PruneOptions, RestoreOptions, RestoreResult, Version, VersionChange, VersionsUsage } from './types.js';
+import { SharedState } from './shared-state.js';
+import type {
+  PruneOptions,
+  RestoreOptions,
+  RestoreResult,
+  SaveOptions,
+  Version,
+  VersionChange,
+  VersionOfPath,
+  VersionsOptions,
+  VersionsUsage,
+} from './types.js';
 
 const BACKUP_LABEL = 'Before restore';
 
 /** The saved versions of the folder at `path`. The folder need not exist. */
-export function versionsOf(fs: FileSystem, path?: string): Versions;
-export function versionsOf(fs: FileSystem, path = '/', options?: unknown): Versions {
+export function versionsOf(fs: FileSystem, path = '/', options?: VersionsOptions): Versions {
   const view = liveViewOf(fs, 'versionsOf');
   const call = view.call('versionsOf', path);
-  readOptions(call, options, VERSIONS_OF);
-  return new Versions(view, joinNames(namesIn(call, path)), '/');
+  const { exclude } = readOptions(call, options, VERSIONS_OF);
+  return new Versions(view, joinNames(namesIn(call, path)), '/', exclusionOf(call, exclude));
 }
 
 /** The versions of every folder that has some, those that sandboxes inside `fs` have made included. */
 export function allVersionsOf(fs: FileSystem): Promise<Versions[]>;
 export async function allVersionsOf(fs: FileSystem, options?: unknown): Promise<Versions[]> {
   const view = liveViewOf(fs, 'allVersionsOf');
-  readOptions(view.call('allVersionsOf'), options, VERSIONS_OF);
+  readOptions(view.call('allVersionsOf'), options, ALL_VERSIONS_OF);
   await fs.refresh();
   const histories = historiesIn(view.call('allVersionsOf').editor);
   return histories
@@ -44,6 +56,21 @@ export async function allVersionsOf(fs: FileSystem, options?: unknown): Promise<
     });
 }
 
+/**
+ * Makes versions follow a folder that was renamed, as one change: its own, those of the folders in it, and those that
+ * sandboxes there have made. It does not rename the folder.
+ */
+export function moveVersions(fs: FileSystem, from: string, to: string): Promise<void>;
+export async function moveVersions(fs: FileSystem, from: string, to: string, options?: unknown): Promise<void> {
+  const view = liveViewOf(fs, 'moveVersions');
+  const call = view.call('moveVersions', from, to);
+  readOptions(call, options, MOVE);
+  const [source, destination] = [namesIn(call, from), namesIn(call, to)];
+  view.checkWritable(call);
+  const job = new Job(view, { owner: joinNames(view.root.names), path: joinNames(source) }, call);
+  await SharedState.move(view.backend, () => job.run(() => job.commit(() => moveHistories(call, source, destination))));
+}
+
 /** The saved versions of one folder. Every tab sees the same ones. A promise for a change resolves when it is stored. */
 export class Versions {
   /** The folder, as its sandbox spells it. */
@@ -52,30 +79,34 @@ export class Versions {
   readonly sandbox: string;
   readonly #view: View;
   readonly #key: HistoryKey;
+  readonly #exclusion: Exclusion;
   readonly #shared: SharedState;
 
   /** @internal */
-  constructor(view: View, path: string, sandbox: string) {
+  constructor(view: View, path: string, sandbox: string, exclusion: Exclusion = '') {
     this.path = path;
     this.sandbox = sandbox;
     this.#view = view;
+    this.#exclusion = exclusion;
     this.#key = { owner: joinNames(view.root.names), path };
     this.#shared = SharedState.of(view.backend, this.#key);
   }
 
   /** Saves the folder as it is at one moment before the promise resolves. It copies no contents. */
-  save(label?: string): Promise<Version>;
-  async save(label = '', options?: unknown): Promise<Version> {
-    const [job] = this.#begin('save', options, SAVE);
+  async save(label = '', options?: SaveOptions): Promise<Version> {
+    const [job, { ifChanged }] = this.#begin('save', options, SAVE);
     checkLabel(job.call, label);
-    return describe(await this.#change(job, () => this.#shared.saver.save(job, label)));
+    return describe(await this.#change(job, () => this.#shared.saver.save(job, label, !!ifChanged)));
   }
 
+  /** The versions that differ from the one before at or below `path`, which starts at the folder. Oldest first. */
+  list(options: { path: string }): Promise<VersionOfPath[]>;
   /** Oldest first. */
-  list(): Promise<Version[]>;
+  list(options?: { path?: string }): Promise<Version[]>;
   async list(options?: unknown): Promise<Version[]> {
-    const [job] = this.#begin('list', options, NONE);
-    return this.#read(job, () => job.readHistory().versions.map(describe));
+    const [job, { path }] = this.#begin('list', options, LIST);
+    const names = path === undefined ? undefined : namesIn(job.call, path);
+    return this.#read(job, () => (names ? versionsThatChanged(job, names) : job.readHistory().versions.map(describe)));
   }
 
   /** What has changed from a version to the present, or to the version `toId`, in the order of the paths. */
@@ -88,8 +119,8 @@ export class Versions {
         job.readTree(history, id),
         toId === undefined ? (async () => freezeFolder(job))() : job.readTree(history, toId),
       ]);
-      const equal = new EqualContents();
-      return toChanges(await equal.sift(job.backend.contents, await inSlices(findPairs(from, to, equal))));
+      const isExcluded = compile(unite(job.exclusion, from.exclusion, to.exclusion));
+      return toChanges(await findDifferences(job, from, to, { isExcluded }));
     });
   }
 
@@ -109,13 +140,16 @@ export class Versions {
       const reason = 'the options must be an object, such as { paths: [...] }';
       throw new FsError('EINVAL', 'versions.restore', this.path, { reason });
     }
-    const [job, { paths, backup }] = this.#begin('restore', options, RESTORE);
+    const [job, { paths, recursive, backup }] = this.#begin('restore', options, RESTORE);
     const { call } = job;
     if (!Array.isArray(paths)) throw call.error('EINVAL', 'paths must be an array');
+    if (!recursive && paths === RESTORE.defaults.paths) throw call.error('EINVAL', 'recursive: false needs paths');
     const chosen = paths.map((path: string) => namesIn(call, path));
     const backupLabel = backup === true ? BACKUP_LABEL : backup === false ? undefined : backup;
     if (backupLabel !== undefined) checkLabel(call, backupLabel);
-    return this.#change(job, () => restore(job, this.#shared.saver, { id, chosen, backupLabel }));
+    return this.#change(job, () =>
+      restore(job, this.#shared.saver, { id, chosen, recursive: !!recursive, backupLabel }),
+    );
   }
 
   /** Removes a version, and gives back the space that only it held. It works on a full disk. */
@@ -132,20 +166,8 @@ export class Versions {
   /** Removes the versions that are too many or too old, as one change, and returns them. */
   async prune(options: PruneOptions): Promise<Version[]> {
     const [job, limits] = this.#begin('prune', options, PRUNE);
-    const { keep = Infinity, maxAge = Infinity } = limits;
-    if (limits.keep === undefined && limits.maxAge === undefined) {
-      throw job.call.error('EINVAL', 'give keep, maxAge or both');
-    }
-    for (const [name, limit] of Object.entries({ keep, maxAge })) {
-      if (typeof limit !== 'number' || !(limit >= 0))
-        throw job.call.error('EINVAL', `${name} must be 0 or more, not ${limit}`);
-    }
-    const oldest = Date.now() - maxAge;
-    const removed = await this.#change(job, () =>
-      removeVersions(job, ({ versions }) =>
-        versions.filter(({ time }, index) => versions.length - index > keep || time <= oldest),
-      ),
-    );
+    const choose = chooserFor(job.call, limits);
+    const removed = await this.#change(job, () => removeVersions(job, choose));
     return removed.map(describe);
   }
 
@@ -157,7 +179,7 @@ export class Versions {
   }
 
   #begin<Options extends object>(operation: string, options: unknown, rules: OptionRules<Options>): [Job, Options] {
-    const job = new Job(this.#view, this.#key, `versions.${operation}`);
+    const job = new Job(this.#view, this.#key, this.#view.call(`versions.${operation}`, this.path), this.#exclusion);
     return [job, readOptions(job.call, options, rules)];
   }
 

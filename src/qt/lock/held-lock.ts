@@ -1,4 +1,5 @@
 import type { FileSystem } from '../../core/file-system.js';
+import { LOCK_BIRTHTIME } from '../../core/tree/lock-files.js';
 import { viewOf } from '../../core/view-of.js';
 import { FsError } from '../../common/fs-error.js';
 import { inBackground } from '../../common/pacing.js';
@@ -91,6 +92,7 @@ export class HeldLock {
         if (!(await isFree(tx, path, staleTime))) return undefined;
         tx.remove(path, { force: true });
         tx.writeFileSync(path, record.join('\n'));
+        tx.setTimes(path, { birthtime: LOCK_BIRTHTIME });
         return tx.stat(path).id;
       });
     } finally {

@@ -1,5 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { versionsOf } from '../../../src/extensions/versions/index.js';
+import { VersionTree } from '../../../src/extensions/versions/manifest/version-tree.js';
 import { FsError } from '../../../src/index.js';
 import { MemoryStore } from '../../../src/storage/memory-store.js';
 import type { Commit } from '../../../src/storage/store.js';
@@ -79,7 +80,7 @@ test('save, diff and restore read no contents of files that differ in size or no
   fs.truncate('/p/a', 5);
   fs.rename('/p/b', '/b');
   fs.copy('/b', '/p/b');
-  expect(await versions.diff(id)).toEqual([{ type: 'changed', path: '/a' }]);
+  expect(await versions.diff(id)).toEqual([{ type: 'changed', path: '/a', entryType: 'file' }]);
   await versions.restore(id);
   expect(await versions.diff(id)).toEqual([]);
   expect(contents.filter((pack) => meter.packsRead.has(pack))).toEqual([]);
@@ -154,3 +155,71 @@ test.each([{}, { maxBytes: 1e9 }])(
     expect(await parsedAfter(50)).toBe(early);
   },
 );
+
+/** The folders of the live tree that some work lists. */
+async function listedBy(work: () => Promise<unknown>) {
+  const spies = [vi.spyOn(PagedTree.prototype, 'each'), vi.spyOn(PagedTree.prototype, 'eachInPart')];
+  await work();
+  const dirs = spies.flatMap(({ mock }) => mock.calls.map(([key]) => (typeof key === 'number' ? key : key.dir)));
+  for (const spy of spies) spy.mockRestore();
+  return [...new Set(dirs.filter((dir) => !isHidden(dir)))];
+}
+
+test('what is left out is not walked by a save, a diff or a restore', async () => {
+  const { fs } = await metered();
+  await writeAll(fs, { '/p/a': 'a', '/p/node_modules/x/y': '', '/p/src/node_modules/z': '' });
+  const versions = versionsOf(fs, '/p', { exclude: 'node_modules' });
+  const listed = await listedBy(async () => {
+    const { id } = await versions.save('', { ifChanged: true });
+    await writeAll(fs, { '/p/a': 'edited', '/p/node_modules/x/new': '' });
+    await versionsOf(fs, '/p').diff(id);
+    await versionsOf(fs, '/p').restore(id);
+  });
+  expect(listed).toEqual(['/p', '/p/src'].map((path) => fs.stat(path).id));
+});
+
+test('with an exclusion, a save walks only the folder that has moved, and a skipped one nothing', async () => {
+  const { fs, storedBy } = await metered();
+  await writeAll(fs, filesOf(500, 50));
+  const versions = versionsOf(fs, '/p', { exclude: Array.from({ length: 500 }, (_, index) => `/generated-${index}`) });
+  await versions.save();
+  fs.rename('/p/src/3', '/p/moved');
+  const save = () => versions.save('', { ifChanged: true });
+  expect(await listedBy(() => versions.save())).toEqual([fs.stat('/p/moved').id]);
+  await fs.writeFile('/p/src/0/0.ts', noise(500, 0));
+  expect([await listedBy(save), await storedBy(save)]).toEqual([[], 0]);
+  await fs.writeFile('/p/src/0/0.ts', 'edited');
+  expect(await listedBy(async () => expect(await storedBy(save)).toBeLessThan(6000))).toEqual([]);
+});
+
+test('a quota that is nearly full counts versions without walking', async () => {
+  const { fs } = await metered();
+  await writeAll(fs, filesOf(500, 50));
+  const box = fs.sandbox('/p', { maxBytes: 300_000 });
+  const versions = versionsOf(box);
+  await versions.save();
+  const listed = await listedBy(async () => {
+    for (const seed of [1, 2, 3]) {
+      await box.writeFile('/src/0/0.ts', noise(500, seed));
+      await versions.save();
+      await versions.prune({ keep: 2 });
+      await box.usage();
+    }
+  });
+  expect(listed).toEqual([]);
+});
+
+test('the versions of one path cost one list of files, and what each version changes', async () => {
+  const { fs, versions } = await metered();
+  await writeAll(fs, filesOf(3200, 3200));
+  for (let edit = 0; edit < 20; edit++) {
+    await fs.writeFile(`/p/src/0/${edit * 100}.ts`, 'edited');
+    await versions.save();
+  }
+  const [parse, listed] = [vi.spyOn(JSON, 'parse'), vi.spyOn(VersionTree.prototype, 'each')];
+  const count = (await versions.list({ path: '/src' })).length;
+  const [sheets, listings] = [parse.mock.calls.length, listed.mock.calls.length];
+  vi.restoreAllMocks();
+  // Each version has over 100 sheets.
+  expect([count, sheets < 600, listings]).toEqual([20, true, 0]);
+});

@@ -1,7 +1,8 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { excludesOf } from '../../../src/common/folders/exclude.js';
 import { connectFileSystem, shareFileSystem } from '../../../src/extensions/port/index.js';
 import { serveFiles } from '../../../src/adapters/service-worker/index.js';
-import { allVersionsOf, type Versions, versionsOf } from '../../../src/extensions/versions/index.js';
+import { allVersionsOf, moveVersions, type Versions, versionsOf } from '../../../src/extensions/versions/index.js';
 import { exportZip, importZip } from '../../../src/adapters/zip/index.js';
 import { bindQt, type FileSystem, type WatchEvent } from '../../../src/index.js';
 import { MemoryStore } from '../../../src/storage/memory-store.js';
@@ -82,30 +83,37 @@ describe('a version', () => {
       expect(await (await versions.open(id)).readText('/file')).toBe(`round ${round}`);
   });
 
-  test('is exact although the folder changes at every pause of the save', async () => {
-    const { fs, versions } = await project();
-    await writeAll(
-      fs,
-      Object.fromEntries(Array.from({ length: 300 }, (_, i) => [`/p/d${i % 10}/e${i % 3}/${i}`, `${i}`])),
-    );
-    let time = performance.now();
-    vi.spyOn(performance, 'now').mockImplementation(() => (time += 4));
-    const states: Promise<unknown>[] = [];
-    let isSaved = false;
-    const saving = versions.save().finally(() => (isSaved = true));
-    for (let turn = 0; !isSaved; turn++) {
-      const [folder, other] = [`/p/d${turn % 10}`, `/p/d${(turn + 3) % 10}`];
-      fs.writeFileSync(`${folder}/e0/${(turn % 10) * 21}`, `turn ${turn}`, { recursive: true });
-      if (turn % 4 === 0 && fs.exists(other)) fs.rename(other, turn % 8 ? `/out${turn}` : `${folder}/in${turn}`);
-      if (turn % 8 === 7) fs.rename(`/out${turn - 3}`, `/p/back${turn}`);
-      states.push(dumpFolder(fs, '/p'));
-      await new Promise((resolve) => setImmediate(resolve));
-    }
-    expect(states.length).toBeGreaterThan(10);
-    const saved = await dumpVersion(versions, (await saving).id);
-    expect(await Promise.all(states)).toContainEqual(saved);
-    expect((await saving).files).toBe(Object.values(saved).filter((line) => line.startsWith('file')).length);
-  });
+  test.each(['', '/d1/e0\n/d?/in*/e1\n/back*/e2'])(
+    'is exact although the folder changes at every pause of the save, without %j',
+    async (exclude) => {
+      const { fs } = await project();
+      const versions = versionsOf(fs, '/p', { exclude });
+      const excludes = excludesOf({ operation: 'test' }, exclude);
+      const saveable = (listing: object) =>
+        Object.fromEntries(Object.entries(listing).filter(([path]) => !excludes(path, false)));
+      await writeAll(
+        fs,
+        Object.fromEntries(Array.from({ length: 300 }, (_, i) => [`/p/d${i % 10}/e${i % 3}/${i}`, `${i}`])),
+      );
+      let time = performance.now();
+      vi.spyOn(performance, 'now').mockImplementation(() => (time += 4));
+      const states: Promise<unknown>[] = [];
+      let isSaved = false;
+      const saving = versions.save().finally(() => (isSaved = true));
+      for (let turn = 0; !isSaved; turn++) {
+        const [folder, other] = [`/p/d${turn % 10}`, `/p/d${(turn + 3) % 10}`];
+        fs.writeFileSync(`${folder}/e0/${(turn % 10) * 21}`, `turn ${turn}`, { recursive: true });
+        if (turn % 4 === 0 && fs.exists(other)) fs.rename(other, turn % 8 ? `/out${turn}` : `${folder}/in${turn}`);
+        if (turn % 8 === 7) fs.rename(`/out${turn - 3}`, `/p/back${turn}`);
+        states.push(dumpFolder(fs, '/p').then(saveable));
+        await new Promise((resolve) => setImmediate(resolve));
+      }
+      expect(states.length).toBeGreaterThan(10);
+      const saved = await dumpVersion(versions, (await saving).id);
+      expect(await Promise.all(states)).toContainEqual(saved);
+      expect((await saving).files).toBe(Object.values(saved).filter((line) => line.startsWith('file')).length);
+    },
+  );
 
   test('takes in what another tab stores between its preparation and its commit', async () => {
     const store = new MemoryStore();
@@ -184,11 +192,11 @@ describe('diff', () => {
     fs.unlink('/p/src/c.ts');
     fs.mkdir('/p/src/c.ts');
     expect(await versions.diff(id)).toEqual([
-      { type: 'changed', path: '/a.txt' },
-      { type: 'changed', path: '/link' },
-      { type: 'changed', path: '/src/b.ts' },
-      { type: 'removed', path: '/src/c.ts' },
-      { type: 'created', path: '/src/c.ts' },
+      { type: 'changed', path: '/a.txt', entryType: 'file' },
+      { type: 'changed', path: '/link', entryType: 'symlink' },
+      { type: 'changed', path: '/src/b.ts', entryType: 'file' },
+      { type: 'removed', path: '/src/c.ts', entryType: 'file' },
+      { type: 'created', path: '/src/c.ts', entryType: 'directory' },
     ]);
   });
 
@@ -202,7 +210,7 @@ describe('diff', () => {
     expect(await versions.diff(id)).toEqual([]);
     bytes[bytes.length - 1]! ^= 1;
     await fs.writeFile('/p/large', bytes);
-    expect(await versions.diff(id)).toEqual([{ type: 'changed', path: '/large' }]);
+    expect(await versions.diff(id)).toEqual([{ type: 'changed', path: '/large', entryType: 'file' }]);
   });
 });
 
@@ -226,7 +234,7 @@ describe('restore', () => {
     await writeAll(fs, { '/p/src/new': 'work' });
     const { backup } = await versions.restore(id, { backup: 'undo' });
     expect(await versions.restore(backup!.id, { backup: false })).toEqual({
-      changes: [{ type: 'created', path: '/src/new' }],
+      changes: [{ type: 'created', path: '/src/new', entryType: 'file' }],
       backup: undefined,
     });
     expect((await versions.list()).map(({ label }) => label)).toEqual(['first', 'undo']);
@@ -250,12 +258,12 @@ describe('restore', () => {
     await writeAll(fs, { '/p/a.txt': 'edited', '/p/extra': '', '/p/kept': '' });
     fs.remove('/p/src', { recursive: true });
     expect((await versions.restore(id, { paths: ['src/b.ts', '/../extra'] })).changes).toEqual([
-      { type: 'removed', path: '/extra' },
-      { type: 'created', path: '/src' },
-      { type: 'created', path: '/src/b.ts' },
+      { type: 'removed', path: '/extra', entryType: 'file' },
+      { type: 'created', path: '/src', entryType: 'directory' },
+      { type: 'created', path: '/src/b.ts', entryType: 'file' },
     ]);
     expect((await versions.restore(id, { paths: ['/src', '/src/b.ts'] })).changes).toEqual([
-      { type: 'created', path: '/src/c.ts' },
+      { type: 'created', path: '/src/c.ts', entryType: 'file' },
     ]);
     expect((await versions.diff(id)).map(({ path }) => path)).toEqual(['/a.txt', '/kept']);
   });
@@ -285,6 +293,16 @@ test('prune removes by count and by age', async () => {
   expect(await labels(versions.prune({ keep: 4 }))).toEqual(['first']);
   expect(await labels(versions.prune({ keep: 9, maxAge: 5_400_000 }))).toEqual(['1', '2']);
   expect(await labels(versions.list())).toEqual(['3', '4']);
+});
+
+test('prune leaves spared versions, which do not count towards keep', async () => {
+  const { versions, id } = await project();
+  for (const label of ['auto 1', 'mine', 'auto 2', id]) await versions.save(label);
+  const labels = async () => (await versions.list()).map(({ label }) => label);
+  await versions.prune({ keep: 1, spare: ({ label }) => !label.startsWith('auto') });
+  expect(await labels()).toEqual(['first', 'mine', 'auto 2', id]);
+  await versions.prune({ maxAge: 0, spare: [id, 'removed by another tab'] });
+  expect([await labels(), await versions.diff(id)]).toEqual([['first'], []]);
 });
 
 test('calls that are not awaited run in order', async () => {
@@ -328,11 +346,25 @@ describe('a slip does not destroy', () => {
   const loosely = (call: unknown) => call as (...args: unknown[]) => unknown;
 
   test.each<[string, (versions: Loose, id: string, fs: FileSystem) => unknown]>([
-    ['versionsOf with exclude', (_, __, fs) => loosely(versionsOf)(fs, '/p', { exclude: ['.git'] })],
+    ['versionsOf with ignore', (_, __, fs) => loosely(versionsOf)(fs, '/p', { ignore: ['.git'] })],
+    ['versionsOf with excludes', (_, __, fs) => loosely(versionsOf)(fs, '/p', { excludes: ['.git'] })],
+    ['versionsOf with bare patterns', (_, __, fs) => loosely(versionsOf)(fs, '/p', ['.git'])],
+    ['versionsOf with a RegExp', (_, __, fs) => loosely(versionsOf)(fs, '/p', { exclude: [/git/] })],
+    ['versionsOf with too many patterns', (_, __, fs) => versionsOf(fs, '/p', { exclude: 'abc\n'.repeat(20_000) })],
+    ['allVersionsOf with exclude', (_, __, fs) => loosely(allVersionsOf)(fs, { exclude: ['.git'] })],
+    ['moveVersions with overwrite', (_, __, fs) => loosely(moveVersions)(fs, '/p', '/q', { overwrite: true })],
+    ['save with exclude', (versions) => versions.save('x', { exclude: ['.git'] })],
+    ['restore of no paths without recursion', (versions, id) => versions.restore(id, { recursive: false })],
+    ['prune sparing a label', (versions) => versions.prune({ keep: 0, spare: ['first'] })],
+    ['prune sparing a bare id', (versions, id) => versions.prune({ keep: 0, spare: id })],
+    ['prune sparing objects', (versions, id) => versions.prune({ keep: 0, spare: [{ id }] })],
+    ['prune sparing with a promise', (versions) => versions.prune({ keep: 0, spare: async () => true })],
+    ['prune sparing with a throw', (versions) => versions.prune({ keep: 0, spare: () => JSON.parse('') })],
     ['allVersionsOf with a path', (_, __, fs) => loosely(allVersionsOf)(fs, '/p')],
     ['save({ label })', (versions) => versions.save({ label: 'x' })],
     ['save with paths', (versions) => versions.save('x', { paths: ['/a.txt'] })],
-    ['list with a path', (versions) => versions.list({ path: '/a.txt' })],
+    ['list with a bare path', (versions) => versions.list('/a.txt')],
+    ['list with paths', (versions) => versions.list({ paths: ['/a.txt'] })],
     ['diff with paths', (versions, id) => versions.diff(id, { paths: ['/a.txt'] })],
     ['diff with paths after toId', (versions, id) => versions.diff(id, undefined, { paths: ['/a.txt'] })],
     ['open with a path', (versions, id) => versions.open(id, '/src')],

@@ -8,6 +8,8 @@ import {
   HOLE,
   inPack,
   isBranch,
+  isLockFile,
+  pathOf,
   type Place,
   relocated,
   ROOT_NAME,
@@ -17,6 +19,7 @@ import {
   sliceRope,
   TOP,
 } from '../../../engine.js';
+import { compile, type Exclusion } from '../exclusion.js';
 import { endOf, KEPT, pushJoined, stretchesOf, resolve } from '../keepers.js';
 import type { Keeper, Stretch } from '../rows.js';
 import { eachInParts, type Work } from '../slices.js';
@@ -40,8 +43,12 @@ interface StaleRow extends Place {
  * takes from a live file is in that file at the same commit, and no tab can have compacted it away.
  */
 export class Capture {
-  /** The folders whose rows have been compared. From then on their changes are noted. */
-  readonly #visited = new Set<number>();
+  /**
+   * The folders whose rows have been compared. From then on their changes are noted. With an exclusion, each has the
+   * path that it had then: at another path, other rows are left out. Without one, every path is empty.
+   */
+  readonly #visited = new Map<number, string>();
+  #exclusion: Exclusion = '';
   #changed = new Map<string, Place>();
   #additions = new Additions(0);
   #isIdle = true;
@@ -66,7 +73,10 @@ export class Capture {
   }
 
   /** Starts on a version whose own addresses begin at `start`. */
-  begin(start: number): Additions {
+  begin(start: number, exclusion: Exclusion): Additions {
+    if (exclusion !== this.manifest.exclusion) this.manifest.exclusion = exclusion;
+    if (exclusion !== this.#exclusion) this.#visited.clear();
+    this.#exclusion = exclusion;
     this.#isIdle = false;
     return (this.#additions = new Additions(start));
   }
@@ -82,15 +92,26 @@ export class Capture {
     return this.#changed.size;
   }
 
+  /** The rows that differ from the manifest's, which it leaves as they are. Exact if it runs without a pause. */
+  *findStale(top: Entry): Work<Place[]> {
+    const stale = yield* this.#findUpdates(top);
+    for (const { dir, name } of stale) yield void this.#noteChange(dir, name);
+    return stale;
+  }
+
   /** Returns the manifest's top sheet. */
   *catchUp(top: Entry, keepers: readonly Keeper[]): Work<Stretch> {
     const updates = yield* this.#findUpdates(top);
     yield* this.#giveAddresses(updates, keepers);
+    // `findStale` may have visited a folder that has left again before it got a row.
     const unnamed = new Set<number>();
-    for (const { dir, name, entry } of updates) yield this.#set(dir, name, entry, unnamed);
+    for (const { dir, name, entry } of updates) {
+      if (dir !== TOP) unnamed.add(dir);
+      yield this.#set(dir, name, entry, unnamed);
+    }
     for (const dir of unnamed) {
       unnamed.delete(dir);
-      if (this.manifest.isNamed(dir)) continue;
+      if (this.manifest.placeOf(dir)) continue;
       this.#visited.delete(dir);
       for (const { name, entry } of this.manifest.in(dir).values()) {
         if (entry.contents) this.#withdraw({ dir, name });
@@ -118,19 +139,38 @@ export class Capture {
     const { manifest } = this;
     const rows = this.editor;
     const updates: StaleRow[] = [];
-    const folders: number[] = [];
-    const compare = (dir: number, name: string, entry: Entry | undefined): undefined => {
-      if (entry?.type === 'directory') folders.push(entry.id);
+    const isExcluded = compile(this.#exclusion);
+    const folders: (Place & { readonly id: number; readonly path: string })[] = [];
+    const compared = new Set<number>();
+    const compare = (dir: number, name: string, live: Entry | undefined): undefined => {
+      const path = this.#pathOf(dir, name);
+      const entry = live && !isLockFile(live) && !isExcluded(path, live) ? live : undefined;
+      if (entry?.type === 'directory') folders.push({ dir, name, id: entry.id, path });
       if (!this.#isUpToDate(dir, name, entry)) updates.push({ dir, name, entry });
     };
     const changed = this.#changed;
     this.#changed = new Map();
     compare(TOP, ROOT_NAME, top);
-    for (const { dir, name } of changed.values())
-      if (this.#visited.has(dir)) yield compare(dir, name, rows.get(dir, name));
-    for (const dir of folders) {
-      if (this.#visited.has(dir)) continue;
-      this.#visited.add(dir);
+    for (const place of changed.values()) {
+      const { dir, name } = place;
+      if (!this.#visited.has(dir)) continue;
+      // A folder that has moved is walked at its new path, if it is still inside. Its rows wait, in case it comes back.
+      if (this.#exclusion && pathOf(rows, place, top.id) !== this.#pathOf(dir, name)) this.#noteChange(dir, name);
+      else {
+        compared.add(dir);
+        compare(dir, name, rows.get(dir, name));
+      }
+      yield;
+    }
+    for (const { id: dir, path, ...place } of folders) {
+      if (this.#visited.get(dir) === path) continue;
+      if (compared.has(dir)) {
+        // It has moved during a pause, and is left to the next pass.
+        this.#noteChange(place.dir, place.name);
+        continue;
+      }
+      compared.add(dir);
+      this.#visited.set(dir, path);
       const seen = new Set<string>();
       yield* eachInParts(rows, dir, (entry, name) => {
         if (!seen.has(name)) compare(dir, name, entry);
@@ -139,6 +179,11 @@ export class Capture {
       for (const name of manifest.in(dir).keys()) if (!seen.has(name)) yield compare(dir, name, undefined);
     }
     return updates;
+  }
+
+  /** As it was when the row's folder was visited. */
+  #pathOf(dir: number, name: string): string {
+    return this.#exclusion && dir !== TOP ? `${this.#visited.get(dir)}/${name}` : '';
   }
 
   /** A row that took bytes from a live file never is, once it is compared again: they may have moved since. */

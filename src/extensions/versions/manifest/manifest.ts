@@ -5,20 +5,26 @@ import {
   extentsOf,
   HOLE,
   isBranch,
+  newEntry,
   newFile,
+  type Place,
   relocated,
   ROOT_NAME,
   type Rope,
   ropeOf,
   TOP,
 } from '../../../engine.js';
+import type { Exclusion } from '../exclusion.js';
 import type { Stretch } from '../rows.js';
-import type { Work } from '../slices.js';
+import { inSlices, type Work } from '../slices.js';
 import type { Additions } from './additions.js';
-import { Sheets, type ReadStretches, type SavedRow } from './sheets.js';
+import { type ReadStretches, SheetReader } from './sheet-reader.js';
+import { type SavedRow, Sheets } from './sheets.js';
 
 /** A file in more pieces has a row for each, so that an edit does not store the list of them all again. */
 const MAX_PIECES_IN_ROW = 4;
+/** The directory whose links `0`, `1`, … are the lines of the exclusion. No folder has this id. */
+const EXCLUSION = 1;
 const NO_ROWS: ReadonlyMap<string, SavedRow> = new Map();
 
 /**
@@ -32,17 +38,44 @@ export class Manifest {
   readonly #folders = new Map<number, Map<string, SavedRow>>();
   /** For a file's `<dir>/<name>`, its pieces by position. */
   readonly #pieces = new Map<string, Map<number, SavedRow>>();
-  /** How many rows name each folder. Two can, for a moment, when it has moved. */
-  readonly #nameCounts = new Map<number, number>();
+  /** The rows that name each folder. Two can, for a moment, when it has moved. */
+  readonly #namesOfFolders = new Map<number, SavedRow[]>();
 
   static async read(root: Stretch, read: ReadStretches): Promise<Manifest> {
     const manifest = new Manifest();
-    manifest.#sheets = await Sheets.read(root, read, (row) => manifest.#take(row));
+    const reader = new SheetReader(read);
+    await reader.turnTo(root, (row) => manifest.#take(row));
+    manifest.#sheets = new Sheets(reader.sheets);
     return manifest;
   }
 
-  get top(): SavedRow {
-    return this.get(TOP, ROOT_NAME) as SavedRow;
+  /**
+   * For one that is only read, and always through the same reader: becomes the manifest of another version.
+   * Returns the rows that may have changed.
+   */
+  async turnTo(root: Stretch, reader: SheetReader): Promise<Place[]> {
+    const come: SavedRow[] = [];
+    const gone = await reader.turnTo(root, (row) => come.push(row));
+    await inSlices(this.#exchange(gone, come));
+    return gone.concat(come).map((row) => ({ dir: row.dir, name: pieceOf(row)?.name ?? row.name }));
+  }
+
+  /** Undefined while it has no rows. */
+  get top(): SavedRow | undefined {
+    return this.get(TOP, ROOT_NAME);
+  }
+
+  /** What its version leaves out. */
+  get exclusion(): Exclusion {
+    const rows = this.in(EXCLUSION);
+    return Array.from({ length: rows.size }, (_, index) => rows.get(String(index))?.entry.target).join('\n');
+  }
+
+  set exclusion(exclusion: Exclusion) {
+    for (const name of this.in(EXCLUSION).keys()) this.set(EXCLUSION, name, undefined);
+    for (const [index, line] of exclusion ? exclusion.split('\n').entries() : []) {
+      this.set(EXCLUSION, String(index), newEntry('symlink', 0, 0, 0, line));
+    }
   }
 
   get dirs(): Iterable<number> {
@@ -57,8 +90,9 @@ export class Manifest {
     return this.#folders.get(dir) ?? NO_ROWS;
   }
 
-  isNamed(dir: number): boolean {
-    return this.#nameCounts.has(dir);
+  /** The row that names a folder. */
+  placeOf(dir: number): Place | undefined {
+    return this.#namesOfFolders.get(dir)?.[0];
   }
 
   contentsOf({ dir, name, entry: { contents } }: SavedRow): Rope {
@@ -73,7 +107,10 @@ export class Manifest {
     const extents = isBranch(entry?.contents) ? extentsOf(entry.contents) : [];
     const isInPieces = extents.length > MAX_PIECES_IN_ROW;
     if (isInPieces || isPlaceholder(old?.entry.contents)) this.#setPieces(dir, name, isInPieces ? extents : []);
-    if (old) this.#drop(old);
+    if (old) {
+      this.#drop(old);
+      this.#sheets.delete(old);
+    }
     if (entry && isInPieces) entry = relocated(entry, { source: HOLE, offset: 0, length: entry.size });
     if (entry) this.#take(this.#sheets.add(dir, name, entry));
   }
@@ -99,34 +136,43 @@ export class Manifest {
     else this.#pieces.delete(key);
   }
 
+  *#exchange(gone: readonly SavedRow[], come: readonly SavedRow[]): Work {
+    for (const row of gone) yield void this.#drop(row);
+    for (const row of come) yield void this.#take(row);
+  }
+
   #take(row: SavedRow): void {
-    const { dir, name, entry } = row;
-    const slash = name.indexOf('/');
-    if (slash > 0) {
-      mapIn(this.#pieces, `${dir}/${name.slice(0, slash)}`).set(+name.slice(slash + 1), row);
-      return;
-    }
-    mapIn(this.#folders, dir).set(name, row);
-    this.#count(entry, 1);
+    const piece = pieceOf(row);
+    if (piece) return void mapIn(this.#pieces, `${row.dir}/${piece.name}`).set(piece.position, row);
+    mapIn(this.#folders, row.dir).set(row.name, row);
+    this.#count(row, 1);
   }
 
   #drop(row: SavedRow): void {
-    const rows = this.#folders.get(row.dir);
-    if (rows?.delete(row.name) && !rows.size) this.#folders.delete(row.dir);
-    this.#sheets.delete(row);
-    this.#count(row.entry, -1);
+    const piece = pieceOf(row);
+    if (piece) return deleteIn(this.#pieces, `${row.dir}/${piece.name}`, piece.position);
+    deleteIn(this.#folders, row.dir, row.name);
+    this.#count(row, -1);
   }
 
-  #count({ type, id, size }: Entry, sign: 1 | -1): void {
+  #count(row: SavedRow, sign: 1 | -1): void {
+    const { type, id, size } = row.entry;
     if (type === 'file') {
       this.files += sign;
       this.bytes += sign * size;
     } else if (type === 'directory') {
-      const count = (this.#nameCounts.get(id) ?? 0) + sign;
-      if (count) this.#nameCounts.set(id, count);
-      else this.#nameCounts.delete(id);
+      const others = this.#namesOfFolders.get(id)?.filter((other) => other !== row) ?? [];
+      const rows = sign > 0 ? [...others, row] : others;
+      if (rows.length) this.#namesOfFolders.set(id, rows);
+      else this.#namesOfFolders.delete(id);
     }
   }
+}
+
+/** Undefined for a row that is no piece of a file. */
+function pieceOf({ name }: Place): { name: string; position: number } | undefined {
+  const slash = name.indexOf('/');
+  return slash > 0 ? { name: name.slice(0, slash), position: +name.slice(slash + 1) } : undefined;
 }
 
 /** The row of a file in pieces has only zeros, to give its size. */
@@ -138,4 +184,9 @@ function mapIn<Outer, Inner>(maps: Map<Outer, Map<Inner, SavedRow>>, key: Outer)
   let map = maps.get(key);
   if (!map) maps.set(key, (map = new Map<Inner, SavedRow>()));
   return map;
+}
+
+function deleteIn<Outer, Inner>(maps: Map<Outer, Map<Inner, SavedRow>>, key: Outer, inner: Inner): void {
+  const map = maps.get(key);
+  if (map?.delete(inner) && !map.size) maps.delete(key);
 }

@@ -1,6 +1,5 @@
 import { asBytes } from '../../../common/bytes.js';
 import { FsError } from '../../../common/fs-error.js';
-import { nextTask } from '../../../common/pacing.js';
 import { type Cells, decodeRows, encodeRows, type Entry, type Place } from '../../../engine.js';
 import type { Stretch } from '../rows.js';
 import type { Work } from '../slices.js';
@@ -8,8 +7,6 @@ import type { Additions } from './additions.js';
 
 /** A version stores a sheet or two of each level for a change, so sheets are small. */
 const ITEMS_PER_SHEET = 32;
-/** Decoding so many takes a few milliseconds. */
-const SHEETS_PER_READ = 128;
 const NO_PLACEMENTS = new Map<never, never>();
 
 interface Item {
@@ -24,7 +21,8 @@ export interface SavedRow extends Place, Item {
 }
 
 /** A sheet of level 0 lists rows, and one of a higher level lists sheets of the level below. */
-interface Sheet extends Stretch, Item {
+export interface Sheet extends Stretch, Item {
+  height: number;
   items: readonly Item[];
 }
 
@@ -37,9 +35,6 @@ class Level {
   partial: Sheet | undefined;
 }
 
-/** Gives the bytes of stretches, end to end. */
-export type ReadStretches = (stretches: readonly Stretch[]) => Promise<Uint8Array>;
-
 /**
  * A set of rows as a tree of sheets that never change, so that versions share all but those with a changed row.
  * The rows are in no order: a manifest is always read whole.
@@ -47,46 +42,17 @@ export type ReadStretches = (stretches: readonly Stretch[]) => Promise<Uint8Arra
 export class Sheets {
   readonly #levels: Level[] = [new Level()];
 
-  /** Reads the sheets from the address `from` on. Older sheets refer to older addresses only. */
-  static async read(root: Stretch, read: ReadStretches, visit: (row: SavedRow) => void, from = 0): Promise<Sheets> {
-    const result = new Sheets();
-    const queue = [newSheet(root, undefined)].filter(({ address }) => address >= from);
-    const decoder = new TextDecoder();
-    for (let next = 0; next < queue.length;) {
-      const some = queue.slice(next, next + SHEETS_PER_READ);
-      const bytes = await read(some);
-      let position = 0;
-      for (const sheet of some) {
-        const [height, cells] = parse(decoder.decode(bytes.subarray(position, (position += sheet.length))));
-        if (height) {
-          const children = (cells as [number, number][]).map(([address, length]) =>
-            newSheet({ address, length }, sheet),
-          );
-          queue.push(...children.filter(({ address }) => address >= from));
-          sheet.items = children;
-        } else {
-          const rows = decodeRows(cells as Cells).map(({ dir, name, entry }) =>
-            newRow(dir, name, entry as Entry, sheet),
-          );
-          rows.forEach(visit);
-          sheet.items = rows;
-        }
-        const level = (result.#levels[height] ??= new Level());
-        level.sheets.add(sheet);
-        if (sheet.items.length < ITEMS_PER_SHEET) level.partial = sheet;
-      }
-      next += some.length;
-      if (some.length === SHEETS_PER_READ) await nextTask();
+  /** Goes on from all the sheets of a version. */
+  constructor(sheets: readonly Sheet[] = []) {
+    for (const sheet of sheets) {
+      const level = (this.#levels[sheet.height] ??= new Level());
+      level.sheets.add(sheet);
+      if (sheet.items.length < ITEMS_PER_SHEET) level.partial = sheet;
     }
-    return result;
-  }
-
-  get all(): Stretch[] {
-    return this.#levels.flatMap(({ sheets }) => [...sheets]);
   }
 
   add(dir: number, name: string, entry: Entry): SavedRow {
-    const row = newRow(dir, name, entry, undefined);
+    const row = newRow(dir, name, entry);
     (this.#levels[0] as Level).unlisted.push(row);
     return row;
   }
@@ -134,9 +100,8 @@ export class Sheets {
     const all = items.concat(unlisted);
     for (let start = 0; start < all.length; start += ITEMS_PER_SHEET) {
       const listed = all.slice(start, start + ITEMS_PER_SHEET);
-      const sheet = newSheet(additions.write(encode(height, listed)), undefined);
-      sheet.items = listed;
-      for (const item of listed) item.sheet = sheet;
+      const sheet = newSheet(additions.write(encode(height, listed)));
+      fill(sheet, height, listed);
       if (listed.length < ITEMS_PER_SHEET) level.partial = sheet;
       level.sheets.add(sheet);
       yield void written.push(sheet);
@@ -145,12 +110,27 @@ export class Sheets {
   }
 }
 
-function newRow(dir: number, name: string, entry: Entry, sheet: Sheet | undefined): SavedRow {
-  return { dir, name, entry, sheet, isDeleted: false };
+function newRow(dir: number, name: string, entry: Entry): SavedRow {
+  return { dir, name, entry, sheet: undefined, isDeleted: false };
 }
 
-function newSheet({ address, length }: Stretch, parent: Sheet | undefined): Sheet {
-  return { address, length, items: [], sheet: parent, isDeleted: false };
+export function newSheet({ address, length }: Stretch): Sheet {
+  return { address, length, height: 0, items: [], sheet: undefined, isDeleted: false };
+}
+
+function fill(sheet: Sheet, height: number, items: readonly Item[]): void {
+  sheet.height = height;
+  sheet.items = items;
+  for (const item of items) item.sheet = sheet;
+}
+
+/** Gives a sheet the items that its bytes list. */
+export function decodeSheet(sheet: Sheet, bytes: Uint8Array, sheetAt: (stretch: Stretch) => Sheet): void {
+  const [height, cells] = parse(new TextDecoder().decode(bytes));
+  const items = height
+    ? (cells as [number, number][]).map(([address, length]) => sheetAt({ address, length }))
+    : decodeRows(cells as Cells).map(({ dir, name, entry }) => newRow(dir, name, entry as Entry));
+  fill(sheet, height, items);
 }
 
 function encode(height: number, items: readonly Item[]): Uint8Array {

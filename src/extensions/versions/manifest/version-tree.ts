@@ -1,4 +1,5 @@
-import { BACKLINK, backlink, type Entry, type Place, relocated, type Tree } from '../../../engine.js';
+import { BACKLINK, backlink, type Entry, relocated, ROOT_NAME, TOP, type Tree } from '../../../engine.js';
+import type { Exclusion } from '../exclusion.js';
 import { resolve } from '../keepers.js';
 import type { Keeper } from '../rows.js';
 import type { Manifest } from './manifest.js';
@@ -6,21 +7,22 @@ import type { SavedRow } from './sheets.js';
 
 /** A version as a tree like any other, with its contents where `keepers` say that they are. */
 export class VersionTree implements Tree {
-  /** The row of each folder that has been handed out. Nobody can ask about another. */
-  readonly #places = new Map<number, Place>();
-
   constructor(
     readonly manifest: Manifest,
     public keepers: readonly Keeper[],
   ) {}
 
-  get top(): Entry {
-    return this.#entryOf(this.manifest.top);
+  get top(): Entry | undefined {
+    return this.get(TOP, ROOT_NAME);
+  }
+
+  get exclusion(): Exclusion {
+    return this.manifest.exclusion;
   }
 
   get(dir: number, name: string): Entry | undefined {
     if (name === BACKLINK) {
-      const place = this.#places.get(dir);
+      const place = this.manifest.placeOf(dir);
       return place && backlink(place);
     }
     const row = this.manifest.get(dir, name);
@@ -37,7 +39,6 @@ export class VersionTree implements Tree {
 
   #entryOf(row: SavedRow): Entry {
     const { entry } = row;
-    if (entry.type === 'directory') this.#places.set(entry.id, row);
     return entry.contents ? relocated(entry, resolve(this.keepers, this.manifest.contentsOf(row))) : entry;
   }
 }

@@ -37,9 +37,9 @@ export function toChanges(pairs: readonly Pair[]): VersionChange[] {
 
 /** Something that has become another kind of thing was removed and created, as watchers have it. */
 function changesOf({ parent, path, from, to }: Pair): VersionChange[] {
-  if (from?.type === to?.type) return [{ type: 'changed', path: path || '/' }];
+  if (to && from?.type === to.type) return [{ type: 'changed', path: path || '/', entryType: to.type }];
   const changes: VersionChange[] = [];
-  if (parent && from) changes.push({ type: 'removed', path });
-  if (parent && to) changes.push({ type: 'created', path });
+  if (parent && from) changes.push({ type: 'removed', path, entryType: from.type });
+  if (parent && to) changes.push({ type: 'created', path, entryType: to.type });
   return changes;
 }

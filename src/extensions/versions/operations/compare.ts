@@ -1,16 +1,21 @@
 import {
+  BACKLINK,
   compareRopes,
   type Contents,
   type Entry,
   type Extent,
   inLanes,
+  isLockFile,
+  type Place,
   sameRope,
   sliceExtent,
   takeSnapshot,
   type Tree,
 } from '../../../engine.js';
+import type { Exclusion, IsExcluded } from '../exclusion.js';
 import type { Job } from '../job.js';
-import type { Work } from '../slices.js';
+import { inSlices, type Work } from '../slices.js';
+import { isOnTheWay, type Selection } from './selection.js';
 
 /** Files that differ mostly do so early, so the first read is small. */
 const FIRST_READ = 16 << 10;
@@ -19,19 +24,27 @@ const MAX_READ = 1 << 20;
 /** A state of the folder. */
 export interface Side extends Pick<Tree, 'get' | 'each'> {
   readonly top: Entry | undefined;
+  /** What it was saved without. */
+  readonly exclusion: Exclusion;
 }
 
-/** The names to look at in a folder, each with those below it. Undefined stands for all. */
-export type Selection = Map<string, Selection> | undefined;
+/** For each folder that both states have, the names at or below which they may differ. */
+type Suspects = ReadonlyMap<number, ReadonlySet<string>>;
 
-/** What two states have at one path. */
+/** What a comparison looks at. */
+export interface Scope {
+  readonly isExcluded: IsExcluded;
+  readonly selection?: Selection;
+  readonly suspects?: Suspects;
+}
+
+/** What two states have at one path, unless it is left out. */
 export interface Pair {
   readonly parent: Pair | undefined;
   readonly name: string;
   readonly path: string;
   readonly from: Entry | undefined;
   readonly to: Entry | undefined;
-  /** Defined for a folder that is only on the way to what was chosen. */
   readonly selection: Selection;
 }
 
@@ -61,8 +74,19 @@ export class EqualContents {
   }
 }
 
+/** The pairs that do differ. */
+export async function findDifferences(
+  job: Job,
+  from: Side,
+  to: Side,
+  scope: Scope,
+  equal = new EqualContents(),
+): Promise<Pair[]> {
+  return equal.sift(job.backend.contents, await inSlices(findPairs(from, to, equal, scope)));
+}
+
 export function sideOf(tree: Tree, top: Entry | undefined): Side {
-  return { top, get: (dir, name) => tree.get(dir, name), each: (dir, visit) => tree.each(dir, visit) };
+  return { top, exclusion: '', get: (dir, name) => tree.get(dir, name), each: (dir, visit) => tree.each(dir, visit) };
 }
 
 /** The folder as it is now, until the job's attempt ends. */
@@ -74,23 +98,49 @@ export function freezeFolder(job: Job): Side {
   return sideOf(snapshot.workspace.editor, top);
 }
 
-/** The paths at which two states may differ, parents first. It reads no contents. */
-export function* findPairs(from: Side, to: Side, equal: EqualContents, selection?: Selection): Work<Pair[]> {
+export function entryAt(side: Side, names: readonly string[]): Entry | undefined {
+  let entry = side.top;
+  for (const name of names) entry = entry?.type === 'directory' ? side.get(entry.id, name) : undefined;
+  return entry;
+}
+
+/** For two states that differ in these rows at most. `tree` is either of them. */
+export function suspectsOf(tree: Pick<Tree, 'get'>, rows: readonly Place[]): Suspects {
+  const suspects = new Map<number, Set<string>>();
+  for (let { dir, name } of rows) {
+    while (!suspects.get(dir)?.add(name)) {
+      suspects.set(dir, new Set([name]));
+      const link = tree.get(dir, BACKLINK);
+      if (link) [dir, name] = [link.id, link.target];
+    }
+  }
+  return suspects;
+}
+
+/** The paths at which two states may differ, parents first. It reads no contents, and enters nothing that is left out. */
+export function* findPairs(from: Side, to: Side, equal: EqualContents, scope: Scope): Work<Pair[]> {
+  const { isExcluded, selection, suspects } = scope;
+  const unlessLeftOut = (path: string, entry: Entry | undefined): Entry | undefined =>
+    entry && !isLockFile(entry) && !isExcluded(path, entry) ? entry : undefined;
   const top: Pair = { parent: undefined, name: '', path: '', from: from.top, to: to.top, selection };
   const pairs = mayDiffer(top, equal) ? [top] : [];
   const folders = [top];
   for (const parent of folders) {
-    const before = childrenOf(from, parent.from, parent.selection);
-    const after = childrenOf(to, parent.to, parent.selection);
+    const names = namesToCompare(parent, suspects);
+    const before = childrenOf(from, parent.from, names);
+    const after = childrenOf(to, parent.to, names);
     const visit = (name: string): undefined => {
+      const [was, is] = [before.get(name), after.get(name)];
+      // An earlier file of a lock's name may be an earlier lock, without the mark.
+      if (was?.type === is?.type && (isLockFile(was) || isLockFile(is))) return;
       const path = `${parent.path}/${name}`;
       const pair = {
         parent,
         name,
         path,
-        from: before.get(name),
-        to: after.get(name),
-        selection: parent.selection?.get(name),
+        from: unlessLeftOut(path, was),
+        to: unlessLeftOut(path, is),
+        selection: parent.selection?.below.get(name),
       };
       if (mayDiffer(pair, equal)) pairs.push(pair);
       if (pair.from?.type === 'directory' || pair.to?.type === 'directory') folders.push(pair);
@@ -101,17 +151,24 @@ export function* findPairs(from: Side, to: Side, equal: EqualContents, selection
   return pairs;
 }
 
+/** Undefined for all. */
+function namesToCompare({ from, to, selection }: Pair, suspects: Suspects | undefined): string[] | undefined {
+  if (selection) return [...selection.below.keys()];
+  return suspects && from && from.id === to?.id ? [...(suspects.get(from.id) ?? [])] : undefined;
+}
+
 /** Times do not count: a restore advances them. */
-function mayDiffer({ from, to, selection }: Pair, equal: EqualContents): boolean {
-  if (selection) return to?.type === 'directory' && from?.type !== 'directory';
+function mayDiffer(pair: Pair, equal: EqualContents): boolean {
+  const { from, to } = pair;
+  if (isOnTheWay(pair)) return to?.type === 'directory' && from?.type !== 'directory';
   if (!from || !to) return from !== to;
   return from.type !== to.type || from.mode !== to.mode || from.target !== to.target || !equal.has(from, to);
 }
 
-function childrenOf(side: Side, folder: Entry | undefined, selection: Selection): Map<string, Entry | undefined> {
+function childrenOf(side: Side, folder: Entry | undefined, names?: readonly string[]): Map<string, Entry | undefined> {
   const children = new Map<string, Entry | undefined>();
   if (folder?.type !== 'directory') return children;
-  if (selection) for (const name of selection.keys()) children.set(name, side.get(folder.id, name));
+  if (names) for (const name of names) children.set(name, side.get(folder.id, name));
   else side.each(folder.id, (entry, name) => children.set(name, entry));
   return children;
 }

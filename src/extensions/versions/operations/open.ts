@@ -1,6 +1,7 @@
 import {
   Draft,
   eachExtent,
+  type Entry,
   type Extent,
   FileSystem,
   type Found,
@@ -21,7 +22,7 @@ export async function openVersion(job: Job, id: string, ignoresModes: boolean): 
   const tree = await job.readTree(job.readHistory(), id);
   const extents = await inSlices(extentsIn(tree));
   if (view.closed) throw view.closedError(job.call);
-  const top: Found = { dir: TOP, name: ROOT_NAME, entry: tree.top, parent: undefined, ending: '' };
+  const top: Found = { dir: TOP, name: ROOT_NAME, entry: tree.top as Entry, parent: undefined, ending: '' };
   // No live path has this name, so watchers and preloads of the version and of the live tree do not meet.
   const root = new Root([`\0${id}`], view.root, top, ignoresModes);
   const opened = view.derive({ workspace: new Draft(view.workspace, tree), root, readOnly: true, quotas: [] });

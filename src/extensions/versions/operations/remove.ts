@@ -2,7 +2,7 @@ import { FsError } from '../../../common/fs-error.js';
 import type { History } from '../history.js';
 import { type Job, Outdated } from '../job.js';
 import { endOf, stretchesOf } from '../keepers.js';
-import { Sheets, type ReadStretches } from '../manifest/sheets.js';
+import { type ReadStretches, SheetReader } from '../manifest/sheet-reader.js';
 import type { Stretch, VersionRow } from '../rows.js';
 
 /** The record of so many holes fits well into the room that storage keeps in reserve for removals. */
@@ -94,11 +94,12 @@ function keyOf({ start, next }: Gap): string {
 async function findUnused({ start, next }: Gap, read: ReadStretches): Promise<Stretch[]> {
   if (!next) return [{ address: start, length: Infinity }];
   const used: Stretch[] = [];
-  const sheets = await Sheets.read(next.root, read, ({ entry }) => used.push(...stretchesOf(entry.contents)), start);
+  const reader = new SheetReader(read, start);
+  await reader.turnTo(next.root, ({ entry }) => used.push(...stretchesOf(entry.contents)));
   const unused: Stretch[] = [];
   let address = start;
   const last = { address: next.end, length: 0 };
-  for (const stretch of used.concat(sheets.all, last).sort((a, b) => a.address - b.address)) {
+  for (const stretch of used.concat(reader.sheets, last).sort((a, b) => a.address - b.address)) {
     if (stretch.address > address) unused.push({ address, length: stretch.address - address });
     address = Math.max(address, endOf(stretch));
   }

@@ -1,12 +1,16 @@
 import { nextTask } from '../../../common/pacing.js';
 import { longerThan } from '../../../common/path-limits.js';
 import { type Call, uniqueId } from '../../../engine.js';
+import { compile, type Exclusion } from '../exclusion.js';
 import type { History } from '../history.js';
 import { type Job, Outdated } from '../job.js';
+import type { Additions } from '../manifest/additions.js';
 import { Capture } from '../manifest/capture.js';
 import { Manifest } from '../manifest/manifest.js';
+import { VersionTree } from '../manifest/version-tree.js';
 import type { Stretch, VersionRow } from '../rows.js';
 import { atOnce, inSlices } from '../slices.js';
+import { findDifferences, freezeFolder, suspectsOf } from './compare.js';
 
 /** Labels are part of what every mount loads. */
 const MAX_LABEL_BYTES = 4096;
@@ -26,6 +30,15 @@ export interface PreparedSave {
   confirm(version: VersionRow): void;
 }
 
+/** What a save starts from. */
+interface Start {
+  readonly history: History;
+  readonly capture: Capture;
+  readonly additions: Additions;
+  /** Whether the capture has the latest version's manifest, and that leaves out the same. */
+  readonly isComparable: boolean;
+}
+
 export function checkLabel(call: Call, label: string): void {
   if (typeof label !== 'string') throw call.error('EINVAL', 'a label must be a string');
   if (longerThan(label, MAX_LABEL_BYTES)) throw call.error('EINVAL', `a label has at most ${MAX_LABEL_BYTES} bytes`);
@@ -35,20 +48,35 @@ export function checkLabel(call: Call, label: string): void {
 export class Saver {
   #last: { readonly version: VersionRow; readonly capture: Capture } | undefined;
 
-  async save(job: Job, label: string): Promise<VersionRow> {
-    const prepared = await this.prepare(job);
+  /** With `ifChanged`, it gives the latest version where `diff` would find nothing. */
+  async save(job: Job, label: string, ifChanged: boolean): Promise<VersionRow> {
+    const start = await this.#start(job, job.exclusion);
+    const { latest } = start.history;
+    if (ifChanged && latest && start.isComparable && (await job.unlessDamaged(isUnchanged(job, start)))) {
+      this.#goOnFrom(latest, start.capture);
+      return latest;
+    }
+    const prepared = await this.#prepare(job, start);
     const version = await job.commit(() => prepared.finish(label), prepared.bytes);
     prepared.confirm(version);
     return version;
   }
 
-  async prepare(job: Job): Promise<PreparedSave> {
+  async prepare(job: Job, exclusion: Exclusion): Promise<PreparedSave> {
+    return this.#prepare(job, await this.#start(job, exclusion));
+  }
+
+  async #start(job: Job, exclusion: Exclusion): Promise<Start> {
     job.call.findFolder();
     const history = job.readHistory();
-    const base = history.latest;
     const capture = await this.#takeCapture(job, history);
-    const additions = capture.begin(base?.end ?? 0);
     job.whenAttemptEnds(() => this.#last?.capture === capture || capture.release());
+    const isComparable = !!capture.manifest.top && capture.manifest.exclusion === exclusion;
+    return { history, capture, isComparable, additions: capture.begin(history.latest?.end ?? 0, exclusion) };
+  }
+
+  async #prepare(job: Job, { history, capture, additions }: Start): Promise<PreparedSave> {
+    const base = history.latest;
     for (let pass = 0; !pass || (pass < MAX_PASSES && capture.backlog > SMALL_BACKLOG); pass++) {
       await inSlices(capture.catchUp(job.call.findFolder().entry, history.keepers));
     }
@@ -75,11 +103,13 @@ export class Saver {
         const { files, bytes } = capture.manifest;
         return current.add({ label, files, bytes, root, end: additions.end }, additions.nextDelivery());
       },
-      confirm: (version) => {
-        capture.end();
-        this.#last = { version, capture };
-      },
+      confirm: (version) => this.#goOnFrom(version, capture),
     };
+  }
+
+  #goOnFrom(version: VersionRow, capture: Capture): void {
+    capture.end();
+    this.#last = { version, capture };
   }
 
   /** One that has the latest version's manifest. If that is damaged, the folder is saved afresh. */
@@ -92,6 +122,17 @@ export class Saver {
     const manifest = latest && (await job.unlessDamaged(Manifest.read(latest.root, job.readerOf(history))));
     return new Capture(job.call.editor, manifest ?? new Manifest());
   }
+}
+
+/** Like a save, it looks only at the rows that have changed since the capture's version. */
+async function isUnchanged(job: Job, { history, capture }: Start): Promise<boolean> {
+  const { call } = job;
+  job.retain(history);
+  await inSlices(capture.findStale(call.findFolder().entry));
+  const suspects = suspectsOf(call.editor, atOnce(capture.findStale(call.findFolder().entry)));
+  const saved = new VersionTree(capture.manifest, history.keepers);
+  const scope = { isExcluded: compile(job.exclusion), suspects };
+  return !(await findDifferences(job, saved, freezeFolder(job), scope)).length;
 }
 
 /** Lets go of what a save that has failed kept ahead. If that fails too, the next save or removal does it. */
