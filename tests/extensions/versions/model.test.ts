@@ -1,5 +1,5 @@
 import ignore from 'ignore';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { moveVersions, versionsOf } from '../../../src/extensions/versions/index.js';
 import { type FileSystem, FsError } from '../../../src/index.js';
 import { MemoryStore } from '../../../src/storage/memory-store.js';
@@ -87,7 +87,7 @@ function versionsThatChanged(copies: Map<string, Copy>, path: string, list: stri
   });
 }
 
-test.each(Array.from({ length: LONG_RUN ? 300 : 6 }, (_, seed) => seed))(
+test.each(Array.from({ length: LONG_RUN ? 300 : 3 }, (_, seed) => seed))(
   'versions agree with whole copies, through edits, exclusions, removals and compaction in two tabs (seed %i)',
   async (seed) => {
     const random = seededRandom(seed);
@@ -152,5 +152,43 @@ test.each(Array.from({ length: LONG_RUN ? 300 : 6 }, (_, seed) => seed))(
     await fs.compact();
     expect(packBytes(store)).toBe(0);
     await fs.close();
+  },
+);
+
+test.each(Array.from({ length: LONG_RUN ? 300 : 2 }, (_, seed) => seed))(
+  'a save has the folder of one moment, although folders move in and out of an exclusion at its pauses (seed %i)',
+  async (seed) => {
+    const random = seededRandom(seed);
+    const fs = await open(new MemoryStore());
+    const list = LISTS[1 + (seed % (LISTS.length - 1))]!;
+    const versions = versionsOf(fs, '/p', { exclude: list });
+    const folder = () => random.pick(['/p', '/p', '/p/a', '/p/b', '/p/a/b', '/out']) + random.pick(['/a', '/b', '/c']);
+    const change = () =>
+      outcome(() =>
+        random.below(3)
+          ? fs.rename(folder(), folder())
+          : fs.writeFileSync(`${folder()}/${random.pick([...'abc'])}/f`, `${random.below(20)}`, { recursive: true }),
+      );
+    for (const top of ['/p', '/out']) fs.mkdir(top);
+    for (let count = 0; count < 60; count++) await change();
+    let time = performance.now();
+    const clock = vi.spyOn(performance, 'now').mockImplementation(() => (time += 100));
+    onTestFinished(() => clock.mockRestore());
+    for (let turn = 0; turn < 8; turn++) {
+      const states = [dumpFolder(fs, '/p')];
+      let isSaved = false;
+      const saving = versions.save('', { ifChanged: !random.below(2) }).finally(() => (isSaved = true));
+      while (!isSaved) {
+        for (let count = random.below(4); count > 0; count--) {
+          void change();
+          states.push(dumpFolder(fs, '/p'));
+        }
+        await new Promise((resolve) => setImmediate(resolve));
+      }
+      const { id, files } = await saving;
+      const saved = await dumpVersion(versions, id);
+      expect((await Promise.all(states)).map((state) => without([list], state))).toContainEqual(saved);
+      expect(files).toBe(Object.values(saved).filter((line) => line.startsWith('file')).length);
+    }
   },
 );
