@@ -148,7 +148,8 @@ describe('a lock', () => {
     const { fs, versions } = await projectWith({ '/p/a': '' });
     const { id } = await versions.save();
     const { port1, port2 } = new MessageChannel();
-    await using _share = shareFileSystem(fs.sandbox('/p'), port1);
+    const share = shareFileSystem(fs.sandbox('/p'), port1);
+    onTestFinished(() => share.close());
     await using guest = await connectFileSystem(port2);
     await using lock = new (bindQt(guest).QLockFile)('/lock');
     await lock.lock();
