@@ -26,7 +26,7 @@ export { QTextStream } from './text/qtextstream.js';
 export type { RccOptions } from '../rcc/read/bundle.js';
 export type { RccLimits } from '../rcc/read/limits.js';
 export type { LocaleNumbering } from '../rcc/locales.js';
-export { clearResourceCache } from '../resources/cache.js';
+export { clearResourceCache, listResourceCache, type CachedResource } from '../resources/cache.js';
 export type { ResourceProgress } from '../resources/download.js';
 export type { LoadResourceOptions } from '../resources/fetch-bundle.js';
 export { copyResource, type CopyResourceOptions } from './resources/copy-resource.js';

@@ -14,7 +14,8 @@ const LAYERS: Record<string, string[]> = {
   'mount.ts': ['core', 'storage'],
   rcc: [],
   'rcc/node': ['rcc'],
-  resources: ['core', 'rcc'],
+  // Of storage, only its knowledge of the browsers' faults.
+  resources: ['core', 'rcc', 'storage'],
   qt: ['core', 'rcc', 'resources'],
   'index.ts': ['core', 'mount.ts', 'resources', 'qt'],
   legacy: ['index.ts', 'qt'],

@@ -1,3 +1,5 @@
+import { mount } from 'qvfs';
+import { writeRcc } from 'qvfs/rcc';
 import { expect, test } from 'vitest';
 import { flat, zlibFile } from '../resources/craft.js';
 import { bundle } from '../resources/fixtures.js';
@@ -79,4 +81,30 @@ test('copyResource copies into any file system, and leaves nothing where it does
   const small = fs.sandbox('/tmp', { maxBytes: 30 });
   await expect(copyResource(':/', '/', { fs: small })).rejects.toMatchObject({ code: 'ENOSPC' });
   expect(fs.list('/tmp')).toEqual([]);
+});
+
+test('copyResource with skipExisting leaves whatever has the name, and copies the rest', async () => {
+  const { copyResource, QResource, fs } = await world({ 'out/edited': 'mine', 'out/file': 'mine', 'real/old': 'mine' });
+  const paths = ['edited', 'new', 'folder', 'dangling', 'file/a', 'linked/old', 'linked/new', 'more/new'];
+  QResource.registerResourceData(writeRcc(paths.map((path) => ({ path: `/${path}`, data: 'theirs' }))));
+  const home = fs.sandbox('/home/user');
+  home.mkdir('/out/folder');
+  home.symlink('nowhere', '/out/dangling');
+  home.symlink('../real', '/out/linked');
+  await copyResource(':/', 'out', { skipExisting: true, overwrite: false });
+  await copyResource(':/new', 'out/edited', { skipExisting: true });
+  const read = (...names: string[]) => Promise.all(names.map((name) => home.readText(name)));
+  expect(await read('/out/edited', '/out/file', '/real/old')).toEqual(['mine', 'mine', 'mine']);
+  expect(await read('/out/new', '/real/new', '/out/more/new')).toEqual(['theirs', 'theirs', 'theirs']);
+  expect([home.list('/out/folder'), home.exists('/out/dangling')]).toEqual([[], false]);
+});
+
+test('copyResource with skipExisting works in a transaction and in a seed, and is whole or absent', async () => {
+  const { copyResource, fs } = await withBundle();
+  const copyInto = (fs) => copyResource(':/', '/tmp', { fs, skipExisting: true });
+  await expect(copyInto(fs.sandbox('/tmp', { maxBytes: 30 }))).rejects.toMatchObject({ code: 'ENOSPC' });
+  expect(fs.list('/tmp')).toEqual([]);
+  await fs.transaction(copyInto);
+  await using seeded = await mount('seeded', { storage: 'memory', seed: copyInto });
+  expect([fs, seeded].map((each) => each.exists('/tmp/sub/inner.txt'))).toEqual([true, true]);
 });

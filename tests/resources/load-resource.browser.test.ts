@@ -107,7 +107,7 @@ test('any one of the strongest hashes may match', async () => {
 });
 
 describe('the cache', () => {
-  const cache = { cache: true };
+  const cache = { cache: true, stallTimeout: Infinity };
 
   test.each([
     ['ETag', 'if-none-match', ['"a"', '"b"']],

@@ -10,7 +10,7 @@ export async function load(url: string, { abortOnProgress = false, ...options } 
   const { loadResource, QResource } = await freshQt();
   const controller = new AbortController();
   const outcome = { progress: [], warnings: [] };
-  console.warn = (message) => outcome.warnings.push(message);
+  console.warn = (...parts) => outcome.warnings.push(parts.at(-1));
   const onProgress = (progress) => {
     outcome.progress.push(progress);
     if (abortOnProgress) controller.abort();

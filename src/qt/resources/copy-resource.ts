@@ -3,6 +3,7 @@ import { FsError } from '../../common/fs-error.js';
 import { onlyIf, readOptions, type OptionRules } from '../../common/options.js';
 import type { FileSystem } from '../../core/file-system.js';
 import { COPY } from '../../core/options.js';
+import type { EntryType } from '../../core/types.js';
 import { contextOf, fileSystemOf } from '../binding/context.js';
 import { childrenOf, nativePath, requireStatus, resourceBytes } from '../paths/lookup.js';
 import { isResourcePath, parentOf } from '../paths/paths.js';
@@ -12,12 +13,14 @@ import { resolveSearchPath } from '../paths/search-paths.js';
 export interface CopyResourceOptions {
   /** With `false`, a file that exists gives `EEXIST`, and nothing is copied. Default `true`. */
   overwrite?: boolean;
+  /** Leaves whatever exists as it is, and copies the rest. It goes before `overwrite`. */
+  skipExisting?: boolean;
   /** A file system, sandbox or transaction to copy into, which resolves `to` itself. Default: that of the Qt classes. */
   fs?: FileSystem;
 }
 
 const RULES: OptionRules<CopyResourceOptions> = {
-  defaults: { overwrite: true, fs: undefined },
+  defaults: { overwrite: true, skipExisting: false, fs: undefined },
   borrowed: {
     ...COPY.borrowed,
     recursive: onlyIf(true, 'it always copies a whole folder'),
@@ -36,7 +39,7 @@ export async function copyResource(
   to: string,
   options?: CopyResourceOptions,
 ): Promise<void> {
-  const { overwrite, fs: given } = readOptions({ operation: 'copyResource', path: from }, options, RULES);
+  const { overwrite, skipExisting, fs: given } = readOptions({ operation: 'copyResource', path: from }, options, RULES);
   const context = contextOf(this);
   const fs = given ?? fileSystemOf(context);
   const source = resolveSearchPath(context, from);
@@ -44,10 +47,12 @@ export async function copyResource(
     throw new FsError('EINVAL', 'copyResource', from, { reason: "a resource's path starts with ':'" });
   }
   const target = given ? to : nativePath(context, resolveSearchPath(context, to), 'copyResource');
-  const steps = [{ source, target, type: requireStatus(context, source).type }];
-  await fs.atomic(() => {
+  const top = { source, target, type: requireStatus(context, source).type };
+  const copyInto = (fs: FileSystem): void => {
     fs.mkdir(parentOf(target), { recursive: true });
+    const steps = [top];
     for (const step of steps) {
+      if (skipExisting && isInTheWay(fs, step.target, step.type)) continue;
       if (step.type === 'file')
         fs.writeFileSync(step.target, resourceBytes(context, step.source), { overwrite: !!overwrite });
       else fs.mkdir(step.target, { recursive: true });
@@ -55,5 +60,12 @@ export async function copyResource(
         steps.push({ source: joinPath(step.source, name), target: joinPath(step.target, name), type });
       }
     }
-  });
+  };
+  // A transaction looks again if another tab has made one of the files meanwhile.
+  await (skipExisting ? fs.transaction(copyInto) : fs.atomic(() => copyInto(fs)));
+}
+
+/** Whether the name is taken, other than by a folder that a folder can merge with. */
+function isInTheWay(fs: FileSystem, path: string, type: EntryType): boolean {
+  return !!fs.peek(path) && !(type === 'directory' && fs.peek(path, { followLinks: true })?.type === 'directory');
 }

@@ -1,6 +1,7 @@
 import { FsError, restate } from '../../common/fs-error.js';
+import { checkTimeout } from '../../common/timeout.js';
 import { refuse } from '../../rcc/read/limits.js';
-import { fetchBundle, openBundle, type LoadResourceOptions } from '../../resources/fetch-bundle.js';
+import { fetchBundle, openBundle, throwIfCanceled, type LoadResourceOptions } from '../../resources/fetch-bundle.js';
 import { cleanMapRoot, ResourceTree } from '../../resources/resource-tree.js';
 import { contextOf, tryFileSystem, type QtContext } from '../binding/context.js';
 import { openBackend } from '../file/backend.js';
@@ -35,12 +36,13 @@ export async function loadResource(
     if (!isName && !(source instanceof URL)) {
       refuse('give a file name or a URL; bytes go to QResource.registerResourceData', 'EINVAL');
     }
+    checkTimeout('loadResource', own.stallTimeout);
     const root = cleanMapRoot(mapRoot);
     const file = isName && readNamedFile(context, name);
     if (!file && (!name || isResourcePath(name))) throw new FsError('ENOENT', 'open');
     const [bundle, total] = await (file ? openBundle(await file, own) : fetchBundle(name, own));
     own.onProgress?.({ loaded: total, total });
-    signal?.throwIfAborted();
+    throwIfCanceled(own);
     resources.add(bundle, name, root, turn);
   } catch (error) {
     if (signal?.aborted) throw new FsError('ECANCELED', 'loadResource', name, { cause: signal.reason });

@@ -3,6 +3,7 @@
 import { onlyIf, readOptions, refusing, type OptionRules } from '../../common/options.js';
 import type { RccOptions } from '../../rcc/read/bundle.js';
 import { DEFAULT_LIMITS, type Limits } from '../../rcc/read/limits.js';
+import { DEFAULT_STALL_TIMEOUT } from '../../resources/download.js';
 import type { LoadResourceOptions } from '../../resources/fetch-bundle.js';
 
 const FETCH_IT_YOURSELF = 'fetch the bundle, and give its bytes to QResource.registerResourceData';
@@ -25,13 +26,20 @@ export const REGISTER: OptionRules<RccOptions> = {
 };
 
 export const LOAD: OptionRules<LoadResourceOptions> = {
-  defaults: { ...REGISTER.defaults, signal: undefined, onProgress: undefined, integrity: undefined, cache: false },
+  defaults: {
+    ...REGISTER.defaults,
+    signal: undefined,
+    onProgress: undefined,
+    integrity: undefined,
+    cache: false,
+    stallTimeout: DEFAULT_STALL_TIMEOUT,
+  },
   borrowed: {
     ...BY_ANY_REGISTRATION,
     ...refusing(FETCH_IT_YOURSELF, 'headers', 'body'),
     method: onlyIf('GET', FETCH_IT_YOURSELF),
     credentials: onlyIf('same-origin', FETCH_IT_YOURSELF),
-    timeout: onlyIf(undefined, 'use signal: AbortSignal.timeout(ms)'),
+    timeout: onlyIf(undefined, 'use stallTimeout, or signal: AbortSignal.timeout(ms)'),
   },
 };
 
