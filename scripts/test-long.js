@@ -14,6 +14,7 @@ const args = [
   'tests/adapters/disk',
   'tests/programs/emscripten',
   'tests/tools/vite/plugin',
+  'tests/resources/memory',
 ];
 process.exitCode =
   spawnSync(process.execPath, ['node_modules/vitest/vitest.mjs', ...args], { env, stdio: 'inherit' }).status ?? 1;

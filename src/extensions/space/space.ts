@@ -1,5 +1,5 @@
 import { estimate, surveyStore, viewOf } from '../../engine.js';
-import type { FileSystem } from '../../index.js';
+import { type FileSystem, listResourceCache } from '../../index.js';
 
 export interface SpacePart {
   bytes: number;
@@ -33,7 +33,8 @@ export async function spaceOf(fs: FileSystem): Promise<Space> {
     const survey = view.parent ? undefined : await surveyStore(view.backend);
     if (!survey) throw call.error('ENOTSUP', 'it takes what mount() gives; a sandbox or a guest has usage()');
     const { files, annexes: versions, dead, staging: unfinished, memos, rows } = survey;
-    const known = { files, versions, dead, unfinished, remote: 0, bundles: 0 };
+    const bundles = sum((await listResourceCache()).map(({ size }) => size));
+    const known = { files, versions, dead, unfinished, remote: 0, bundles };
     const { usage = 0 } = await estimate();
     return { ...known, other: Math.max(memos + rows, usage - sum(Object.values(known))) };
   };
