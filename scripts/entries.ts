@@ -14,6 +14,7 @@ export const entries: Record<string, string> = {
   'qvfs/zip': 'src/adapters/zip/index.ts',
   'qvfs/versions': 'src/extensions/versions/index.ts',
   'qvfs/disk': 'src/adapters/disk/index.ts',
+  'qvfs/remote': 'src/extensions/remote/index.ts',
   'qvfs/rcc': 'src/rcc/index.ts',
   'qvfs/service-worker': 'src/adapters/service-worker/index.ts',
   'qvfs/web': 'src/adapters/web/index.ts',

@@ -46,6 +46,7 @@ export {
   backlink,
   FIRST_ID,
   inherited,
+  MEMOS,
   pathOf,
   type Place,
   ROOT,
@@ -72,7 +73,7 @@ export { CachedContents } from './contents/cached-contents.js';
 export { inLanes } from './contents/lanes.js';
 export { SpanSet } from './contents/span-set.js';
 export { gone, type Load, type Pack, type Supply } from './contents/supply.js';
-export { Arena } from './core/contents/arena.js';
+export { Arena, copyApart } from './core/contents/arena.js';
 export { Chunk, PACK_SIZE } from './core/contents/chunk.js';
 export {
   beginAtSamePlace,
@@ -86,6 +87,7 @@ export {
   type StoredExtent,
   unstoredChunkOf,
 } from './core/contents/extent.js';
+export { contentsBelow } from './core/contents/preloading.js';
 export { type FileState, readRange } from './core/contents/reading.js';
 export {
   compareRopes,
@@ -103,6 +105,14 @@ export {
   unstoredLengthOf,
 } from './core/contents/rope.js';
 export type { Span } from './core/contents/span.js';
+
+// Pieces: packs that a server has. The engine fetches, stores and sweeps them, and an extension points files at them.
+export { absentIn, addPiece, findPiece, isAbsent, isPiece, type Piece, ROW_PREFIXES } from './contents/pieces.js';
+export { MAX_REQUESTS } from './storage/remote/fetcher.js';
+/** @internal Its module has types that a project without the DOM cannot load. */
+export { fetchBytes, type RequestSettings } from './storage/remote/requests.js';
+/** @internal The backend of every file system but a guest's. */
+export type { Volume } from './storage/volume.js';
 
 // The stored form of rows, for what an extension keeps in an annex.
 export {

@@ -6,11 +6,14 @@ import { contentsBelow } from '../core/contents/preloading.js';
 import { eachExtent, lengthOf, onlyExtentOf, type Rope } from '../core/contents/rope.js';
 import type { Change } from '../core/tree/change-set.js';
 import type { Editor } from '../core/tree/editor.js';
+import { findByNames } from '../core/tree/root.js';
 import { type Place, STAGING } from '../core/tree/tree.js';
 import type { Contents } from '../core/workspace.js';
 import { inLanes, inReadableParts } from './lanes.js';
+import { absentIn } from './pieces.js';
 import { Preloads } from './preloads.js';
 import { Reader } from './reader.js';
+import { SpanSet } from './span-set.js';
 import type { Supply } from './supply.js';
 
 export interface ContentsParts {
@@ -83,8 +86,9 @@ export class CachedContents implements Contents {
 
   preload(names: readonly string[], fixed?: readonly Rope[]): { loaded: Promise<void>; release: () => void } {
     const stored = this.#parts.flush();
-    if (this.isAlwaysAtHand) return { loaded: stored, release: () => undefined };
-    return this.preloads.hold({ names, fixed }, stored);
+    if (!this.isAlwaysAtHand) return this.preloads.hold({ names, fixed }, stored);
+    const loaded = stored.then(() => this.#fetchAbsent(names, fixed));
+    return { loaded, release: () => undefined };
   }
 
   isPreloaded(realPath: string): boolean {
@@ -93,6 +97,14 @@ export class CachedContents implements Contents {
 
   keepIfPreloaded(tree: Editor, changes: readonly Change[]): void {
     void this.preloads.loadFor({ tree, changes });
+  }
+
+  /** As in any preload, what cannot be had fails when it is read. */
+  async #fetchAbsent(names: readonly string[], fixed: readonly Rope[] | undefined): Promise<void> {
+    const { editor, supply } = this.#parts;
+    const absent = absentIn(editor, fixed ?? contentsBelow(editor, findByNames(editor, names)?.entry));
+    const pieces = new SpanSet(absent).packs.map((id) => ({ id, length: PACK_SIZE / 4 }));
+    await inLanes(pieces, async ({ id }) => void (await supply.open(id).catch(() => undefined)));
   }
 
   #readInParts(rope: Rope): Promise<Bytes> {

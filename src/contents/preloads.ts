@@ -7,6 +7,7 @@ import { PathIndex } from '../core/tree/path-index.js';
 import { findByNames } from '../core/tree/root.js';
 import { BACKLINK, isHidden, type Tree } from '../core/tree/tree.js';
 import { inLanes, inReadableParts } from './lanes.js';
+import { isAbsent } from './pieces.js';
 import type { Reader } from './reader.js';
 import { SpanSet } from './span-set.js';
 
@@ -27,6 +28,9 @@ export class Preloads {
   readonly #wantedChunks = new WeakSet<Chunk>();
   /** What was loaded for changes that may not be in the tree yet. */
   #awaited: readonly Rope[] = [];
+  /** What changes have brought under a hold and is not here, and the loads of such contents that are under way. */
+  readonly #absent: Extent[] = [];
+  #fetching: Promise<void> | undefined;
   /** How many bytes are pinned, and how many of those may have become unwanted since they were last collected. */
   #size = 0;
   #churn = 0;
@@ -62,7 +66,14 @@ export class Preloads {
 
   /** Loads what this tab's changes need. */
   loadFor(preview: Preview): Promise<void> | undefined {
-    return this.isInUse ? this.#load(this.#wantedBy(preview)) : undefined;
+    return this.isInUse ? this.#load(this.#wantedNow(preview)) : undefined;
+  }
+
+  /** Loads what the changes that are now in the tree had to leave out. Resolves when no such load is under way. */
+  fetchAbsent(): Promise<void> | undefined {
+    const loading = this.#absent.length ? this.#load(this.#absent.splice(0)) : undefined;
+    if (loading) this.#fetching = Promise.resolve(this.#fetching).then(() => loading);
+    return this.#fetching;
   }
 
   /**
@@ -70,7 +81,7 @@ export class Preloads {
    * known to have the bytes of.
    */
   loadAhead(preview: Preview, reader = this.#reader, alike?: (pack: number) => Rope): Promise<void> | undefined {
-    const wanted = (this.#awaited = this.#wantedBy(preview));
+    const wanted = (this.#awaited = this.#wantedNow(preview));
     for (const pack of alike ? new SpanSet(wanted).packs : []) {
       const contents = alike?.(pack);
       if (contents) this.pinAlike(pack, contents);
@@ -103,6 +114,15 @@ export class Preloads {
     const wanted = new SpanSet(this.isInUse ? [...held, ...this.#heldElsewhere(), ...this.#awaited] : []);
     this.#size = this.#reader.cache.unpinAllBut(wanted);
     this.#churn = 0;
+  }
+
+  /** No commit may wait for a server, so what would have to be fetched is put off. */
+  #wantedNow(preview: Preview): Extent[] {
+    const wanted: Extent[] = [];
+    for (const extent of this.#wantedBy(preview).flatMap(extentsOf)) {
+      (isAbsent(preview.tree, inPack(extent)?.source ?? HOLE) ? this.#absent : wanted).push(extent);
+    }
+    return wanted;
   }
 
   /** The contents that changes bring under a hold. */

@@ -26,6 +26,10 @@ export class SpanSet {
     else this.#byPack.set(source, [{ source, offset, length }]);
   };
 
+  has(pack: number): boolean {
+    return this.#byPack.has(pack);
+  }
+
   addRope(rope: Rope): void {
     eachExtent(rope, this.add);
   }

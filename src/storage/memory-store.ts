@@ -69,6 +69,10 @@ export class MemoryStore implements Store {
       .slice(0, next?.count);
   }
 
+  async addPack(pack: NewPack, _reserve: number): Promise<void> {
+    if (!this.packs.has(pack.id)) this.#addPacks([pack]);
+  }
+
   async rewritePacks(deleted: readonly number[], shrunk: readonly NewPack[]): Promise<void> {
     for (const id of deleted) this.packs.delete(id);
     this.#addPacks(shrunk);

@@ -31,7 +31,7 @@ export interface PackInfo {
   readonly id: number;
   /** The size of its data. */
   readonly size: number;
-  /** The position of the commit that stored it, or 0 in format 1. */
+  /** The position of the commit that stored it, or 0 in format 1 and for a piece. */
   readonly born: number;
 }
 
@@ -118,6 +118,8 @@ export interface Store extends PackSource {
   append(commit: Commit): Promise<AppendResult>;
   /** Reads the tail and appends what `build` makes of it, with no other writer in between. */
   appendLocked(position: number, build: BuildCommit): Promise<AppendResult>;
+  /** Stores a pack that belongs to no commit, with a reserve as for one. One that has its id and size already stays. */
+  addPack(pack: NewPack, reserve: number): Promise<void>;
   /** Deletes packs, and replaces others by smaller ones. */
   rewritePacks(deleted: readonly number[], shrunk: readonly NewPack[]): Promise<void>;
   /** Gives up the reserve beyond `kept` bytes. False if there was no more than that. */

@@ -19,6 +19,7 @@ import { prepareChunk } from './packs/prepare.js';
 import { Provisioner } from './packs/provisioner.js';
 import { StoreSupply } from './packs/store-supply.js';
 import { loadOf } from './packs/verified-pack.js';
+import { RemotePacks } from './remote/remote-packs.js';
 import type { Peers, Store } from './store.js';
 import { checkSound, openImage, type State } from './table/image.js';
 import { Lease } from './tabs/lease.js';
@@ -71,6 +72,7 @@ export class Volume implements Workspace, Backend {
   readonly editor: Editor;
   readonly watches: Watches;
   readonly contents: CachedContents;
+  readonly remotePacks: RemotePacks;
   readonly scheduler: TransactionScheduler;
   /** Called when the store is lost, and the volume closes by itself. */
   onLost: (() => void) | undefined;
@@ -89,7 +91,7 @@ export class Volume implements Workspace, Backend {
   #closing: Promise<void> | undefined;
 
   constructor(state: State, { store, lease }: { store: Store; lease: Lease }, options: VolumeOptions) {
-    const { peers, tuning = TUNING, syncReads = false } = options;
+    const { peers, tuning = TUNING, syncReads = false, maxUnstoredBytes = Infinity } = options;
     const readOnly = !!(options.readOnly || options.recover);
     const journal: Journal = new Journal(state, {
       store,
@@ -106,8 +108,20 @@ export class Volume implements Workspace, Backend {
     });
     const { editor, queue } = journal;
     const openPacks: OpenPacks = new OpenPacks(store, syncReads ? () => contents.retained() : undefined);
+    this.remotePacks = new RemotePacks({
+      store,
+      journal,
+      openPacks,
+      readOnly,
+      maxUnstoredBytes,
+      checkOpen: () => {
+        if (this.#closedBy) throw this.#closedBy;
+      },
+      makeRoom: (pack, reserve) =>
+        this.#housekeeper.makeRoom({ record: new Uint8Array(), packs: [pack], reserve }, () => journal.flush()),
+    });
     const contents = new CachedContents({
-      supply: new StoreSupply(openPacks, journal.rows),
+      supply: new StoreSupply(openPacks, journal.rows, this.remotePacks),
       editor,
       cacheBytes: options.cacheBytes,
       isAlwaysAtHand: syncReads,
@@ -135,7 +149,7 @@ export class Volume implements Workspace, Backend {
     this.#openPacks = openPacks;
     this.#staging = staging;
     this.#housekeeper = new Housekeeper({ store, journal, lease, contents, openPacks, staging, tuning, peers });
-    this.maxUnstoredBytes = options.maxUnstoredBytes ?? Infinity;
+    this.maxUnstoredBytes = maxUnstoredBytes;
     this.#isRecovered = state.damage.length > 0;
   }
 
@@ -238,12 +252,14 @@ export class Volume implements Workspace, Backend {
     // What was just stored is likely to be read soon. It is not worth joining its parts for that, though.
     for (const pack of batch.commit.packs.filter(isJoined)) reader.cache.add(pack.id, loadOf(pack));
     preloads.collectIfDue();
+    void preloads.fetchAbsent();
     this.#peers?.announce(batch.head.position);
     this.#housekeeper.afterCommit(batch);
   }
 
   #adopted(previous: Head, wantsTurn: boolean): void {
     this.contents.preloads.collectIfDue();
+    void this.contents.preloads.fetchAbsent();
     if (wantsTurn) this.scheduler.standBack();
     if (this.journal.head.ledger.sweeps !== previous.ledger.sweeps) this.#openPacks.afterSweep().catch(() => undefined);
     if (!this.readOnly) this.#housekeeper.afterAnotherTab();

@@ -137,6 +137,15 @@ export const CONFORMANCE: Record<string, Case> = {
     }
   },
 
+  async 'adds a pack outside a commit, once, and leaves it readable for those who have it open'(a, b) {
+    const piece = pack(2 ** 53 - 1, 100_000, 0);
+    await a.addPack(piece, 1 << 20);
+    const [opened] = await b.openPacks([piece.id]);
+    await Promise.all([a.addPack(piece, 0), b.addPack(piece, 0)]);
+    same(await b.listPacks(), [{ id: piece.id, size: 100_000, born: 0 }]);
+    same([await dataOf(opened), await b.readAfter(0)], [piece.parts[0], { log: [] }]);
+  },
+
   async 'gives the same bytes through whatever short cuts it offers'(a, b) {
     const { parts, ...plain } = pack(10, PACK_SIZE);
     const prepared = a.prepare?.(plain, parts[0]!);

@@ -16,6 +16,7 @@ export function gated(store: MemoryStore, gate: Gate): Store {
   return {
     ...Object.fromEntries(methods.map((method) => [method, call(method)])),
     identity: store.identity,
+    addPack: call('addPack'),
     releaseReserve: call('releaseReserve'),
     reclaim: () => store.reclaim(),
     availableBytes: () => store.availableBytes(),

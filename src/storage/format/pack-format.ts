@@ -1,8 +1,9 @@
 import { concatenate, totalLength } from '../../common/bytes.js';
 import { SMALL_READ } from '../../contents/forecast.js';
+import { isPiece } from '../../contents/pieces.js';
 import { type Chunk, PACK_SIZE, type PreparedBytes } from '../../core/contents/chunk.js';
 import { uniqueId } from '../../core/tree/ids.js';
-import type { NewPack, PackLayout, StoredPack } from '../store.js';
+import type { NewPack, PackInfo, PackLayout, StoredPack } from '../store.js';
 import { checksum } from './checksum.js';
 import type { Placements } from './row-codec.js';
 
@@ -26,6 +27,15 @@ export interface PackRecord extends PackLayout {
 /** A whole pack that the store has made straight from a caller's bytes. */
 export interface PreparedPack extends PreparedBytes {
   readonly stored: StoredPack;
+}
+
+/** A piece is never merged, so that it can still be told from what only this device has. */
+export function isLoose({ id, size }: Omit<PackInfo, 'born'>): boolean {
+  return size <= MAX_LOOSE && !isPiece(id);
+}
+
+export function isSmallBlob({ id, size }: PackInfo): boolean {
+  return size > MAX_LOOSE && size <= MAX_SMALL_BLOB && !isPiece(id);
 }
 
 let scratch: Uint8Array | undefined;

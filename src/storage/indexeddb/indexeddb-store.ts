@@ -193,6 +193,20 @@ class IndexedDbStore implements Store {
     return toPackInfos(keys);
   }
 
+  /** An `add` leaves alone a Blob that other tabs may have open. */
+  async addPack(pack: NewPack, reserve: number): Promise<void> {
+    const packs = await this.#withBlobs([pack]);
+    const work: Work<true> = (transaction, isRetry) => {
+      // No commit may follow that would find out what other tabs have released.
+      this.#reserve.look(transaction.objectStore(META));
+      this.#reserve.hold(transaction.objectStore(META), reserve);
+      this.#addPacks(transaction, packs, isRetry, 'add');
+      if (this.#commitsEarly) transaction.commit();
+      return () => true;
+    };
+    await this.#connection.run([META, PACKS], 'readwrite', work);
+  }
+
   async rewritePacks(deleted: readonly number[], shrunk: readonly NewPack[]): Promise<void> {
     const packs = await this.#withBlobs(shrunk);
     await this.#connection.run([META, PACKS], 'readwrite', (transaction, isRetry) => {
@@ -284,10 +298,15 @@ class IndexedDbStore implements Store {
     });
   }
 
-  #addPacks(transaction: IDBTransaction, packs: readonly NewPack[], isRetry: boolean): void {
+  #addPacks(
+    transaction: IDBTransaction,
+    packs: readonly NewPack[],
+    isRetry: boolean,
+    how: 'put' | 'add' = 'put',
+  ): void {
     // A refused Blob gives an error like any other.
     if (isRetry && packs.some(({ size }) => size > MAX_LOOSE)) this.#storesBlobs = false;
-    for (const pack of packs) putPack(transaction, pack, this.#storesBlobs);
+    for (const pack of packs) putPack(transaction, pack, this.#storesBlobs, how);
     if (packs.length && this.#reclaimer.isFull)
       transaction.addEventListener('complete', () => (this.#reclaimer.isFull = false));
   }

@@ -41,12 +41,12 @@ export function deletePack(transaction: IDBTransaction, id: number): void {
   transaction.objectStore(PACKS).delete(keysOfPack(id));
 }
 
-export function putPack(transaction: IDBTransaction, pack: NewPack, takesBlobs: boolean): void {
+export function putPack(transaction: IDBTransaction, pack: NewPack, takesBlobs: boolean, how: 'put' | 'add'): void {
   const { id, size, born, ranges, sums, front, parts } = pack;
   const blob = blobOf(pack);
   const record: PackValue =
     blob && (takesBlobs || !parts.length) ? { ranges, sums, front, data: blob } : toRecord(pack);
-  transaction.objectStore(PACKS).put(record, [id, size, born] satisfies PackKey);
+  transaction.objectStore(PACKS)[how](record, [id, size, born] satisfies PackKey);
 }
 
 /**

@@ -1,3 +1,4 @@
+import { arrivalsIn } from '../../contents/pieces.js';
 import type { Progress } from '../../core/steps/group.js';
 import { markObserved } from '../../core/tree/entry.js';
 import { encodeRecord, type Head } from '../format/log-record.js';
@@ -39,7 +40,7 @@ export function buildBatch(sealed: Sealed, last: Head, extras: Extras, advance: 
     position,
     used: last.used + growth,
     logged: last.logged,
-    ledger: withPacks(corrected, packs, dropped),
+    ledger: withPacks(corrected, [...packs, ...arrivalsIn(changes)], dropped),
   };
   // Another tab may look at their times from now on. That chance alone must not carry them further ahead of the clock.
   const now = Date.now();

@@ -1,4 +1,5 @@
 import type { FsError } from '../../common/fs-error.js';
+import { idInRow } from '../../contents/pieces.js';
 import { PACK_SIZE } from '../../core/contents/chunk.js';
 import type { Change } from '../../core/tree/change-set.js';
 import type { Ledger } from '../format/log-record.js';
@@ -33,9 +34,12 @@ export function fullReserve({ packed, loosePacks }: Ledger, metadataBytes: numbe
 /**
  * The reserve that a commit must leave, so that a full quota is never a dead end: all of it if it adds rows or contents,
  * and none if it removes. One that only alters rows may use most, as the log that it adds is cut off in time.
+ * The rows of pieces do not count, since evicting adds those.
  */
 export function reserveFor({ changes, packs, dropped }: Effect, ledger: Ledger, metadataBytes: number): number {
-  const newRows = changes.reduce((sum, { before, entry }) => sum + Number(!before) - Number(!entry), 0);
+  const growthBy = ({ dir, name, before, entry }: Change): number =>
+    entry && idInRow('piece', dir, name) ? 0 : Number(!before) - Number(!entry);
+  const newRows = changes.reduce((sum, change) => sum + growthBy(change), 0);
   if (packs.length || newRows > 0) return fullReserve(ledger, metadataBytes);
   return newRows < 0 || dropped ? 0 : MIN_RESERVE;
 }

@@ -5,7 +5,7 @@ import { compareContents, eachExtent, type Rope } from '../../core/contents/rope
 import type { Change } from '../../core/tree/change-set.js';
 import { isHidden, STAGING } from '../../core/tree/tree.js';
 import type { Ledger } from '../format/log-record.js';
-import { MAX_LOOSE } from '../format/pack-format.js';
+import { isLoose } from '../format/pack-format.js';
 import type { PackInfo } from '../store.js';
 
 /** Something that the next commit should record about the packs. */
@@ -47,8 +47,8 @@ export function countsAsUsed(dir: number): boolean {
   return dir === STAGING || !isHidden(dir);
 }
 
-export function withPacks(ledger: Ledger, packs: readonly PackInfo[], garbage: number): Ledger {
-  const loose = packs.filter(({ size }) => size <= MAX_LOOSE);
+export function withPacks(ledger: Ledger, packs: readonly Omit<PackInfo, 'born'>[], garbage: number): Ledger {
+  const loose = packs.filter(isLoose);
   return {
     packed: ledger.packed + sizeOfPacks(packs),
     garbage: ledger.garbage + garbage,
@@ -58,7 +58,7 @@ export function withPacks(ledger: Ledger, packs: readonly PackInfo[], garbage: n
   };
 }
 
-export function sizeOfPacks(packs: readonly PackInfo[]): number {
+export function sizeOfPacks(packs: readonly Pick<PackInfo, 'size'>[]): number {
   return packs.reduce((sum, { size }) => sum + size, 0);
 }
 

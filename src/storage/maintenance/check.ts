@@ -4,6 +4,7 @@ import { BACKLINK, isHidden, pathOf, type Place, ROOT, ROOT_NAME, type Row, TOP,
 import type { Problem } from '../../core/types.js';
 import { countsAsUsed } from '../journal/ledger.js';
 import { inLanes } from '../../contents/lanes.js';
+import { isAbsent } from '../../contents/pieces.js';
 import { readerOf } from '../packs/store-supply.js';
 import type { Store } from '../store.js';
 import { openImage, type State } from '../table/image.js';
@@ -81,14 +82,14 @@ async function checkContents(store: Store, firstTree: PagedTree): Promise<Proble
   return [...problems.values()];
 }
 
-/** In the order in which they are stored. */
+/** In the order in which they are stored. What has not been fetched is left out. */
 function partsOf(tree: PagedTree): Part[] {
   const partsOfRow = (row: Row): Part[] => {
     let end = 0;
     return extentsOf(row.entry?.contents).flatMap((extent) => {
       const stored = inPack(extent);
       end += extent.length;
-      return stored ? [{ ...stored, row, position: end - extent.length }] : [];
+      return stored && !isAbsent(tree, stored.source) ? [{ ...stored, row, position: end - extent.length }] : [];
     });
   };
   return [...tree.scan()]

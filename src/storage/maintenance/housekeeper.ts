@@ -1,4 +1,6 @@
 import { inBackground } from '../../common/pacing.js';
+import type { Editor } from '../../core/tree/editor.js';
+import { MEMOS } from '../../core/tree/tree.js';
 import { EMPTY_HEAD, type Ledger } from '../format/log-record.js';
 import type { Batch } from '../journal/batch.js';
 import { fullReserve } from '../journal/full-quota.js';
@@ -86,7 +88,10 @@ export class Housekeeper {
   }
 
   /** Yields whenever the commit is worth another try. It runs while that waits, so it must not wait for the journal. */
-  async *makeRoom(refused: Commit, catchUp: () => Promise<void>): AsyncGenerator<undefined, void> {
+  async *makeRoom(
+    refused: Pick<Commit, 'record' | 'packs' | 'reserve'>,
+    catchUp: () => Promise<void>,
+  ): AsyncGenerator<undefined, void> {
     const { journal, store, peers } = this.#parts;
     if (refused.reserve > MIN_RESERVE && (await store.releaseReserve(refused.reserve))) yield;
     // In two steps, since a tab that has not looked yet can fill the room that the first one makes.
@@ -146,11 +151,13 @@ export class Housekeeper {
     }
     this.#newSmallBlobs = 0;
     await mergePacks(store, journal, SMALL_BLOBS, tuning.maxSmallBlobs).catch(() => undefined);
-    const { basis, left, hasFreed } = await sweep(this.#parts, { urgency }, () => journal.flush());
+    const { basis, left, hasFreed, deadMemos } = await sweep(this.#parts, { urgency }, () => journal.flush());
     this.#left = left;
     // Within twice its size it stays, so that it is not made again and again.
     if (hasFreed && urgency === 'thorough') await store.releaseReserve(2 * fullReserve(left, journal.tableBytes));
     if (hasFreed || differ(basis, left)) await journal.correctLedger(afterSweep(basis, left));
+    const removeDead = (editor: Editor): void => deadMemos.forEach((name) => editor.put(MEMOS, name, undefined));
+    if (deadMemos.length) await journal.edit({ run: removeDead }, 'optional').catch(() => undefined);
   }
 
   #isDue(urgency: 'busy' | 'thorough', left = NOTHING): boolean {

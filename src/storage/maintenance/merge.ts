@@ -7,7 +7,7 @@ import { indexAt } from '../../core/contents/span.js';
 import type { Editor } from '../../core/tree/editor.js';
 import { relocated } from '../../core/tree/entry.js';
 import { type Place, STAGING } from '../../core/tree/tree.js';
-import { MAX_LOOSE, MAX_SMALL_BLOB } from '../format/pack-format.js';
+import { isLoose, isSmallBlob, MAX_SMALL_BLOB } from '../format/pack-format.js';
 import type { Journal } from '../journal/journal.js';
 import { readerOf } from '../packs/store-supply.js';
 import { SpanSet } from '../../contents/span-set.js';
@@ -25,14 +25,14 @@ export interface PackKind {
 }
 
 export const LOOSE_PACKS: PackKind = {
-  includes: ({ size }) => size <= MAX_LOOSE,
+  includes: isLoose,
   maxUses: Infinity,
   bytesPerCommit: 1 << 20,
 };
 
 /** A mount with `syncReads` opens every Blob, and each costs Chromium some 25 KiB of memory, whatever its size. */
 export const SMALL_BLOBS: PackKind = {
-  includes: ({ size }) => size > MAX_LOOSE && size <= MAX_SMALL_BLOB,
+  includes: isSmallBlob,
   maxUses: USES_PER_COMMIT / 16,
   bytesPerCommit: PACK_SIZE - MAX_SMALL_BLOB,
 };

@@ -1,9 +1,11 @@
 import { totalLength } from '../../common/bytes.js';
 import { Pacer } from '../../common/pacing.js';
 import type { CachedContents } from '../../contents/cached-contents.js';
+import { idInRow } from '../../contents/pieces.js';
 import { SpanSet } from '../../contents/span-set.js';
 import { compareContents } from '../../core/contents/rope.js';
 import type { RowObserver } from '../../core/tree/editor.js';
+import { BACKLINK, MEMOS } from '../../core/tree/tree.js';
 import { EMPTY_HEAD, type Ledger } from '../format/log-record.js';
 import { MAX_LOOSE } from '../format/pack-format.js';
 import type { Journal } from '../journal/journal.js';
@@ -54,6 +56,8 @@ export interface SweepResult {
   /** What it left of the packs that were there. */
   readonly left: Ledger;
   readonly hasFreed: boolean;
+  /** The names of the memos that nothing needs any more: rows of unused pieces, and the releases of removed folders. */
+  readonly deadMemos: readonly string[];
 }
 
 /**
@@ -68,7 +72,7 @@ export async function sweep(parts: SweepParts, goal: Goal, catchUp: () => Promis
   // Every listed pack now belongs to a commit that the tree has taken in.
   await catchUp();
   const { position } = journal.head;
-  const used = await markUsed(journal);
+  const { used, memos } = await markUsed(journal);
   const held = new SpanSet(contents.retained());
   const isNeededElsewhere = await lease.survey(position, goal.urgency !== 'desperate');
 
@@ -81,6 +85,13 @@ export async function sweep(parts: SweepParts, goal: Goal, catchUp: () => Promis
     const spans = used.in(pack.id);
     surveyed.push({ pack, spans, inTree, waste: isNeededElsewhere(pack) ? 0 : pack.size - totalLength(spans) });
   }
+  const isDead = (name: string): boolean => {
+    const [id, folder] = [idInRow('piece', MEMOS, name), idInRow('release', MEMOS, name)];
+    if (id) return !used.has(id) && !held.has(id) && !isNeededElsewhere({ id, size: 0, born: 0 });
+    // A removal that is not stored yet may be taken back.
+    return !!folder && !journal.editor.get(folder, BACKLINK) && !journal.queue.hasUsersChanges;
+  };
+  const deadMemos = memos.filter(isDead);
   const chosen = choose(surveyed, goal);
   const dead = chosen.filter(({ spans }) => !spans.length).map(({ pack }) => pack.id);
   const sparse = chosen.filter(({ spans }) => spans.length);
@@ -95,7 +106,7 @@ export async function sweep(parts: SweepParts, goal: Goal, catchUp: () => Promis
     // Another tab's sweep may have deleted what is open here, too.
     if (chosen.length || goal.wanted) await letGo();
   }
-  return { basis, left: ledgerAfter(surveyed, new Set(chosen)), hasFreed: chosen.length > 0 };
+  return { basis, left: ledgerAfter(surveyed, new Set(chosen)), hasFreed: chosen.length > 0, deadMemos };
 }
 
 /** The packs to delete or shrink. */
@@ -125,8 +136,9 @@ function ledgerAfter(packs: readonly Surveyed[], chosen: ReadonlySet<Surveyed>):
 }
 
 /** Scans in slices while the tree changes. Bytes that move past the scan are caught as they leave their row. */
-async function markUsed({ editor, rows, queue }: Journal): Promise<SpanSet> {
+async function markUsed({ editor, rows, queue }: Journal): Promise<{ used: SpanSet; memos: string[] }> {
   const used = new SpanSet();
+  const memos: string[] = [];
   const markChange: RowObserver = (_dir, _name, before, entry) => {
     compareContents(before, entry, (was, now) => [was, now].forEach(used.add));
   };
@@ -136,12 +148,15 @@ async function markUsed({ editor, rows, queue }: Journal): Promise<SpanSet> {
   try {
     const pacer = new Pacer();
     for (const leaf of rows.scan()) {
-      for (const { entry } of leaf) used.addRope(entry?.contents);
+      for (const { dir, name, entry } of leaf) {
+        used.addRope(entry?.contents);
+        if (dir === MEMOS) memos.push(name);
+      }
       if (pacer.isDue) await pacer.pauseIfDue();
     }
   } finally {
     editor.observers.delete(markChange);
   }
   editor.checkWhole();
-  return used;
+  return { used, memos };
 }

@@ -1,4 +1,5 @@
 import type { CachedContents } from '../../contents/cached-contents.js';
+import { arrivalsIn, isPiece } from '../../contents/pieces.js';
 import { SpanSet } from '../../contents/span-set.js';
 import { compareContents } from '../../core/contents/rope.js';
 import type { Change, Preview } from '../../core/tree/change-set.js';
@@ -38,8 +39,9 @@ export class Provisioner {
   }
 }
 
+/** A piece comes when its row says that it is here, whichever files point into it. */
 function packsBroughtBy(changes: readonly Change[]): number[] {
   const brought = new SpanSet();
   for (const { before, entry } of changes) compareContents(before, entry, (_was, now) => brought.add(now));
-  return brought.packs;
+  return [...brought.packs.filter((id) => !isPiece(id)), ...arrivalsIn(changes).map(({ id }) => id)];
 }

@@ -1,5 +1,6 @@
 import type { Bytes } from '../../common/bytes.js';
 import { FsError } from '../../common/fs-error.js';
+import { isPiece } from '../../contents/pieces.js';
 import { Reader } from '../../contents/reader.js';
 import { gone, type Load, type Pack, type Supply } from '../../contents/supply.js';
 import { PACK_SIZE } from '../../core/contents/chunk.js';
@@ -17,19 +18,28 @@ import { damaged, type VerifiedPack } from './verified-pack.js';
 const LARGE_READ = 1 << 20;
 const MAX_PACKS_AHEAD = 16;
 
+/** Opens the packs that may have to be fetched. */
+interface PieceSource {
+  open(id: number): Promise<VerifiedPack>;
+  openSync(id: number): VerifiedPack;
+}
+
 /** Gives a tab its bytes. A region is a pack. */
 export class StoreSupply implements Supply {
   readonly requestCost = 256 << 10;
   readonly #packs: OpenPacks;
   readonly #rows: PagedTree | undefined;
+  readonly #pieces: PieceSource | undefined;
 
-  constructor(packs: OpenPacks, rows?: PagedTree) {
+  /** Without `pieces`, it reads only what is stored. */
+  constructor(packs: OpenPacks, rows?: PagedTree, pieces?: PieceSource) {
+    this.#pieces = pieces;
     this.#packs = packs;
     this.#rows = rows;
   }
 
   async open(id: number): Promise<Pack> {
-    const pack = await this.#packs.open(id);
+    const pack = await this.#sourceOf(id).open(id);
     return { size: pack.size, around: (span) => pack.around(span), read: (span) => this.#read(pack, span) };
   }
 
@@ -55,14 +65,14 @@ export class StoreSupply implements Supply {
       .map(({ id }) => ({ source: id, offset: 0, length: PACK_SIZE }));
   }
 
-  /** Past the folder's end come the folders that were made after it. */
+  /** Past the folder's end come the folders that were made after it. A guess is not worth fetching a piece for. */
   afterFile(place: Place, pack: number, count: number): number[] {
     const ids = new Set<number>();
     for (const { entry } of this.#packs.has(pack) ? [] : (this.#rows?.rowsFrom(place) ?? [])) {
       if (--count < 0) break;
       ids.add(onlyExtentOf(entry?.contents)?.source ?? pack);
     }
-    return [...ids].filter((id) => id !== pack && !this.#packs.has(id));
+    return [...ids].filter((id) => id !== pack && !isPiece(id) && !this.#packs.has(id));
   }
 
   readLarge(rope: Rope, read: (extent: Extent) => Promise<Bytes>): Promise<Bytes | undefined> | undefined {
@@ -77,7 +87,7 @@ export class StoreSupply implements Supply {
       this.#packs.forget(pack.id);
       if (error instanceof FsError) throw error;
     }
-    const again = await this.#packs.open(pack.id);
+    const again = await this.#sourceOf(pack.id).open(pack.id);
     if (again.size !== pack.size) return this.#read(again, span);
     return again.read(span).catch((cause: unknown) => Promise.reject(damaged(cause)));
   }
@@ -95,9 +105,13 @@ export class StoreSupply implements Supply {
   }
 
   #openNow(id: number): VerifiedPack {
-    const pack = this.#packs.openSync(id);
+    const pack = this.#sourceOf(id).openSync(id);
     if (!pack) throw gone();
     return pack;
+  }
+
+  #sourceOf(id: number): PieceSource | OpenPacks {
+    return (isPiece(id) && this.#pieces) || this.#packs;
   }
 }
 

@@ -32,6 +32,13 @@ export class QuotaStore extends MemoryStore {
     return super.append(commit);
   }
 
+  override async addPack(pack: NewPack, reserve: number): Promise<void> {
+    const growth = Math.max(inPieces(reserve) - this.#reserve, 0);
+    this.#admit(growth + sum([pack.size]));
+    this.#reserve += growth;
+    return super.addPack(pack, reserve);
+  }
+
   override async rewritePacks(deleted: readonly number[], shrunk: readonly NewPack[]): Promise<void> {
     if (shrunk.length) this.#admit(sum(shrunk.map(({ size }) => size)));
     return super.rewritePacks(deleted, shrunk);

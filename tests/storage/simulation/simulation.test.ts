@@ -7,6 +7,7 @@ import type { Actor, NewActor } from './actor.js';
 import { copies, lateSaves } from './copies.js';
 import { diskFolders } from './disk.js';
 import { pages, readers, walkers } from './readers.js';
+import { remoteFolders } from './remote.js';
 import { settings } from './settings.js';
 import { Simulation, type Tab } from './simulation.js';
 import { savedVersions } from './versions.js';
@@ -29,6 +30,7 @@ const ACTORS: NewActor[] = [
   lateSaves,
   settings,
   diskFolders,
+  remoteFolders,
 ];
 /** What a call may fail with when other tabs move things. `EIO` is not among them: the data is always sound. */
 const EXPECTED = ['ENOENT', 'EEXIST', 'ENOTEMPTY', 'EINVAL', 'ESTALE', 'ENOSPC'];
@@ -138,6 +140,7 @@ test(`tabs converge and keep every promise, over ${SEEDS} seeds`, { timeout: SEE
     ...['write to an unstored copy', 'save on leaving'],
     ...['settings of two tabs', 'bequeathed setting'],
     ...['write to a disk', 'conflict with a disk'],
+    ...['new release', 'conflict with a release', 'eviction', 'copy of fetched contents'],
   ];
   expect(hardCases.filter((name) => (seedsReaching.get(name)?.size ?? 0) < Math.floor(SEEDS / 50))).toEqual([]);
 });

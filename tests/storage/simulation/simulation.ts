@@ -177,7 +177,7 @@ export class Simulation {
         const result = fails ? undefined : perform();
         const code = this.hasFullQuota ? this.random.pick(['EIO', 'ENOSPC'] as const) : 'EIO';
         const error = new FsError(code, 'commit', '', { reason: 'injected' });
-        if (/append|rewrite/.test(method)) this.writes++;
+        if (/append|rewrite|addPack/.test(method)) this.writes++;
         if (isAlive(tab)) tab.answers.push(() => (fails ? reject(error) : resolve(result)));
       });
     });

@@ -1,0 +1,4 @@
+import { startChromium } from '../../../storage/browsers/drivers.js';
+import { describeRemoteFolders } from './suite.js';
+
+describeRemoteFolders(startChromium);

@@ -1,0 +1,4 @@
+import { startFirefox } from '../../../storage/browsers/drivers.js';
+import { describeRemoteFolders } from './suite.js';
+
+describeRemoteFolders(startFirefox);

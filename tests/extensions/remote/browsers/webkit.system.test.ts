@@ -1,0 +1,4 @@
+import { startWebKit } from '../../../storage/browsers/drivers.js';
+import { describeRemoteFolders } from './suite.js';
+
+describeRemoteFolders(startWebKit);
