@@ -18,19 +18,21 @@ const LAYERS: Record<string, string[]> = {
   qt: ['core', 'rcc', 'resources'],
   'index.ts': ['core', 'mount.ts', 'resources', 'qt'],
   legacy: ['index.ts', 'qt'],
-  extensions: ['index.ts', 'engine.ts'],
+  'extensions/remote/format': [],
+  extensions: ['index.ts', 'engine.ts', 'extensions/remote/format'],
   adapters: ['index.ts', 'adapters'],
-  tools: ['rcc', 'rcc/node', 'tools'],
+  tools: ['rcc', 'rcc/node', 'extensions/remote/format', 'tools'],
 };
 const ENTRY_FILES = Object.values(entries).map((file) => file.replace('src/', ''));
 const MAX_FILES_IN_FOLDER = 15;
-const NODE_ONLY = ['tools/cli', 'tools/vite', 'rcc/node', 'extensions/sqlite'];
+const NODE_ONLY = ['tools/cli', 'tools/publish', 'tools/shared', 'tools/vite', 'rcc/node', 'extensions/sqlite'];
 
 const src = join(projectRoot, 'src');
 const files = readdirSync(src, { recursive: true, encoding: 'utf8' })
   .filter((file) => file.endsWith('.ts'))
   .map((file) => file.replaceAll('\\', '/'));
-const areaOf = (file: string) => /^(rcc\/node|(adapters|extensions|tools)\/[^/]+|[^/]+)/.exec(file)![0];
+const areaOf = (file: string) =>
+  /^(rcc\/node|extensions\/remote\/format|(adapters|extensions|tools)\/[^/]+|[^/]+)/.exec(file)![0];
 
 /** Every import of every file, with `to` as a path below src or the name of a package. */
 const imports = files.flatMap((from) => {

@@ -8,12 +8,14 @@ import {
   utimesSync,
   writeFileSync,
 } from 'node:fs';
-import { join, posix } from 'node:path';
+import { join } from 'node:path';
 import type { Command } from 'commander';
 import { FsError, type ErrorCode } from '../../common/fs-error.js';
 import type { RccEntry, RccFile } from '../../rcc/index.js';
 import { tryStat } from '../../rcc/node/scan-folder.js';
-import { naming, openBundle, readingBundle, type ReadFlags } from './open-bundle.js';
+import { naming, openBundle, type ReadFlags } from '../shared/open-bundle.js';
+import { placeEntries } from '../shared/place-entries.js';
+import { readingBundle } from './read-flags.js';
 import { count, type Terminal } from './terminal.js';
 
 interface Flags extends ReadFlags {
@@ -40,7 +42,7 @@ export function addExtractCommand(program: Command, terminal: Terminal): void {
     .option('-f, --force', 'replace files that exist with other contents');
 
   readingBundle(command).action((bundle: string, flags: Flags) => {
-    const plan = planOf(openBundle(bundle, flags, terminal).entries, terminal);
+    const plan = planOf(openBundle(bundle, flags, terminal.warn).entries, terminal);
     const folder = flags.output;
     if (folder === '') throw refusal('EINVAL', '-o', 'a folder name is needed');
     if (tryStat(folder)?.isDirectory() === false) throw refusal('ENOTDIR', folder, 'the output must be a folder');
@@ -66,26 +68,11 @@ export function addExtractCommand(program: Command, terminal: Terminal): void {
   });
 }
 
-/** Gives every entry a place of its own. `readRcc` has already left out the names that could lead elsewhere. */
+/** `readRcc` has already left out the names that could lead elsewhere. */
 function planOf(entries: RccEntry[], terminal: Terminal): Plan {
   const unsafe = process.platform === 'win32' && entries.find(({ path }) => UNSAFE_ON_WINDOWS.test(path));
   if (unsafe) throw refusal('EINVAL', `:${unsafe.path}`, 'Windows does not allow this name');
-
-  const plan: Plan = new Map(entries.filter(({ type }) => type === 'directory').map((entry) => [entry.path, entry]));
-  const files = entries.filter((entry) => entry.type === 'file');
-  for (const file of files.sort((a, b) => Number(a.locale !== 'C') - Number(b.locale !== 'C'))) {
-    const wanted = file.locale === 'C' ? file.path : tagged(file.path, file.locale || 'unknown');
-    let path = wanted;
-    for (let attempt = 2; plan.has(path); attempt++) path = tagged(wanted, String(attempt));
-    if (path !== wanted) terminal.warn(`:${file.path}: its name is taken, so it is unpacked as ${path.slice(1)}`);
-    plan.set(path, file);
-  }
-  return plan;
-}
-
-function tagged(path: string, tag: string): string {
-  const extension = posix.extname(path);
-  return `${path.slice(0, path.length - extension.length)}@${tag}${extension}`;
+  return placeEntries(entries, terminal.warn);
 }
 
 /** Writes everything into a new, private folder, where a damaged file or an impossible name does no harm. */

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { RccEntry, RccFile } from '../../rcc/index.js';
-import { openBundle, readingBundle, type ReadFlags } from './open-bundle.js';
+import { openBundle, type ReadFlags } from '../shared/open-bundle.js';
+import { readingBundle } from './read-flags.js';
 import type { Terminal } from './terminal.js';
 
 interface Flags extends ReadFlags {
@@ -18,7 +19,7 @@ export function addLsCommand(program: Command, terminal: Terminal): void {
     .option('--json', 'print everything, directories too, as JSON');
 
   readingBundle(command).action((bundle: string, flags: Flags) => {
-    const { entries, ...header } = openBundle(bundle, flags, terminal);
+    const { entries, ...header } = openBundle(bundle, flags, terminal.warn);
     const files = entries.filter((entry) => entry.type === 'file');
     if (flags.json) terminal.stdout.write(`${JSON.stringify({ ...header, entries: entries.map(toJson) }, null, 2)}\n`);
     else terminal.print(flags.long ? longRows(files) : files.map(nameColumns));

@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { FsError } from '../../common/fs-error.js';
 import { addExtractCommand } from './extract-command.js';
 import { addLsCommand } from './ls-command.js';
+import { addPublishCommand } from './publish-command.js';
 import { addRccCommand, withDoubleDashes } from './rcc-command.js';
 import type { Terminal } from './terminal.js';
 
@@ -12,7 +13,7 @@ export function runCommand(args: string[], terminal: Terminal): number {
     version: string;
   };
   const program = new Command('qvfs')
-    .description('Build, list and unpack Qt resource bundles (.rcc) without Qt.')
+    .description('Build, list and unpack Qt resource bundles (.rcc) without Qt, and publish folders for qvfs/remote.')
     .version(version, '-v, --version')
     .exitOverride()
     .showHelpAfterError('(add --help for usage)')
@@ -24,6 +25,7 @@ export function runCommand(args: string[], terminal: Terminal): number {
   const rcc = addRccCommand(program, terminal);
   addLsCommand(program, terminal);
   addExtractCommand(program, terminal);
+  addPublishCommand(program, terminal);
 
   try {
     program.parse(args[0] === 'rcc' ? withDoubleDashes(args, rcc) : args, { from: 'user' });

@@ -6,8 +6,8 @@ import { writeRcc, type CompressionAlgorithm, type WriteRccOptions } from '../..
 import { collectSources, toInput, type Source } from '../../rcc/node/collect-sources.js';
 import { encodeZstd } from '../../rcc/node/encode-zstd.js';
 import { tryStat } from '../../rcc/node/scan-folder.js';
+import { writeOutput } from '../shared/write-output.js';
 import { count, type Terminal } from './terminal.js';
-import { writeOutput } from './write-output.js';
 
 interface Flags {
   output?: string;

@@ -1,3 +1,4 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Connect, ViteDevServer } from 'vite';
 import { shortHash, type ImportedBundle } from './imported-bundle.js';
 
@@ -9,7 +10,7 @@ export function devUrl({ config }: ViteDevServer, bundle: ImportedBundle, bytes:
   return `${config.server.origin ?? ''}${config.base}@qvfs/${bundle.key}/${fileName}`;
 }
 
-/** Answers at the URLs from {@link devUrl}, with the headers that Vite gives an asset. */
+/** Answers at the URLs from {@link devUrl}. */
 export function serveBundles(
   server: ViteDevServer,
   bytesOf: (key: string) => Uint8Array | undefined,
@@ -18,15 +19,26 @@ export function serveBundles(
     // By now Vite may have changed `url` to that of the app's fallback page.
     const key = DEV_PATH.exec(request.originalUrl ?? '')?.[1];
     const bytes = key && bytesOf(key);
-    if (!bytes) return next();
-    const etag = `"${shortHash(bytes)}"`;
-    const headers = { 'content-type': 'application/octet-stream', 'cache-control': 'no-cache', etag };
-    for (const [name, value] of Object.entries({ ...headers, ...server.config.server.headers })) {
-      if (value !== undefined) response.setHeader(name, value);
-    }
-    if (request.headers['if-none-match'] === etag) response.writeHead(304).end();
-    else response.writeHead(200, { 'content-length': bytes.length }).end(bytes);
+    if (bytes) respond(server, request, response, bytes);
+    else next();
   };
+}
+
+/** Sends bytes with the headers that Vite gives an asset. */
+export function respond(
+  server: ViteDevServer,
+  request: IncomingMessage,
+  response: ServerResponse,
+  bytes: Uint8Array,
+  type = 'application/octet-stream',
+): void {
+  const etag = `"${shortHash(bytes)}"`;
+  const headers = { 'content-type': type, 'cache-control': 'no-cache', etag };
+  for (const [name, value] of Object.entries({ ...headers, ...server.config.server.headers })) {
+    if (value !== undefined) response.setHeader(name, value);
+  }
+  if (request.headers['if-none-match'] === etag) response.writeHead(304).end();
+  else response.writeHead(200, { 'content-length': bytes.length }).end(bytes);
 }
 
 /** Has a bundle built again when it is next asked for, and tells the pages that use one of its modules to ask. */

@@ -1,32 +1,10 @@
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { basename, dirname, relative, resolve } from 'node:path';
-import { type OptionRules, refusing } from '../../common/options.js';
-import { writeRcc, type WriteRccOptions } from '../../rcc/index.js';
+import { writeRcc } from '../../rcc/index.js';
 import { collectSources, toInput } from '../../rcc/node/collect-sources.js';
 import { encodeZstd } from '../../rcc/node/encode-zstd.js';
-import { WRITE } from '../../rcc/options.js';
-
-/** Options of the Vite plugin, for every bundle that it builds. */
-export interface QvfsPluginOptions extends Pick<
-  WriteRccOptions,
-  'compression' | 'level' | 'threshold' | 'formatVersion' | 'localeNumbering'
-> {
-  /** Stores the times of the source files. Off by default, so that a fresh checkout gives the same URL. */
-  fileTimes?: boolean;
-  /** Takes the files and folders of an imported folder whose names start with a dot. */
-  hidden?: boolean;
-}
-
-/** What the plugin does not take itself goes on to `writeRcc`. */
-export const PLUGIN_OPTIONS: OptionRules<QvfsPluginOptions & WriteRccOptions> = {
-  defaults: { ...WRITE.defaults, fileTimes: false, hidden: false },
-  borrowed: {
-    ...WRITE.borrowed,
-    ...refusing('use hidden', 'dot', 'dotfiles'),
-    ...refusing('use fileTimes', 'preserveTimestamps'),
-  },
-};
+import type { BundleOptions } from './options.js';
 
 /** A short digest for a URL. */
 export function shortHash(data: string | Uint8Array): string {
@@ -52,7 +30,7 @@ export class ImportedBundle {
     this.name = basename(input).replace(/\.(qrc|py|cpp)$/i, '');
   }
 
-  build({ fileTimes, hidden, ...options }: QvfsPluginOptions, onWarning: (message: string) => void): Uint8Array {
+  build({ fileTimes, hidden, ...options }: BundleOptions, onWarning: (message: string) => void): Uint8Array {
     this.bytes = undefined;
     this.dependencies.clear();
     const onDependency = (path: string): void => void this.dependencies.add(watchable(resolve(path)));

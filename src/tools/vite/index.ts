@@ -2,19 +2,23 @@ import { isAbsolute, join, relative, resolve, sep } from 'node:path';
 import type { Plugin, ResolvedConfig, ViteDevServer } from 'vite';
 import { FsError } from '../../common/fs-error.js';
 import { readOptions } from '../../common/options.js';
+import { isWithin } from '../shared/is-within.js';
 import { isInlined, parseBundleImport, type Inlining } from './bundle-import.js';
 import { devUrl, invalidate, isImported, serveBundles } from './dev-server.js';
-import { ImportedBundle, PLUGIN_OPTIONS, type QvfsPluginOptions } from './imported-bundle.js';
-import { isWithin, resolveInput } from './resolve-input.js';
+import { ImportedBundle } from './imported-bundle.js';
+import { PLUGIN_OPTIONS, publishedFoldersOf, type PublishedFolderOptions, type QvfsPluginOptions } from './options.js';
+import { servePublished, writePublished } from './published-folders.js';
+import { resolveInput } from './resolve-input.js';
 
-export type { QvfsPluginOptions };
+export type { PublishedFolderOptions, QvfsPluginOptions };
 
 /**
  * The Vite plugin. Importing `./app.qrc`, or a folder as `./assets?rcc`, gives the URL of a bundle built from it,
- * with a hash of the contents in its name.
+ * with a hash of the contents in its name. The `publish` option does the work of `qvfs publish`.
  */
 export function qvfs(options: QvfsPluginOptions = {}): Plugin {
-  options = readOptions({ operation: 'the Vite plugin' }, options, PLUGIN_OPTIONS);
+  const { publish, ...bundleOptions } = readOptions({ operation: 'the Vite plugin' }, options, PLUGIN_OPTIONS);
+  const published = publishedFoldersOf(publish, bundleOptions.hidden);
   /** By key. Only what has been imported is here, so a request cannot name any other path. */
   const bundles = new Map<string, ImportedBundle>();
   /** The virtual modules that export the bundles' URLs, by id. */
@@ -35,7 +39,7 @@ export function qvfs(options: QvfsPluginOptions = {}): Plugin {
     name: 'qvfs',
     enforce: 'pre',
 
-    config: () => ({ assetsInclude: ['**/*.rcc'], worker: { plugins: () => [qvfs(options)] } }),
+    config: () => ({ assetsInclude: ['**/*.rcc'], worker: { plugins: () => [qvfs(bundleOptions)] } }),
 
     configResolved(resolved) {
       config = resolved;
@@ -52,10 +56,20 @@ export function qvfs(options: QvfsPluginOptions = {}): Plugin {
       });
       const middleware = serveBundles(devServer, (key) => {
         const bundle = bundles.get(key);
-        return bundle?.bytes ?? bundle?.build(options, (message) => config.logger.warn(message));
+        return bundle?.bytes ?? bundle?.build(bundleOptions, (message) => config.logger.warn(message));
       });
+      const folders = published.map((folder) => servePublished(folder, devServer));
+      for (const { claim } of folders) devServer.middlewares.use(claim);
       // Vite calls this once its own middlewares are in place, so that its CORS and host checks come first.
-      return () => void devServer.middlewares.use(middleware);
+      return () => {
+        for (const last of [middleware, ...folders.map(({ answer }) => answer)]) devServer.middlewares.use(last);
+      };
+    },
+
+    writeBundle({ dir }) {
+      const { consumer, build } = this.environment.config;
+      if (consumer !== 'client') return;
+      for (const folder of published) writePublished(folder, resolve(config.root, dir ?? build.outDir), config);
     },
 
     async resolveId(source, importer) {
@@ -93,7 +107,7 @@ export function qvfs(options: QvfsPluginOptions = {}): Plugin {
       const { bundle, inlining } = module;
       let bytes: Buffer;
       try {
-        bytes = Buffer.from(bundle.build(options, (message) => this.warn(message)).buffer);
+        bytes = Buffer.from(bundle.build(bundleOptions, (message) => this.warn(message)).buffer);
       } catch (error) {
         if (error instanceof FsError) this.error(error.reason);
         throw error;

@@ -2,10 +2,11 @@
 
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { createPathsMatcher, getTsconfig, parseTsconfig, type TsConfigResult } from 'get-tsconfig';
 import { resolveExports, resolveImports, type PathConditions, type PathConditionsMap } from 'resolve-pkg-maps';
 import type { Alias } from 'vite';
+import { isWithin } from '../shared/is-within.js';
 
 /** What the meaning of an import depends on, besides the importer. */
 export interface ResolveSettings {
@@ -30,12 +31,6 @@ export function resolveInput(specifier: string, importer: string, settings: Reso
     if (!path.includes('node_modules')) likeliest ??= path;
   }
   return resolve(likeliest ?? join(settings.root, unaliased));
-}
-
-/** Whether a path is the folder or lies below it. */
-export function isWithin(folder: string, path: string): boolean {
-  const way = relative(folder, path);
-  return way.split(sep)[0] !== '..' && !isAbsolute(way);
 }
 
 /** Vite has applied its aliases already, but the `?rcc` hides an alias that stands for the whole name. */

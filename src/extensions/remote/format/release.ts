@@ -6,6 +6,7 @@
 
 export const FORMAT_NAME = 'qvfs-release';
 export const FORMAT_VERSION = 1;
+export const PIECES_FOLDER = 'pieces';
 
 export const MAX_INDEX_BYTES = 64_000_000;
 export const MAX_PIECE_BYTES = 1_000_000;
@@ -66,7 +67,7 @@ export function isPieceHash(value: unknown): value is string {
 
 /** Where a piece lies, from the folder of its index. Some hosts limit the files in one folder, or need an extension. */
 export function piecePath(hash: string): string {
-  return `pieces/${hash.slice(0, 2)}/${hash}.bin`;
+  return `${PIECES_FOLDER}/${hash.slice(0, 2)}/${hash}.bin`;
 }
 
 /** An index says nothing of where its pieces are, so they are always on its origin. `indexUrl` is absolute. */
