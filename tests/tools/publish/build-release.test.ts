@@ -134,7 +134,9 @@ test('a file is read a piece at a time, and each piece is handed on before the n
 test('the boundaries stay where earlier versions put them, or every user would download everything again', () => {
   const small = Array.from({ length: 100 }, (_, n) => [`/${n % 3}/${n}`, noise(20_000, n)]);
   const { release } = build({ ...Object.fromEntries(small), '/large': noise(3_000_000) });
-  expect(sha256(writeIndex(release)).digest('hex')).toMatchInlineSnapshot(`"205aff5467c216498f8a9253a850211e37e1d5c193b88df688e435f8687414d4"`);
+  expect(sha256(writeIndex(release)).digest('hex')).toMatchInlineSnapshot(
+    `"205aff5467c216498f8a9253a850211e37e1d5c193b88df688e435f8687414d4"`,
+  );
 });
 
 test('what no index can list is refused before it is read', () => {
