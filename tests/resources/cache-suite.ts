@@ -63,6 +63,7 @@ export function cacheSuite(start: () => Promise<Driver>) {
     expect(await load(large.route)).toEqual(large.loaded);
     expect(await page.listResourceCache()).toEqual([listed('/a.rcc', large), listed('/b.rcc', small)]);
     expect(await page.bytesReadToList()).toBe(0);
+    expect(await page.spaceOfBundles()).toBe(large.bytes.length + small.bytes.length);
     expect(await load(failure)).toEqual(large.fallback);
 
     await page.clearResourceCache('/b.rcc');

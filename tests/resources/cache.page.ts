@@ -1,4 +1,5 @@
 import { bindQt, clearResourceCache, listResourceCache, loadResource, mount } from 'qvfs';
+import { spaceOf } from 'qvfs/space';
 
 export { clearResourceCache, listResourceCache };
 
@@ -23,6 +24,11 @@ export async function load(url: string, { timedOut = false, ...options } = {}) {
   }
   const digest = await crypto.subtle.digest('SHA-256', new QResource(':/a').uncompressedData());
   return { hash: btoa(String.fromCharCode(...new Uint8Array(digest))), warnings };
+}
+
+export async function spaceOfBundles() {
+  await using fs = await mount('space');
+  return (await spaceOf(fs)).parts.bundles.bytes;
 }
 
 export async function hasDatabase() {

@@ -32,9 +32,9 @@ export async function spaceOf(fs: FileSystem): Promise<Space> {
     // What was derived from a mount must learn nothing of what lies outside it.
     const survey = view.parent ? undefined : await surveyStore(view.backend);
     if (!survey) throw call.error('ENOTSUP', 'it takes what mount() gives; a sandbox or a guest has usage()');
-    const { files, annexes: versions, dead, staging: unfinished, memos, rows } = survey;
+    const { files, annexes: versions, dead, staging: unfinished, fetched: remote, memos, rows } = survey;
     const bundles = sum((await listResourceCache()).map(({ size }) => size));
-    const known = { files, versions, dead, unfinished, remote: 0, bundles };
+    const known = { files, versions, dead, unfinished, remote, bundles };
     const { usage = 0 } = await estimate();
     return { ...known, other: Math.max(memos + rows, usage - sum(Object.values(known))) };
   };

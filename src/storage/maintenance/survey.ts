@@ -1,5 +1,6 @@
 import { totalLength } from '../../common/bytes.js';
 import { Pacer } from '../../common/pacing.js';
+import { isPiece } from '../../contents/pieces.js';
 import { SpanSet } from '../../contents/span-set.js';
 import { isHidden, MEMOS, STAGING } from '../../core/tree/tree.js';
 import type { Backend } from '../../core/workspace.js';
@@ -10,8 +11,8 @@ const HOLDERS = ['files', 'memos', 'annexes', 'staging'] as const;
 
 type Holder = (typeof HOLDERS)[number];
 
-/** The stored bytes of packs by what holds them, and about how large the rows are. */
-export type Survey = Record<Holder | 'dead' | 'rows', number>;
+/** The stored bytes of packs by what holds them, and about how large the rows are. `fetched` is what files hold of pieces. */
+export type Survey = Record<Holder | 'fetched' | 'dead' | 'rows', number>;
 
 function holderOf(dir: number): Holder {
   if (!isHidden(dir)) return 'files';
@@ -30,14 +31,14 @@ export async function surveyStore(backend: Backend): Promise<Survey | undefined>
     for (const { dir, entry } of leaf) held[holderOf(dir)].addRope(entry?.contents);
     if (pacer.isDue) await pacer.pauseIfDue();
   }
-  const survey: Survey = { files: 0, memos: 0, annexes: 0, staging: 0, dead: 0, rows: backend.journal.tableBytes };
+  const survey: Survey = { files: 0, memos: 0, annexes: 0, staging: 0, fetched: 0, dead: 0, rows: backend.journal.tableBytes };
   for (const { id, size } of packs) {
     const union = new SpanSet();
     let counted = 0;
     for (const holder of HOLDERS) {
       held[holder].in(id).forEach(union.add);
       const added = Math.min(totalLength(union.in(id)), size) - counted;
-      survey[holder] += added;
+      survey[holder === 'files' && isPiece(id) ? 'fetched' : holder] += added;
       counted += added;
     }
     survey.dead += size - counted;

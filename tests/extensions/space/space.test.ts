@@ -5,6 +5,7 @@ import type { FileSystem } from '../../../src/index.js';
 import { MemoryStore } from '../../../src/storage/memory-store.js';
 import { noise, outcome } from '../../storage/helpers.js';
 import { gated, open, packBytes } from '../../storage/stores.js';
+import { updated } from '../remote/host.js';
 
 const MB = 1e6;
 
@@ -50,6 +51,16 @@ test("it accounts for every stored byte, another tab's too, and opens no pack", 
   const { parts, total } = await spaceOf(fs);
   expect([parts.files.bytes, parts.dead.bytes, total - parts.other.bytes]).toEqual([250_001, 49_999, packBytes(store)]);
   expect(calls).not.toContain('openPacks');
+});
+
+test('remote contents count only while they are here, and the report fetches none', async () => {
+  const { host, fs, assets } = await updated({ '/a': noise(2 * MB, 1), '/b': noise(3 * MB, 2) }, MB);
+  expect([await megabytes(fs), host.takeCount()]).toEqual([{}, 0]);
+  expect((await fs.getFile('/assets/b')).size).toBe(3 * MB);
+  expect(await megabytes(fs)).toEqual({ remote: 3 });
+  await assets.evict();
+  await fs.compact();
+  expect(await megabytes(fs)).toEqual({});
 });
 
 test('what else the browser counts for the origin is in other', async () => {
