@@ -1,4 +1,4 @@
-import { loadResource, mount, QLocale } from 'qvfs';
+import { loadResource, mount } from 'qvfs';
 import resourcesUrl from '../resources/app.qrc';
 import sampleUrl from '../sample?rcc';
 import serviceWorkerUrl from '../service-worker.js?worker&url';
@@ -17,19 +17,21 @@ import { setUpUploads } from './ui/actions/uploads.js';
 import { loadIcons } from './ui/common/icons.js';
 import { notify, showError } from './ui/common/notices.js';
 import { setUpHistoryPane } from './ui/history/history-pane.js';
+import { setUpUndo } from './ui/history/undo.js';
 import { setUpDetails } from './ui/inspector/details.js';
 import { setUpScriptPane } from './ui/inspector/script-pane.js';
 import { setUpViewer } from './ui/inspector/viewer.js';
 import { setUpBreadcrumbs } from './ui/listing/breadcrumbs.js';
 import { setUpListing } from './ui/listing/listing.js';
 import { setUpAddress } from './ui/shell/address.js';
+import { setUpLocale } from './ui/shell/locale.js';
 import { setUpPanes } from './ui/shell/panes.js';
 import { setUpSidebar } from './ui/shell/sidebar.js';
 import { setUpTree } from './ui/shell/tree.js';
+import { setUpDiskPane } from './ui/storage/disk-pane.js';
 import { Workspace } from './workspace.js';
 
 async function start(): Promise<void> {
-  QLocale.setDefault('en_US');
   await Promise.all([loadResource(resourcesUrl), loadResource(sampleUrl, '/sample')]);
   await loadIcons();
 
@@ -38,6 +40,7 @@ async function start(): Promise<void> {
   fs.addEventListener('close', () => notify('The storage was closed or cleared. Reload the page to go on.', 'error'));
 
   const workspace = new Workspace(fs);
+  await setUpLocale(workspace);
   await keepBundlesRegistered(workspace, showError);
 
   setUpAddress(workspace);
@@ -45,16 +48,18 @@ async function start(): Promise<void> {
   setUpSidebar(workspace);
   setUpTree(workspace);
   setUpBreadcrumbs(workspace);
-  const listed = setUpListing(workspace);
+  const listing = setUpListing(workspace);
   setUpViewer(workspace);
   setUpScriptPane(workspace);
+  setUpDiskPane(workspace);
   setUpHistoryPane(workspace);
+  setUpUndo(workspace);
   setUpDetails(workspace);
   setUpDragging(workspace);
   setUpUploads(workspace);
-  setUpControls(workspace, listed, [
+  setUpControls(workspace, listing, [
     [openAction(workspace), ...setUpCreating(workspace)],
-    clipboardActions(workspace, listed),
+    clipboardActions(workspace, listing),
     [...movingActions(workspace), downloadAction(workspace)],
     [deleteAction(workspace)],
   ]);

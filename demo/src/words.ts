@@ -1,12 +1,13 @@
 import { type ErrorCode, FsError } from 'qvfs';
 import { nameOf } from './files/paths.js';
 
+const NAMES_SHOWN = 5;
 const SIZE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
 const dateFormat = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'short' });
 const dayFormat = new Intl.DateTimeFormat(undefined, { month: 'short', day: 'numeric' });
 
 /** Calls that give their own reason in plain words. */
-const SELF_EXPLAINING = ['importZip', 'importFolder'];
+const SELF_EXPLAINING = /^(importZip|importFolder|versions\.\w+ ENO(ENT|TDIR))/;
 const EXPLANATIONS: Partial<Record<ErrorCode, (name: string) => string>> = {
   EACCES: (name) => `The permissions of “${name}” or its folder do not allow this.`,
   EEXIST: (name) => `Something named “${name}” is already there.`,
@@ -14,13 +15,13 @@ const EXPLANATIONS: Partial<Record<ErrorCode, (name: string) => string>> = {
   ENAMETOOLONG: () => 'That name is too long.',
   ENODEV: () => 'This browser does not let the page store anything.',
   ENOENT: (name) => `“${name}” or its folder does not exist.`,
-  ENOSPC: () => 'The storage is full. Delete something and try again.',
+  ENOSPC: () => 'The storage is full. Delete something, or remove versions under History.',
   ENOTDIR: () => 'Part of that path is a file, not a folder.',
 };
 
 export function explain(error: unknown): string {
   if (!(error instanceof FsError)) return error instanceof Error ? error.message : String(error);
-  const explanation = SELF_EXPLAINING.includes(error.operation) ? undefined : EXPLANATIONS[error.code];
+  const explanation = SELF_EXPLAINING.test(`${error.operation} ${error.code}`) ? undefined : EXPLANATIONS[error.code];
   const { reason } = error;
   return explanation?.(nameOf(error.destination ?? error.path)) ?? `${reason[0]?.toUpperCase()}${reason.slice(1)}.`;
 }
@@ -38,6 +39,13 @@ export function formatCount(count: number, noun: string): string {
 export function formatPaths(paths: readonly string[]): string {
   const [only] = paths;
   return only && paths.length === 1 ? `“${nameOf(only)}”` : formatCount(paths.length, 'item');
+}
+
+/** The first few paths by their names, and the rest by their number. */
+export function formatNames(paths: readonly string[]): string {
+  const names = paths.slice(0, NAMES_SHOWN).map((path) => `“${nameOf(path)}”`);
+  if (paths.length > NAMES_SHOWN) names.push(`${(paths.length - NAMES_SHOWN).toLocaleString()} more`);
+  return new Intl.ListFormat('en-GB').format(names);
 }
 
 export function formatDate(date: Date | null): string {

@@ -1,5 +1,5 @@
 import { type FileSystem, QDir, QFileInfo, type WatchEvent } from 'qvfs';
-import { isFolder, isResource, parentOf, trailOf } from './files/paths.js';
+import { isFolder, isResource, isWithin, parentOf, trailOf } from './files/paths.js';
 import { renamesIn } from './files/renames.js';
 import { History } from './history/history.js';
 import { Draft, type Refusal } from './text/draft.js';
@@ -23,6 +23,8 @@ export class Workspace {
   readonly visits = new Value(0);
   /** The file whose editor is to get the keyboard as soon as it shows. */
   readonly fileToFocus = new Value<string | undefined>(undefined);
+  /** What the user has just made, named or added. The listing must not hide it. */
+  readonly arrivals = new Value<readonly string[]>([]);
   /** The open text file and all with unsaved text. It is set anew whenever one of them changes state. */
   readonly drafts = new Value<readonly Draft[]>([]);
   readonly history: History;
@@ -39,10 +41,10 @@ export class Workspace {
     return selection.length ? selection : [this.folder.get()];
   }
 
-  /** Lists a folder, or the nearest one above it that exists, and selects those of the paths that are in it. */
+  /** Selects those of the paths that are in a folder, and lists it, or the nearest one above it that exists. */
   show(wanted: string, paths: readonly string[] = []): void {
     const folder = trailOf(wanted).findLast(isFolder) ?? '/';
-    const selection = paths.filter((path) => path !== folder && parentOf(path) === folder && this.#isThere(path));
+    const selection = paths.filter((path) => path !== wanted && parentOf(path) === wanted && this.#isThere(path));
     this.folder.set(folder);
     this.selection.set(selection);
     this.subject.set((selection.length === 1 && selection[0]) || folder);
@@ -73,6 +75,7 @@ export class Workspace {
   openNewFile(path: string, stored: Promise<void>): void {
     this.drafts.set([Draft.ofNewFile(this.fs, path, stored, this.#announceDrafts), ...this.drafts.get()]);
     this.openFile(path, { focus: true });
+    this.arrivals.set([path]);
   }
 
   /** Brings everything up to date. Resources have no watcher, so whoever changes them calls this. */
@@ -94,10 +97,16 @@ export class Workspace {
     return drafts.find(({ state }) => state !== 'saved') ?? drafts[0];
   }
 
+  /** The drafts with unsaved text at or below the paths. */
+  unsavedWithin(paths: readonly string[]): Draft[] {
+    return this.drafts.get().filter(({ state, path }) => state !== 'saved' && paths.some((top) => isWithin(path, top)));
+  }
+
   /** Gives the draft of a text file, and forgets other drafts that hold nothing unsaved. */
-  async openDraft(path: string): Promise<Draft | Refusal> {
+  async openDraft(path: string, { evenIfLarge = false } = {}): Promise<Draft | Refusal> {
     const known = this.draftOf(path);
-    const opened = known && !known.isObsolete ? known : await Draft.open(this.fs, path, this.#announceDrafts);
+    const opened =
+      known && !known.isObsolete ? known : await Draft.open(this.fs, path, this.#announceDrafts, evenIfLarge);
     if (path !== this.subject.get()) return opened;
     const latest = this.draftOf(path);
     const result = latest && !latest.isObsolete ? latest : opened;

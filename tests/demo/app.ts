@@ -20,6 +20,8 @@ export class App {
   selected = () => this.page.locator('#entries [aria-selected=true] .name').allTextContents();
   /** The path in the address. */
   address = () => this.page.evaluate(() => decodeURIComponent(location.hash.slice(1)));
+  /** What the topmost dialog says. */
+  question = () => this.page.locator('dialog[open]').last().innerText();
   pane = () => this.page.locator('.pane:visible').getAttribute('id');
   menuItem = (name: string) => this.page.getByRole('menuitem', { name, exact: true });
 
@@ -70,6 +72,41 @@ export class App {
     await this.page.getByRole('dialog').waitFor({ state: 'hidden' });
     if (kind === 'File') await eventually(() => this.text('save-state')).toBe('Saved');
   }
+
+  async delete(name: string) {
+    await this.choose(name, 'Delete');
+    await this.press('Delete');
+    await this.told(`Deleted “${name}”.`);
+    await eventually(this.names).not.toContain(name);
+  }
+
+  async rename(name: string, newName: string) {
+    await this.choose(name, 'Rename');
+    await this.answer(newName);
+    await this.page.getByRole('dialog').waitFor({ state: 'hidden' });
+    await eventually(this.names).toContain(newName);
+  }
+
+  async saveVersion(label: string) {
+    await this.press('Save a version');
+    await this.answer(label);
+    await this.page.getByRole('dialog').waitFor({ state: 'hidden' });
+  }
+
+  /** Opens a file, and saves it with more text. */
+  async append(name: string, text: string) {
+    await this.open(name);
+    await eventually(this.editorText).toBe(await this.stored(await this.address()));
+    await this.type(text);
+    await this.save();
+  }
+
+  async tick(...names: string[]) {
+    for (const name of names) await this.row(name).locator('[data-icon=check]').click();
+  }
+
+  told = (text: string) => eventually(() => this.text('notices')).toContain(text);
+  asked = (text: string) => eventually(this.question).toContain(text);
 
   async type(text: string) {
     await this.page.locator('.cm-content').press('Control+End');

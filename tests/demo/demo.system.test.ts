@@ -41,6 +41,12 @@ test('resources show their compression, follow the locale, are read-only and can
   await app.page.getByLabel('Resource locale').selectOption('de_DE');
   await eventually(app.editorText).toContain('Guten Tag');
   expect(await app.text('facts')).toMatch(/locale\(\)\s+de_DE/);
+
+  await eventually(() => app.stored('/home/user/.config/qvfs/workspace.conf')).toBe('[resources]\nlocale=de_DE\n');
+  const later = await open(':/greeting.txt');
+  await eventually(later.editorText).toContain('Guten Tag');
+  await later.page.getByLabel('Resource locale').selectOption('fr_FR');
+  await eventually(app.editorText).toContain('Bonjour');
 });
 
 test('create, edit, rename, move and delete, with names that look like markup or resources', async () => {
@@ -154,6 +160,37 @@ test('files, a folder, a zip and a bundle go in by one drop, and come out again'
   await app.save();
   expect((await app.download()).toString()).toBe('\ufeffa\r\nb');
   await eventually((await open(':/bundles/theme/r.txt')).editorText).toBe('bundled');
+});
+
+test('a folder from disk stays in step, also after a reload, until any tab disconnects it', async () => {
+  const app = await openFresh('linked');
+  // No driver can press the browser's own picker, so a folder of the origin's private file system stands in.
+  const folder = "navigator.storage.getDirectory().then((top) => top.getDirectoryHandle('project', { create: true }))";
+  const file = `${folder}.then((folder) => folder.getFileHandle('a.txt', { create: true }))`;
+  const onItsDisk = () =>
+    app.page.evaluate(`${file}.then(async (file) => (await file.getFile()).text()).catch(String)`);
+  const write = (text: string) =>
+    app.page.evaluate(
+      `${file}.then(async (file) => new Blob(['${text}']).stream().pipeTo(await file.createWritable()))`,
+    );
+  await write('one');
+  await app.page.evaluate(`void (window.showDirectoryPicker = () => ${folder})`);
+  await app.press('Add');
+  await app.press('Open a folder from disk');
+  await eventually(() => app.text('disk')).toContain('In step with “project” on disk');
+  expect(await app.violations()).toEqual([]);
+  await app.append('a.txt', ' two');
+  await eventually(onItsDisk).toBe('one two');
+
+  await app.page.reload();
+  await write('three');
+  await eventually(app.editorText).toBe('three');
+
+  const other = await open('/tmp/linked/project');
+  await other.press('Disconnect');
+  await other.press('Disconnect');
+  await app.page.locator('#disk').waitFor({ state: 'hidden' });
+  expect([await app.names(), await onItsDisk()]).toEqual([['a.txt'], 'three']);
 });
 
 test('long work can be canceled, and a folder of 20,000 files has only a screenful of rows', async () => {

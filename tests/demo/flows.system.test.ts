@@ -13,7 +13,7 @@ describe('the editor', () => {
     for (const name of ['a/b/c.ts', 'picture.svg']) {
       await app.press('New');
       await app.press('File');
-      await app.answer(name);
+      await app.page.keyboard.type(`${name}\n`);
       await app.page.keyboard.type('first keys');
       await app.save();
     }
@@ -75,7 +75,9 @@ describe('the editor', () => {
     expect(await app.editorText()).toBe('    one\n  two\n  one');
 
     await app.keys('Control+Home', 'Control+f');
-    await app.page.keyboard.type('one');
+    await app.page.keyboard.type('onex');
+    await app.page.getByRole('status').getByText('No match').waitFor();
+    await app.keys('Backspace');
     await eventually(() => app.page.locator('.cm-searchMatch').count()).toBe(2);
     expect(await app.violations()).toEqual([]);
     await app.page.getByRole('textbox', { name: 'Replace' }).pressSequentially('1');
@@ -84,9 +86,88 @@ describe('the editor', () => {
     expect(await app.page.locator(':focus').getAttribute('id')).toBe('find');
     expect(await app.editorText()).toBe('    1\n  two\n  1');
   });
+
+  test('has unsaved text asked about before it is left out, and keeps it when its folder goes', async () => {
+    const app = await openFresh('unsaved', { 'box/a.txt': '' });
+    await app.open('box', 'a.txt');
+    await app.type('typed');
+    expect((await app.download('Leave it out')).toString()).toBe('');
+    expect((await app.download('Save first')).toString()).toBe('typed');
+
+    await app.type(' more');
+    await app.press('Save a version');
+    await app.asked('Unsaved text in “a.txt”');
+    await app.press('Cancel');
+    await app.openInTree('unsaved');
+    await app.delete('box');
+    await app.press('Save a version');
+    await app.press('Save first');
+    await app.told('“a.txt” could not be saved.');
+    await app.press('a.txt');
+    await eventually(app.editorText).toBe('typed more');
+    await app.press('Save mine');
+    await eventually(() => app.stored('/tmp/unsaved/box/a.txt')).toBe('typed more');
+  });
+
+  test('opens again what it has saved, or says beforehand that it could not', async () => {
+    const app = await openFresh('again', { 'large.txt': `${'x'.repeat(99)}\n`.repeat(20_000), 'small.txt': '' });
+    await app.open('large.txt');
+    await app.type('the end');
+    await app.save();
+    await app.page.reload();
+    await app.press('Open it anyway');
+    await app.page.locator('.cm-content').press('Control+End');
+    await eventually(app.editorText).toContain('the end');
+
+    await app.open('small.txt');
+    await eventually(app.editorText).toBe('');
+    await app.type('a\0b');
+    await app.keys('Control+s');
+    await app.asked('The editor could not open this again');
+    await app.press('Cancel');
+    expect(await app.text('save-state')).toBe('Unsaved');
+  });
 });
 
 describe('the file manager', () => {
+  test('acts on what is ticked, which the open file and the folder in the tree are not', async () => {
+    const app = await openFresh('ticked', { 'a.txt': '', 'b.txt': '', 'c.txt': '' });
+    await app.open('a.txt');
+    await app.tick('b.txt', 'c.txt');
+    expect(await app.selected()).toEqual(['b.txt', 'c.txt']);
+    await app.openInTree('ticked');
+    await app.keys('Control+a', 'Delete');
+    await app.asked('Delete 3 items?');
+  });
+
+  test('adds files to the folder that they are dropped on, and a folder named like an archive as a folder', async () => {
+    const app = await openFresh('aimed', { 'box/keep.txt': '' });
+    const { x, y } = (await app.row('box').boundingBox())!;
+    await drop(app.page, [dirname(onDisk('dropped.zip/a.txt', 'a'))], { x: x + 100, y: y + 10 });
+    await app.told('Added “dropped.zip” to /tmp/aimed/box.');
+    expect(await app.stored('/tmp/aimed/box/dropped.zip/a.txt')).toBe('a');
+
+    await app.press('Add');
+    const [chooser] = await Promise.all([app.page.waitForEvent('filechooser'), app.press('Copy of a folder')]);
+    await chooser.setFiles(dirname(onDisk('picked.zip/b.txt', 'b')));
+    await eventually(() => app.stored('/tmp/aimed/picked.zip/b.txt')).toBe('b');
+  });
+
+  test('lifts a filter that would hide what was just made, named or added', async () => {
+    const app = await openFresh('filtered', { 'a.txt': '' });
+    const steps = {
+      'b.md': () => app.create('File', 'b.md'),
+      dropped: () => drop(app.page, [onDisk('dropped', '')]),
+      '.folder': () => app.create('Folder', '.folder'),
+      renamed: () => app.rename('a.txt', 'renamed'),
+    };
+    for (const [name, step] of Object.entries(steps)) {
+      await app.page.getByLabel('Name filters').fill('*.txt');
+      await step();
+      await eventually(app.names).toContain(name);
+    }
+  });
+
   test('a reload stays where it was, and Back and Forward retrace the steps', async () => {
     const app = await open('/home/user');
     await app.row('site').dblclick();
@@ -117,7 +198,7 @@ describe('the file manager', () => {
     await app.open('a.txt');
     await app.row('c.md').click({ modifiers: ['Shift'] });
     await app.row('b [1].txt').click({ modifiers: ['Control'] });
-    await app.row('d').locator('[data-icon=check]').click();
+    await app.tick('d');
     expect(await app.selected()).toEqual(['d', 'a.txt', 'c.md']);
     expect(Object.keys(unzipSync(await app.download('As .zip'))).sort()).toEqual(['a.txt', 'c.md', 'd/', 'd/e.txt']);
 
@@ -140,8 +221,7 @@ describe('the file manager', () => {
 
   test('dragging moves to a folder of the listing, the tree or the path, and copies with Ctrl', async () => {
     const app = await openFresh('dragged', { 'a.txt': 'a', 'b.txt': 'b', 'c.txt': 'c', 'box/keep.txt': '' });
-    await app.open('a.txt');
-    await app.row('b.txt').click({ modifiers: ['Control'] });
+    await app.tick('a.txt', 'b.txt');
     await app.row('a.txt').dragTo(app.row('box'));
     await eventually(app.names).toEqual(['box', 'c.txt']);
 
@@ -226,12 +306,14 @@ describe('the file manager', () => {
 
   test('a phone selects by check boxes, acts by the Actions button, and goes Back through its panes', async () => {
     const app = await openFresh('phone', { 'a.txt': 'a', 'b.txt': 'b', 'box/c.txt': '' });
-    await app.page.setViewportSize({ width: 320, height: 640 });
+    await app.page.setViewportSize({ width: 320, height: 568 });
+    await app.press('Flags');
+    expect((await app.page.locator('#entries').boundingBox())?.height).toBeGreaterThan(96);
     await app.open('a.txt');
     expect(await app.pane()).toBe('inspector');
     await app.page.goBack();
     await eventually(app.pane).toBe('listing');
-    for (const name of ['a.txt', 'b.txt']) await app.row(name).locator('[data-icon=check]').click();
+    await app.tick('a.txt', 'b.txt');
     await app.press('Actions');
     await app.menuItem('Move to').click();
     await app.answer('box');

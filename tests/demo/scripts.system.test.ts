@@ -33,10 +33,10 @@ test('a script that fails, floods or never ends leaves the page working, and His
       "fs.remove('/typo.js'); fs.chmod('/flood.js', 0); await fs.flush(); console.log('looping'); for (;;);",
     'flood.js': 'for (let count = 0; count < 5000; count++) console.log(count);',
     'missing.js': "await fs.readText('/nothing');",
-    'typo.js': 'if (',
+    'typo.js': '\n\nlet a; let a;\n\n',
   });
-  expect(await run(app, 'typo.js')).toEqual([expect.stringContaining('SyntaxError')]);
-  expect(await run(app, 'missing.js')).toEqual([expect.stringMatching(/ENOENT.*'\/nothing'/)]);
+  expect(await run(app, 'typo.js')).toEqual([expect.stringContaining('Line 3: SyntaxError')]);
+  expect(await run(app, 'missing.js')).toEqual([expect.stringMatching(/^Line 1: .*ENOENT.*'\/nothing'/)]);
   expect((await run(app, 'flood.js')).slice(999)).toEqual(['999', 'It logged more than 1000 lines.']);
 
   await app.open('endless.js');
@@ -45,11 +45,48 @@ test('a script that fails, floods or never ends leaves the page working, and His
   await app.press('Stop');
   await eventually(() => output(app)).toEqual(['looping', 'Stopped.']);
   expect(await app.names()).not.toContain('typo.js');
-  await app.openInTree('unruly');
   await app.press('Compare Automatic: before running “endless.js”');
   await app.press('Restore');
   await eventually(app.names).toContain('typo.js');
   expect(await app.stored('/tmp/unruly/flood.js')).toContain('5000');
+});
+
+test('a run lasts as long as the work that the script has begun, and says in which line that failed', async () => {
+  const app = await openFresh('unawaited', {
+    'main.js': `async function main() {
+      await new Blob(['a']).text();
+      await new Promise((resolve) => setTimeout(resolve, 100));
+      await fs.writeFile('late.txt', 'late');
+      null.x;
+    }
+    main();`,
+    'timers.js': `clearTimeout(setTimeout(() => {}, 1e9));
+      let count = 0;
+      const timer = setInterval(() => ++count === 3 && (clearInterval(timer), console.log(count)), 40);
+      fs.readText('late.txt').then(console.log);`,
+    'thrown.js': 'setTimeout(() => {\n  throw new Error("late");\n}, 50);',
+  });
+  expect(await run(app, 'main.js')).toEqual([expect.stringMatching(/^Line 5: TypeError/)]);
+  await app.told('Made “late.txt”.');
+  expect((await run(app, 'timers.js')).sort()).toEqual(['3', 'Done.', 'late']);
+  expect(await run(app, 'thrown.js')).toEqual(['Line 2: Error: late']);
+  // A run that changes nothing leaves no version.
+  await eventually(() => app.page.locator('#history .name').first().innerText()).toContain('main.js');
+});
+
+test('Undo takes a run back, but not what the user saved during it', async () => {
+  const script = "fs.remove('a.txt'); await fs.writeFile('made.txt', ''); setInterval(() => {}, 1000);";
+  const app = await openFresh('meanwhile', { 'a.js': script, 'a.txt': 'a', 'b.txt': 'b' });
+  await app.open('a.js');
+  await app.press('Run');
+  await eventually(app.names).toEqual(['a.js', 'b.txt', 'made.txt']);
+  await app.append('b.txt', ' mine');
+  await app.press('Stop');
+  await app.press('Undo');
+  await app.asked('Going back removes “made.txt”. Going back returns “a.txt”.');
+  await app.press('Undo');
+  await eventually(app.names).toEqual(['a.js', 'a.txt', 'b.txt']);
+  expect(await app.stored('/tmp/meanwhile/b.txt')).toBe('b mine');
 });
 
 test('the sample script runs on a phone, with no server', async () => {

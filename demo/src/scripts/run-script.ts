@@ -2,7 +2,7 @@ import type { FileSystem } from 'qvfs';
 import { shareFileSystem } from 'qvfs/port';
 
 /** What the guest tells the page. The script can send anything in its place. */
-export type Report = { line: string } | { failure: string } | { isDone: true };
+export type Report = { logged: string } | { failure: string } | { isDone: true };
 
 export interface RunOptions {
   /** Gets what the script logs. It must be shown as text. */
@@ -25,8 +25,8 @@ const FRAME = `<!doctype html>
 </script>`;
 
 /**
- * Runs a script that can reach `folder`, usually a sandbox, and nothing else. It resolves when the script has ended and
- * its changes are stored, and rejects if it throws or is stopped.
+ * Runs a script that can reach `folder`, usually a sandbox, and nothing else. It resolves when the script's timers and
+ * promises have ended and its changes are stored, and rejects if it throws or is stopped.
  */
 export async function runScript(script: string, folder: FileSystem, { onLine, signal }: RunOptions): Promise<void> {
   // The frame's own requests would pass the service worker by, and fail offline. So it is handed its code.
@@ -47,7 +47,7 @@ export async function runScript(script: string, folder: FileSystem, { onLine, si
         if (data?.isDone) resolve();
         else if (data?.failure) reject(new Error(asText(data.failure)));
         else if (++lines > MAX_LINES) reject(new Error(`It logged more than ${MAX_LINES} lines.`));
-        else onLine(asText(data?.line));
+        else onLine(asText(data?.logged));
       };
       share.addEventListener('close', () => share.error && reject(share.error));
       signal.addEventListener('abort', () => reject(signal.reason));

@@ -1,6 +1,7 @@
 import { type FileSystem, QFileInfo } from 'qvfs';
 import { parentOf } from '../files/paths.js';
 import { readBytes } from '../files/reading.js';
+import { stampOf } from '../files/stamps.js';
 import { formatSize } from '../words.js';
 import { decode, type Decoded, encode, lackingCharacter, PLAIN_UTF8, type TextFormat } from './encoding.js';
 
@@ -10,6 +11,8 @@ export type DraftState = 'saved' | 'unsaved' | 'saving' | 'conflict';
 /** Why a path cannot be edited, as a sentence. */
 export interface Refusal {
   refusal: string;
+  /** Whether the user can have it opened all the same. */
+  isOnlyLarge?: boolean;
 }
 
 /** What a text file held at one time. */
@@ -17,12 +20,18 @@ interface Contents extends Decoded {
   readonly bytes: Uint8Array;
 }
 
-const LARGEST_TEXT = 2_000_000;
+/** A larger file opens only when the user asks for it. */
+const LARGE_TEXT = 2_000_000;
+const LARGEST_TEXT = 50_000_000;
+const TOO_LARGE: Refusal = { refusal: `The editor opens files of up to ${formatSize(LARGEST_TEXT)}.` };
 
-async function readContents(path: string): Promise<Contents | Refusal> {
+async function readContents(path: string, evenIfLarge: boolean): Promise<Contents | Refusal> {
   const info = new QFileInfo(path);
   if (!info.isFile() || !info.isReadable()) return { refusal: 'This cannot be read.' };
-  if (info.size() > LARGEST_TEXT) return { refusal: `The editor opens files of up to ${formatSize(LARGEST_TEXT)}.` };
+  if (info.size() > LARGEST_TEXT) return TOO_LARGE;
+  if (info.size() > LARGE_TEXT && !evenIfLarge) {
+    return { refusal: `This file has ${formatSize(info.size())}, so the editor may be slow.`, isOnlyLarge: true };
+  }
   const bytes = await readBytes(path);
   const decoded = decode(bytes);
   return 'refusal' in decoded ? decoded : { ...decoded, bytes };
@@ -55,8 +64,13 @@ export class Draft {
     this.#onChange = onChange;
   }
 
-  static async open(fs: FileSystem, path: string, onChange: () => void): Promise<Draft | Refusal> {
-    const contents = await readContents(path);
+  static async open(
+    fs: FileSystem,
+    path: string,
+    onChange: () => void,
+    evenIfLarge: boolean,
+  ): Promise<Draft | Refusal> {
+    const contents = await readContents(path, evenIfLarge);
     return 'refusal' in contents ? contents : new Draft(fs, path, contents, onChange);
   }
 
@@ -79,6 +93,13 @@ export class Draft {
   /** A character of the text that the file's encoding lacks. While there is one, `save` rejects. */
   get lackingCharacter(): string | undefined {
     return lackingCharacter(this.text, this.format);
+  }
+
+  /** Why the editor would not open the file again, if this text were saved. */
+  get refusalOnceSaved(): string | undefined {
+    const bytes = encode(this.text, this.format);
+    const reopened = bytes.length > LARGEST_TEXT ? TOO_LARGE : decode(bytes);
+    return 'refusal' in reopened ? reopened.refusal : undefined;
   }
 
   get state(): DraftState {
@@ -107,8 +128,8 @@ export class Draft {
     return this.#inTurn(() => this.#readStored());
   }
 
-  /** Stores the text, unless that would lose a change that the user has not seen and `overwrite` is false. */
-  save({ overwrite = false } = {}): Promise<void> {
+  /** Stores the text, unless that would lose another's change. `over` is the stamp of one that the user gives up. */
+  save({ over }: { over?: string } = {}): Promise<void> {
     return this.#inTurn(async () => {
       const { path, text, format } = this;
       const bytes = encode(text, format);
@@ -117,7 +138,7 @@ export class Draft {
       // If another tab writes the file between this read and the commit, the transaction runs again.
       const isWritten = await this.#fs.transaction(async (tx) => {
         const isAsWeKnowIt = tx.tryStat(path)?.type === 'file' && areEqual(await tx.readFile(path), this.#base.bytes);
-        if (!isAsWeKnowIt && !overwrite) return false;
+        if (!isAsWeKnowIt && stampOf(tx, path) !== over) return false;
         tx.mkdir(parentOf(path), { recursive: true });
         tx.writeFileSync(path, bytes);
         return true;
@@ -129,7 +150,7 @@ export class Draft {
 
   async #readStored(): Promise<void> {
     // What we saved ourselves is not judged again: it may have grown past the limit, or lost its last accent.
-    const contents = (await this.#holdsBase()) ? this.#base : await readContents(this.path);
+    const contents = (await this.#holdsBase()) ? this.#base : await readContents(this.path, true);
     this.#stored = 'refusal' in contents ? undefined : contents;
   }
 

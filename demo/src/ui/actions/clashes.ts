@@ -1,10 +1,8 @@
 import type { FileSystem } from 'qvfs';
 import { nameOf, parentOf } from '../../files/paths.js';
 import { canReplace, clashesAmong, isRealFolder, type Resolution, resolve, type Step } from '../../files/transfer.js';
-import { formatPaths } from '../../words.js';
+import { formatNames, formatPaths } from '../../words.js';
 import { type Choice, choose } from '../common/dialog.js';
-
-const NAMES_SHOWN = 5;
 
 /** Asks what to do about names that are taken, if any are. Gives the steps to carry out, or undefined after Cancel. */
 export async function settleClashes(fs: FileSystem, steps: Step[]): Promise<Step[] | undefined> {
@@ -19,14 +17,9 @@ export async function settleClashes(fs: FileSystem, steps: Step[]): Promise<Step
   }
   const folder = nameOf(parentOf(taken[0]));
   const title = `${formatPaths(taken)} ${taken.length === 1 ? 'is' : 'are'} already in “${folder}”`;
-  const resolution = await choose(title, namesOf(taken) + consequenceOf(clashes), choices);
+  const names = taken.length > 1 ? `${formatNames(taken)}. ` : '';
+  const resolution = await choose(title, names + consequenceOf(clashes), choices);
   return resolution && resolve(steps, clashes, resolution);
-}
-
-function namesOf(paths: string[]): string {
-  if (paths.length === 1) return '';
-  const names = paths.slice(0, NAMES_SHOWN).map((path) => formatPaths([path]));
-  return `${names.join(', ')}${paths.length > NAMES_SHOWN ? ' and more' : ''}. `;
 }
 
 function consequenceOf(clashes: Step[]): string {

@@ -1,26 +1,27 @@
 import { isFolder, isResource } from '../../files/paths.js';
+import { pin } from '../../files/stamps.js';
 import type { TransferKind } from '../../files/transfer.js';
-import type { Value } from '../../value.js';
 import { formatPaths } from '../../words.js';
 import type { Workspace } from '../../workspace.js';
 import { notify } from '../common/notices.js';
+import type { Listing } from '../listing/listing.js';
 import { type Action, areMovable, isAny } from './action.js';
 import { transfer } from './moving.js';
 
 /** Cut, copy and paste within this tab, and Select all. Nothing moves until it is pasted. */
-export function clipboardActions(workspace: Workspace, listed: Value<readonly string[]>): Action[] {
+export function clipboardActions(workspace: Workspace, listing: Listing): Action[] {
   const { folder } = workspace;
-  let held: { paths: readonly string[]; kind: TransferKind } | undefined;
+  let held: { paths: readonly string[]; kind: TransferKind; checkChosen: () => void } | undefined;
 
   function hold(paths: readonly string[], kind: TransferKind): void {
-    held = { paths, kind };
+    held = { paths, kind, checkChosen: pin(workspace.fs, paths) };
     notify(`Paste to ${kind} ${formatPaths(paths)}.`);
   }
 
   async function pasteInto(target: string): Promise<void> {
     const pasted = held;
     if (!pasted) return;
-    const isDone = await transfer(workspace, pasted.paths, target, pasted.kind);
+    const isDone = await transfer(workspace, pasted.paths, target, pasted.kind, pasted.checkChosen);
     if (isDone && pasted.kind === 'move' && held === pasted) held = undefined;
   }
 
@@ -45,8 +46,8 @@ export function clipboardActions(workspace: Workspace, listed: Value<readonly st
       label: 'Select all',
       icon: 'check',
       keys: 'Ctrl+A',
-      appliesTo: () => isAny(listed.get()),
-      run: () => workspace.select(listed.get()),
+      appliesTo: () => isAny(listing.paths()),
+      run: () => listing.tickAll(),
     },
   ];
 }

@@ -1,8 +1,9 @@
-import { observeAll, type Value } from '../../value.js';
+import { observeAll } from '../../value.js';
 import type { Workspace } from '../../workspace.js';
 import { byId, create, onPress } from '../common/dom.js';
 import { type MenuItem, showMenu } from '../common/menu.js';
 import { pathAt } from '../common/row-list.js';
+import type { Listing } from '../listing/listing.js';
 import type { Action } from './action.js';
 
 const CONTROL_KEY = /Mac|iPhone|iPad/.test(navigator.userAgent) ? '⌘' : 'Ctrl+';
@@ -15,7 +16,7 @@ function keysOf({ key, ctrlKey, metaKey, shiftKey, altKey }: KeyboardEvent): str
 }
 
 /** Offers groups of actions in the toolbar, in the context menu and by their keys. */
-export function setUpControls(workspace: Workspace, listed: Value<readonly string[]>, groups: Action[][]): void {
+export function setUpControls(workspace: Workspace, listing: Listing, groups: Action[][]): void {
   const { folder, selection } = workspace;
   const actions = groups.flat();
 
@@ -33,7 +34,7 @@ export function setUpControls(workspace: Workspace, listed: Value<readonly strin
 
   /** The open file stays selected while a filter hides it, but the listing does not act on it then. */
   function visibleSelection(): readonly string[] {
-    const visible = new Set(listed.get());
+    const visible = new Set(listing.paths());
     return selection.get().filter((path) => visible.has(path));
   }
 
@@ -41,8 +42,10 @@ export function setUpControls(workspace: Workspace, listed: Value<readonly strin
     list.addEventListener('keydown', (event) => {
       const keys = keysOf(event);
       const action = actions.find((each) => each.keys === keys);
-      if (keys === 'Shift+F10' || keys === 'ContextMenu') openMenu(selected(), list.querySelector('.cursor') ?? list);
-      else if (action?.appliesTo(selected())) action.run(selected());
+      // Ticks show what is chosen, also while the keyboard is in the tree.
+      const paths = listing.hasTicks() ? visibleSelection() : selected();
+      if (keys === 'Shift+F10' || keys === 'ContextMenu') openMenu(paths, list.querySelector('.cursor') ?? list);
+      else if (action?.appliesTo(paths)) action.run(paths);
       else return;
       event.preventDefault();
     });

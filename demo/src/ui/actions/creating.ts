@@ -50,6 +50,7 @@ export function setUpCreating(workspace: Workspace): Action[] {
         fs.mkdir(path);
       });
       workspace.openFolder(parentOf(path), [path]);
+      workspace.arrivals.set([path]);
     }
     const value = nameOf(freePath(parent, 'untitled'));
     const afterwards = (): void => byId('entries').focus();

@@ -1,27 +1,34 @@
+import { pin } from '../../files/stamps.js';
 import { isRealFolder } from '../../files/transfer.js';
-import { formatPaths } from '../../words.js';
+import { formatNames, formatPaths } from '../../words.js';
 import type { Workspace } from '../../workspace.js';
-import { ask, choose } from '../common/dialog.js';
-import { notifyUndoable } from '../common/notices.js';
+import { ask } from '../common/dialog.js';
+import { undoably } from '../history/undo.js';
 import { type Action, areMovable } from './action.js';
 
-function mayDeleteForGood(): Promise<boolean | undefined> {
-  const choices = [{ label: 'Delete for good', answer: true, isDangerous: true }];
-  return choose('The storage is full', 'There is no room to save a version, so this cannot be undone.', choices);
-}
+export function deleteAction(workspace: Workspace): Action {
+  const { fs } = workspace;
 
-export function deleteAction({ fs, history }: Workspace): Action {
   function run(paths: readonly string[]): void {
     const what = formatPaths(paths);
-    async function action(): Promise<boolean> {
-      const undo = await history.checkpoint(`before deleting ${what}`, paths);
-      if (!undo && !(await mayDeleteForGood())) return false;
-      await fs.atomic(() => paths.forEach((path) => fs.remove(path, { recursive: true, force: true })));
-      notifyUndoable(`Deleted ${what}.`, undo);
-      return true;
+    const checkChosen = pin(fs, paths);
+    // If another tab renames one of them before this is stored, the transaction runs again.
+    const work = (): Promise<void> =>
+      fs.transaction((tx) => {
+        checkChosen(tx);
+        for (const path of paths) tx.remove(path, { recursive: true });
+      });
+    function action(): Promise<boolean> {
+      checkChosen();
+      return undoably(workspace, { name: `deleting ${what}`, paths, work, report: () => `Deleted ${what}.` });
     }
-    const text = `${paths.some(isRealFolder) ? 'What is in a folder goes with it. ' : ''}You can undo this.`;
-    ask({ title: `Delete ${what}?`, text, confirm: 'Delete', action });
+    const sentences = [
+      paths.length > 1 && `${formatNames(paths)}.`,
+      paths.some(isRealFolder) && 'What is in a folder goes with it.',
+      workspace.unsavedWithin(paths).length && 'Unsaved text stays, below the folders.',
+      'You can undo this.',
+    ];
+    ask({ title: `Delete ${what}?`, text: sentences.filter(Boolean).join(' '), confirm: 'Delete', action });
   }
   return { label: 'Delete', icon: 'trash', keys: 'Delete', isInToolbar: true, appliesTo: areMovable, run };
 }

@@ -8,6 +8,7 @@ import { choose } from '../common/dialog.js';
 import { create } from '../common/dom.js';
 import { runTask } from '../common/notices.js';
 import { type Action, isAny } from './action.js';
+import { settleUnsaved } from './unsaved.js';
 
 /** No event tells when a download has started. */
 const URL_KEPT_MS = 60_000;
@@ -18,8 +19,11 @@ function download(href: string, name: string): void {
 }
 
 /** Downloads a file as it is, and a folder or several entries as a zip or a resource bundle. */
-export function downloadAction({ fs }: Workspace): Action {
+export function downloadAction(workspace: Workspace): Action {
+  const { fs } = workspace;
+
   async function run(paths: readonly string[]): Promise<void> {
+    if (!(await settleUnsaved(workspace.unsavedWithin(paths)))) return;
     const [first = ''] = paths;
     const isOne = paths.length === 1;
     if (isOne && !isFolder(first)) return download(await createObjectUrl(first), nameOf(first));

@@ -8,6 +8,12 @@ import { transfer } from './moving.js';
 
 const DRAG_TYPE = 'application/x-qvfs-entries';
 
+/** Marks the row or list that an element is in, or nothing. */
+export function highlightDropTarget(target?: EventTarget | null): void {
+  document.querySelector('.drop-target')?.classList.remove('drop-target');
+  if (target instanceof Element) target.closest('[data-path], .rows')?.classList.add('drop-target');
+}
+
 /** Rows can be dragged onto a folder in the listing, the tree or the path. With Ctrl or Alt they are copied. */
 export function setUpDragging(workspace: Workspace): void {
   const app = byId('app');
@@ -21,11 +27,6 @@ export function setUpDragging(workspace: Workspace): void {
     const cannotGo = (path: string): boolean =>
       isWithin(folder, path) || (kind === 'move' && (parentOf(path) === folder || isFixed(path)));
     return dragged.some(cannotGo) ? undefined : { folder, kind };
-  }
-
-  function highlight(target?: EventTarget | null): void {
-    app.querySelector('.drop-target')?.classList.remove('drop-target');
-    if (target instanceof Element) target.closest('[data-path], .rows')?.classList.add('drop-target');
   }
 
   app.addEventListener('dragstart', (event) => {
@@ -42,20 +43,20 @@ export function setUpDragging(workspace: Workspace): void {
   for (const type of ['dragenter', 'dragover'] as const) {
     app.addEventListener(type, (event) => {
       const drop = dropAt(event);
-      highlight(drop && event.target);
+      highlightDropTarget(drop && event.target);
       if (!drop || !event.dataTransfer) return;
       event.preventDefault();
       event.dataTransfer.dropEffect = drop.kind;
     });
   }
-  app.addEventListener('dragleave', () => highlight());
+  app.addEventListener('dragleave', () => highlightDropTarget());
   app.addEventListener('dragend', () => {
     dragged = [];
-    highlight();
+    highlightDropTarget();
   });
   app.addEventListener('drop', (event) => {
     const drop = dropAt(event);
-    highlight();
+    highlightDropTarget();
     if (!drop) return;
     event.preventDefault();
     void transfer(workspace, dragged, drop.folder, drop.kind);

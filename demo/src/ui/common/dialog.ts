@@ -8,13 +8,15 @@ interface Question {
   confirm: string;
   /** The first answer. Without one there is only the button. */
   value?: string;
+  /** Whether typing leaves the extension of that answer in place. Otherwise it replaces all of it. */
+  keepsExtension?: boolean;
   /** If this fails, the dialog stays open and says why. It also stays if this gives false. */
   action: (answer: string) => Promise<boolean | void>;
   /** Runs once the action is done and the dialog has given the keyboard back. */
   afterwards?: () => void;
 }
 
-export function ask({ title, text, confirm, value, action, afterwards }: Question): void {
+export function ask({ title, text, confirm, value, keepsExtension, action, afterwards }: Question): void {
   const dialog = byId<HTMLDialogElement>('dialog');
   const input = byId<HTMLInputElement>('dialog-input');
   const button = byId<HTMLButtonElement>('dialog-confirm');
@@ -44,8 +46,7 @@ export function ask({ title, text, confirm, value, action, afterwards }: Questio
     }
   };
   dialog.showModal();
-  // Typing then replaces the name and keeps the extension.
-  input.setSelectionRange(0, input.value.replace(/(?<=[^/])\.\w+$/, '').length);
+  input.setSelectionRange(0, (keepsExtension ? input.value.replace(/(?<=.)\.\w+$/, '') : input.value).length);
 }
 
 export interface Choice<Answer> {

@@ -3,7 +3,6 @@ import { explain } from '../../words.js';
 import { byId, create } from './dom.js';
 
 const SUCCESS_SHOWN_MS = 4000;
-const UNDO_SHOWN_MS = 15_000;
 
 function addNotice(kind: string, ...children: Node[]): HTMLElement {
   return byId('notices').appendChild(create('div', { className: `notice ${kind}` }, ...children));
@@ -22,16 +21,9 @@ export function notify(text: string, kind: 'success' | 'warning' | 'error' = 'su
   if (kind === 'success') setTimeout(() => notice.remove(), SUCCESS_SHOWN_MS);
 }
 
-/** Offers to take a change back, in place of any earlier offer. */
-export function notifyUndoable(text: string, undo: (() => Promise<void>) | undefined): void {
-  byId('notices').querySelector('.undoable')?.remove();
-  if (!undo) return notify(text);
-  const onclick = (): Promise<void> => {
-    notice.remove();
-    return undo();
-  };
-  const notice = addDismissible('undoable', text, create('button', { onclick }, 'Undo'));
-  setTimeout(() => notice.remove(), UNDO_SHOWN_MS);
+/** Stays until it is dismissed. */
+export function notifyWithButton(text: string, button: HTMLElement): HTMLElement {
+  return addDismissible('success', text, button);
 }
 
 export function showError(error: unknown): void {

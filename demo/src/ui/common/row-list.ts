@@ -13,7 +13,8 @@ const SPARE_ROWS = 8;
 
 /**
  * A list of paths with keyboard control. Only the rows in view exist, so its length does not matter.
- * If its element has `aria-multiselectable`, several rows can be selected.
+ * If its element has `aria-multiselectable`, several rows can be ticked. A row that is merely open is selected, but has
+ * no tick, and the first tick leaves it out.
  */
 export class RowList {
   readonly #element: HTMLElement;
@@ -29,6 +30,7 @@ export class RowList {
   /** Where a range made with Shift starts. */
   #anchor = '';
   #isUserSelecting = false;
+  #isTicking = false;
 
   constructor(element: HTMLElement, options: RowListOptions) {
     this.#element = element;
@@ -50,8 +52,19 @@ export class RowList {
     const isSame = paths.length === this.#selected.size && paths.every((path) => this.#selected.has(path));
     if (isSame) return;
     this.#selected = new Set(paths);
-    if (!this.#isUserSelecting) this.#cursor = this.#anchor = paths[0] ?? '';
+    if (!this.#isUserSelecting) {
+      this.#cursor = this.#anchor = paths[0] ?? '';
+      this.#isTicking = paths.length > 1;
+    }
     this.#showCursor();
+  }
+
+  get hasTicks(): boolean {
+    return this.#isTicking && this.#selected.size > 0;
+  }
+
+  tickAll(): void {
+    this.#moveTo(this.#cursor, this.#paths, true);
   }
 
   get #rowHeight(): number {
@@ -89,6 +102,7 @@ export class RowList {
       if (occupant !== row) this.#canvas.insertBefore(row, occupant);
     }
     this.#rows = rows;
+    this.#element.classList.toggle('ticking', this.#isTicking);
 
     const current = rows.get(this.#cursor);
     if (current) this.#element.setAttribute('aria-activedescendant', current.id);
@@ -131,27 +145,26 @@ export class RowList {
     if (key === 'Enter' && index >= 0) this.#options.onOpen(path);
     else if (this.#isMultiple && key === ' ') this.#toggle(path);
     else if (this.#isMultiple && shiftKey) this.#extendTo(path);
-    else if (this.#isMultiple && (ctrlKey || metaKey)) this.#moveTo(path, [...this.#selected]);
-    else this.#moveTo((this.#anchor = path), [path]);
+    else if (this.#isMultiple && (ctrlKey || metaKey)) this.#moveTo(path, [...this.#selected], this.#isTicking);
+    else this.#moveTo((this.#anchor = path), [path], false);
     return true;
   }
 
   #toggle(path: string): void {
     this.#anchor = path;
-    this.#moveTo(
-      path,
-      this.#paths.filter((each) => this.#selected.has(each) !== (each === path)),
-    );
+    const ticked = this.#paths.filter((each) => (this.#isTicking && this.#selected.has(each)) !== (each === path));
+    this.#moveTo(path, ticked, true);
   }
 
   #extendTo(path: string): void {
     if (!this.#paths.includes(this.#anchor)) this.#anchor = path;
     const ends = [this.#paths.indexOf(this.#anchor), this.#paths.indexOf(path)];
-    this.#moveTo(path, this.#paths.slice(Math.min(...ends), Math.max(...ends) + 1));
+    this.#moveTo(path, this.#paths.slice(Math.min(...ends), Math.max(...ends) + 1), true);
   }
 
-  #moveTo(cursor: string, selection: readonly string[]): void {
+  #moveTo(cursor: string, selection: readonly string[], isTicking: boolean): void {
     this.#cursor = cursor;
+    this.#isTicking = isTicking;
     this.#isUserSelecting = true;
     try {
       this.#options.onSelect(selection);

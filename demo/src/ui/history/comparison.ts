@@ -1,46 +1,50 @@
-import type { FileSystem } from 'qvfs';
 import type { Version, VersionChange } from 'qvfs/versions';
-import { lineDiff } from '../../history/line-diff.js';
-import { explain, formatCount, formatPaths } from '../../words.js';
+import { parentOf, trailOf } from '../../files/paths.js';
+import { changesWithin } from '../../history/history.js';
+import { formatCount, formatPaths } from '../../words.js';
 import type { Workspace } from '../../workspace.js';
-import { choose } from '../common/dialog.js';
-import { create } from '../common/dom.js';
+import { type Choice, choose } from '../common/dialog.js';
+import { askAboutTurn } from './changes.js';
+import { offerUndo, takeBack } from './undo.js';
 
-const CHANGES_SHOWN = 200;
-const LINES_SHOWN = 1000;
-const LINE_CLASSES: Record<string, string> = { '+': 'created', '-': 'removed', ' ': '' };
-
-function linesView(lines: string[] | undefined): HTMLElement {
-  if (!lines?.length) return create('p', {}, lines ? 'No line differs.' : 'This cannot be compared line by line.');
-  const shown = lines.length > LINES_SHOWN ? [...lines.slice(0, LINES_SHOWN), '…'] : lines;
-  const lineView = (line: string): HTMLElement =>
-    create('div', { className: LINE_CLASSES[line.charAt(0)] ?? 'note' }, line);
-  return create('div', { className: 'lines' }, ...shown.map(lineView));
-}
-
-/** It reads the file only when it is unfolded. */
-function changeView(before: FileSystem, now: FileSystem, { type, path }: VersionChange): HTMLDetailsElement {
-  const summary = create('summary', {}, create('span', { className: type }, type), ` ${path}`);
-  const showLines = async (): Promise<void> =>
-    view.append(await lineDiff(before, now, path).then(linesView, (error: unknown) => create('p', {}, explain(error))));
-  const view = create('details', {}, summary);
-  view.addEventListener('toggle', () => void showLines(), { once: true });
-  return view;
-}
-
-/** Shows what has changed at a path since a version. Gives whether the user wants it restored. */
-export async function showComparison({ fs, history }: Workspace, version: Version, path: string): Promise<boolean> {
-  const changes = await history.changesSince(version, path);
-  const before = await history.versions.open(version.id, { force: true });
+/** Where the entries that count as created were before a rename or a move. An entry keeps its id through those. */
+async function formerPaths(
+  { fs, history }: Workspace,
+  version: Version,
+  chosen: readonly VersionChange[],
+  all: readonly VersionChange[],
+): Promise<string[]> {
+  const [before, now] = [await history.versions.open(version.id, { force: true }), fs.snapshot('/', { force: true })];
   try {
-    const views = changes.slice(0, CHANGES_SHOWN).map((change) => changeView(before, fs, change));
-    if (views.length === 1) views[0]?.toggleAttribute('open');
-    const hidden = changes.length > CHANGES_SHOWN ? ` The first ${CHANGES_SHOWN} are shown.` : '';
-    const text = changes.length ? `${formatCount(changes.length, 'change')}, which Restore takes back.` : 'No change.';
-    const choices = changes.length ? [{ label: 'Restore', answer: true }] : [];
-    const title = `${formatPaths([path])} since “${version.label}”`;
-    return !!(await choose(title, text + hidden, choices, create('div', { id: 'changes' }, ...views)));
+    const ids = new Set(chosen.flatMap(({ type, path }) => (type === 'created' && now.peek(path)?.id) || []));
+    return all.flatMap(({ type, path }) => (type === 'removed' && ids.has(before.lstat(path).id) ? path : []));
   } finally {
-    await before.close();
+    await Promise.all([before.close(), now.close()]);
   }
+}
+
+/** Shows what has changed at a path since a version, or else in the nearest folder above it, and offers to restore it. */
+export async function compare(workspace: Workspace, version: Version, wanted: string): Promise<void> {
+  const { fs, history, subject } = workspace;
+  const all = await history.versions.diff(version.id);
+  const path = trailOf(history.realPathOf(wanted)).findLast((each) => changesWithin(all, [each]).length);
+  if (!path) return choose(`Since “${version.label}”`, 'No stored file has changed.', []);
+
+  const former = await formerPaths(workspace, version, changesWithin(all, [path]), all);
+  const turn = history.turnOf(version, changesWithin(all, [path, ...former]));
+  const isDangerous = turn.changes.some(({ type }) => type === 'created');
+  const choices: Choice<'restore' | 'all'>[] = [{ label: 'Restore', answer: 'restore', isDangerous }];
+  if (turn.changes.length < all.length) {
+    choices.unshift({ label: `Show all ${formatCount(all.length, 'change')}`, answer: 'all' });
+  }
+  const title = `${path === '/' ? 'All files' : formatPaths([path])} since “${version.label}”`;
+  const answer = await askAboutTurn(workspace, turn, title, choices);
+  if (answer === 'all') return compare(workspace, version, '/');
+  const outcome = answer && (await takeBack(workspace, turn, 'a restore'));
+  if (!outcome) return;
+
+  offerUndo(outcome.text, outcome.done && { name: 'the restore', turn: outcome.done });
+  const [oldName] = former;
+  const wasShown = [wanted, parentOf(wanted)].includes(subject.get());
+  if (oldName && wasShown && !fs.exists(wanted)) workspace.show(parentOf(oldName), [oldName]);
 }

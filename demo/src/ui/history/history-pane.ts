@@ -1,45 +1,47 @@
 import type { Version } from 'qvfs/versions';
 import { isResource } from '../../files/paths.js';
-import { formatDate, formatPaths, formatSize } from '../../words.js';
+import { isAutomatic } from '../../history/history.js';
+import { formatCount, formatDate } from '../../words.js';
 import type { Workspace } from '../../workspace.js';
+import { settleUnsaved } from '../actions/unsaved.js';
 import { ask } from '../common/dialog.js';
 import { create } from '../common/dom.js';
-import { notifyUndoable } from '../common/notices.js';
 import { addSection } from '../inspector/sections.js';
-import { showComparison } from './comparison.js';
-
-/** Measuring looks at every file, so it waits for a pause in the changes. */
-const USAGE_DELAY_MS = 300;
+import { compare } from './comparison.js';
 
 /** Lists the saved versions, and compares or restores the selected file, or else the open folder. */
 export function setUpHistoryPane(workspace: Workspace): void {
   const { history, subject } = workspace;
   const saveButton = create('button', { onclick: save }, 'Save a version');
-  const usage = create('p');
+  const clearButton = create(
+    'button',
+    { className: 'quiet', hidden: true, onclick: removeAutomatic },
+    'Remove automatic ones',
+  );
   const list = create('ul', { ariaLabel: 'Versions' });
   const section = addSection(
     'History',
-    create('div', { id: 'history' }, create('div', { className: 'spread' }, saveButton, usage), list),
+    create('div', { id: 'history' }, create('div', { className: 'spread' }, saveButton, clearButton), list),
   );
-  let shownIds: string | undefined;
-  let usageTimer: number | undefined;
+  let shown: Version[] = [];
 
-  function save(): void {
+  async function save(): Promise<void> {
+    if (!(await settleUnsaved(workspace.unsavedWithin(['/'])))) return;
     const text = 'A name for all stored files as they are now';
-    const value = `Version ${list.children.length + 1}`;
-    ask({ title: 'Save a version', text, confirm: 'Save', value, action: (label) => history.save(label) });
+    const value = `Version ${shown.filter((version) => !isAutomatic(version)).length + 1}`;
+    const action = async (label: string): Promise<void> => void (await history.save(label));
+    ask({ title: 'Save a version', text, confirm: 'Save', value, action });
   }
 
-  async function compare(version: Version): Promise<void> {
-    const path = subject.get();
-    if (!(await showComparison(workspace, version, path))) return;
-    notifyUndoable(`Restored ${formatPaths([path])}.`, await history.restore(version, [path]));
+  function remove(versions: readonly Version[], what: string): void {
+    const text = 'Files and texts that no other version holds will be gone for good.';
+    const [action, afterwards] = [() => history.remove(versions), () => saveButton.focus()];
+    ask({ title: `Remove ${what}?`, text, confirm: 'Remove', action, afterwards });
   }
 
-  function remove(version: Version): void {
-    const text = 'Files that only this version holds will be gone for good.';
-    const [action, afterwards] = [() => history.remove(version), () => saveButton.focus()];
-    ask({ title: `Remove “${version.label}”?`, text, confirm: 'Remove', action, afterwards });
+  function removeAutomatic(): void {
+    const automatic = shown.filter(isAutomatic);
+    remove(automatic, formatCount(automatic.length, 'automatic version'));
   }
 
   function rowOf(version: Version): HTMLElement {
@@ -51,25 +53,18 @@ export function setUpHistoryPane(workspace: Workspace): void {
       {},
       create('span', { className: 'name', title: label }, label),
       create('small', {}, formatDate(new Date(time))),
-      button('Compare', () => compare(version)),
-      button('Remove', () => remove(version)),
+      button('Compare', () => compare(workspace, version, subject.get())),
+      button('Remove', () => remove([version], `“${label}”`)),
     );
   }
 
-  async function showUsage(): Promise<void> {
-    const { used } = await history.versions.usage();
-    usage.textContent = shownIds ? `Versions hold ${formatSize(used)}` : 'None saved yet';
-  }
-
   async function render(): Promise<void> {
-    clearTimeout(usageTimer);
-    usageTimer = window.setTimeout(() => void showUsage(), USAGE_DELAY_MS);
     const versions = await history.versions.list();
-    const ids = versions.map(({ id }) => id).join();
     // Making the same rows again would take the keyboard off them.
-    if (ids === shownIds) return;
-    shownIds = ids;
-    list.replaceChildren(...versions.reverse().map(rowOf));
+    if (versions.map(({ id }) => id).join() === shown.map(({ id }) => id).join()) return;
+    shown = versions;
+    clearButton.hidden = !versions.some(isAutomatic);
+    list.replaceChildren(...versions.map(rowOf).reverse());
   }
 
   // No watcher hears of another tab's versions, so they are also looked for when the user comes back.

@@ -3,6 +3,7 @@ import { indentUnit } from '@codemirror/language';
 import { closeSearchPanel, search, searchKeymap } from '@codemirror/search';
 import { type Extension, Prec } from '@codemirror/state';
 import { type Command, keymap } from '@codemirror/view';
+import { findStatus } from './find-status.js';
 
 /** CodeMirror's own Escape frees the Tab key for two seconds only. Any other key takes it back sooner. */
 const TAB_FREED_MS = 3_600_000;
@@ -31,6 +32,7 @@ function indentUnitOf(path: string, text: string): string {
 export function editorKeys(path: string, text: string): Extension {
   return [
     search({ top: true }),
+    findStatus,
     indentUnit.of(indentUnitOf(path, text)),
     Prec.high(
       keymap.of([{ key: 'Escape', run: freeTab }, { key: 'Tab', run: indent, shift: indentLess }, ...searchKeymap]),

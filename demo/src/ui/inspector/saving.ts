@@ -1,8 +1,12 @@
 import { QFileInfo } from 'qvfs';
+import { stampOf } from '../../files/stamps.js';
 import type { Draft, DraftState } from '../../text/draft.js';
 import { nameOfFormat, PLAIN_UTF8 } from '../../text/encoding.js';
+import { formatPaths } from '../../words.js';
 import type { Workspace } from '../../workspace.js';
+import { saveDraft } from '../actions/unsaved.js';
 import { byId, onPress, onShortcut, setText } from '../common/dom.js';
+import { undoably } from '../history/undo.js';
 import type { Editor } from './editor.js';
 
 const STATE_LABELS: Record<DraftState, string> = {
@@ -24,11 +28,26 @@ export function setUpSaving(
   editor: Editor,
   shownDraft: () => Draft | undefined,
 ): (isReadOnly: boolean) => void {
+  /** What the other tab saved goes into a version first. */
+  async function saveOver(draft: Draft): Promise<void> {
+    const { fs } = workspace;
+    const over = stampOf(fs, draft.path);
+    if (!fs.exists(draft.path)) return saveDraft(draft, { over });
+    const what = formatPaths([draft.path]);
+    await undoably(workspace, {
+      name: `saving over ${what}`,
+      paths: [fs.realpath(draft.path)],
+      work: () => saveDraft(draft, { over }),
+      report: () => (draft.state === 'conflict' ? `${what} was not saved.` : `Saved over the other text of ${what}.`),
+    });
+  }
+
   function save({ overwrite = false } = {}): void {
     const draft = shownDraft();
     const lacking = draft?.lackingCharacter;
     if (lacking) editor.pointAt(lacking);
-    else if (overwrite || draft?.state === 'unsaved' || draft?.state === 'saving') void draft?.save({ overwrite });
+    else if (draft && overwrite) void saveOver(draft);
+    else if (draft?.state === 'unsaved' || draft?.state === 'saving') void saveDraft(draft);
   }
 
   /** These buttons go away when pressed, so they hand the keyboard back. */

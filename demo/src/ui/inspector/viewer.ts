@@ -10,6 +10,8 @@ import { Editor } from './editor.js';
 import { previewOf } from './preview.js';
 import { setUpSaving } from './saving.js';
 
+const LOADING_SHOWN_AFTER_MS = 300;
+
 /** The subject's name, its text in the editor and its preview, or else why there is nothing to show. */
 export function setUpViewer(workspace: Workspace): void {
   const { subject, selection, revision, drafts, fileToFocus } = workspace;
@@ -19,20 +21,29 @@ export function setUpViewer(workspace: Workspace): void {
   let opened: Draft | Refusal | undefined;
   let latestLoad = 0;
 
-  async function load(): Promise<void> {
+  async function load({ evenIfLarge = false } = {}): Promise<void> {
     const thisLoad = ++latestLoad;
     const path = subject.get();
+    // While a file is slow to come, the one before it must not stand under its name.
+    const timer = setTimeout(() => {
+      if (thisLoad === latestLoad && shownDraft()?.path !== path) show({ refusal: 'Loading…' });
+    }, LOADING_SHOWN_AFTER_MS);
     const [text, preview] = await Promise.all([
-      workspace.openDraft(path).catch((error: unknown) => ({ refusal: explain(error) })),
+      workspace.openDraft(path, { evenIfLarge }).catch((error: unknown) => ({ refusal: explain(error) })),
       previewOf(path).catch(() => undefined),
     ]);
+    clearTimeout(timer);
     if (thisLoad !== latestLoad) return;
+    show(text, preview);
+    if (fileToFocus.get() === path && shownDraft()) editor.focus();
+    fileToFocus.set(undefined);
+  }
+
+  function show(text: Draft | Refusal, preview?: HTMLElement): void {
     opened = text;
     byId('preview').replaceChildren(preview ?? '');
     byId('preview').hidden = !preview;
     render();
-    if (fileToFocus.get() === path && shownDraft()) editor.focus();
-    fileToFocus.set(undefined);
   }
 
   function whyNoView(): string {
@@ -50,7 +61,8 @@ export function setUpViewer(workspace: Workspace): void {
     setText('title', paths.length > 1 ? formatPaths(paths) : nameOf(subject.get()));
     byId('editor').hidden = !draft;
     byId('no-view').hidden = !!draft || !byId('preview').hidden;
-    setText('no-view', whyNoView());
+    setText('no-view-text', whyNoView());
+    byId('open-large').hidden = !(opened && 'refusal' in opened && opened.isOnlyLarge);
     if (draft) {
       editor.show(draft, isReadOnly);
       setText('text-format', `${nameOfFormat(draft.format)} · ${editor.lineEndings}`);
@@ -58,6 +70,7 @@ export function setUpViewer(workspace: Workspace): void {
     renderSaving(isReadOnly);
   }
 
+  onPress('open-large', () => load({ evenIfLarge: true }));
   onPress('find', () => editor.find());
   // The browser's own search sees only the lines in view.
   onShortcut('f', () => {

@@ -1,7 +1,7 @@
 import { QFileInfo } from 'qvfs';
 import { childOf, parentOf } from '../../files/paths.js';
 import { queryCode, runQuery } from '../../files/query.js';
-import { observeAll, Value } from '../../value.js';
+import { observeAll } from '../../value.js';
 import { formatCount, formatDay, formatSize } from '../../words.js';
 import type { Workspace } from '../../workspace.js';
 import { byId, create } from '../common/dom.js';
@@ -9,11 +9,17 @@ import { icon, iconFor } from '../common/icons.js';
 import { RowList } from '../common/row-list.js';
 import { setUpQueryForm } from './query-form.js';
 
-/** The entries of the open folder, below the code that lists them. Gives the paths that are listed. */
-export function setUpListing(workspace: Workspace): Value<readonly string[]> {
+export interface Listing {
+  paths(): readonly string[];
+  hasTicks(): boolean;
+  tickAll(): void;
+}
+
+/** The entries of the open folder, below the code that lists them. */
+export function setUpListing(workspace: Workspace): Listing {
   const { folder, selection, revision } = workspace;
-  const query = setUpQueryForm(folder);
-  const listed = new Value<readonly string[]>([]);
+  const query = setUpQueryForm(workspace);
+  let listed: readonly string[] = [];
   const element = byId('entries');
   const list = new RowList(element, { render, onSelect: (paths) => workspace.select(paths), onOpen });
 
@@ -21,7 +27,7 @@ export function setUpListing(workspace: Workspace): Value<readonly string[]> {
     const info = new QFileInfo(path);
     row.role = 'option';
     row.ariaPosInSet = String(index + 1);
-    row.ariaSetSize = String(listed.get().length);
+    row.ariaSetSize = String(listed.length);
     row.replaceChildren(
       icon('check'),
       iconFor(info),
@@ -52,7 +58,7 @@ export function setUpListing(workspace: Workspace): Value<readonly string[]> {
     const names = runQuery(folder.get(), query.get());
     const milliseconds = Math.ceil(performance.now() - started);
     const paths = names.map((name) => childOf(folder.get(), name));
-    listed.set(paths);
+    listed = paths;
     list.setPaths(paths);
     byId('query-code').textContent = queryCode(folder.get(), query.get());
     byId('count').textContent = `${formatCount(paths.length, 'item')}, listed in ${milliseconds} ms`;
@@ -61,12 +67,12 @@ export function setUpListing(workspace: Workspace): Value<readonly string[]> {
   });
   // What a filter hides must not be deleted along with what it shows.
   query.onChange(() => {
-    const visible = new Set(listed.get());
+    const visible = new Set(listed);
     if (selection.get().length > 1) workspace.select(selection.get().filter((path) => visible.has(path)));
   });
   selection.observe((paths) => {
     list.select(paths);
     byId('selected-count').textContent = paths.length > 1 ? `${paths.length.toLocaleString()} selected` : '';
   });
-  return listed;
+  return { paths: () => listed, hasTicks: () => list.hasTicks, tickAll: () => list.tickAll() };
 }

@@ -1,21 +1,35 @@
-import { FILTER_FLAGS, type Flag, nameFiltersFor, type Query, SORT_FLAGS, SORT_KEYS } from '../../files/query.js';
+import { nameOf, parentOf } from '../../files/paths.js';
+import {
+  FILTER_FLAGS,
+  type Flag,
+  nameFiltersFor,
+  type Query,
+  runQuery,
+  SORT_FLAGS,
+  SORT_KEYS,
+} from '../../files/query.js';
 import { Value } from '../../value.js';
+import type { Workspace } from '../../workspace.js';
 import { byId, create, onPress } from '../common/dom.js';
 
 const CHECKED_AT_FIRST: Flag[] = ['Dirs', 'Files', 'DirsFirst', 'IgnoreCase'];
+/** With just these filters, every entry is listed. */
+const EVERYTHING: Flag[] = ['Dirs', 'Files', 'Hidden', 'System'];
 
-/** Adds a checkbox for each flag, and gives a function that tells which are checked. */
-function addCheckboxes(id: string, flags: readonly Flag[]): () => Flag[] {
-  const boxes = flags.map((flag) => {
-    const box = create('input', { type: 'checkbox', checked: CHECKED_AT_FIRST.includes(flag) });
+function addCheckboxes(id: string, flags: readonly Flag[]): HTMLInputElement[] {
+  return flags.map((flag) => {
+    const box = create('input', { type: 'checkbox', value: flag, checked: CHECKED_AT_FIRST.includes(flag) });
     byId(id).append(create('label', {}, box, flag));
     return box;
   });
-  return () => flags.filter((_, index) => boxes[index]?.checked);
+}
+
+function checkedFlags(boxes: HTMLInputElement[]): Flag[] {
+  return boxes.filter(({ checked }) => checked).map(({ value }) => value as Flag);
 }
 
 /** The controls for the arguments of `entryList`. */
-export function setUpQueryForm(folder: Value<string>): Value<Query> {
+export function setUpQueryForm({ folder, arrivals }: Workspace): Value<Query> {
   const names = byId<HTMLInputElement>('name-filters');
   const sort = byId<HTMLSelectElement>('sort');
   sort.append(...SORT_KEYS.map((key) => new Option(key)));
@@ -28,15 +42,29 @@ export function setUpQueryForm(folder: Value<string>): Value<Query> {
 
   const read = (): Query => ({
     nameFilters: nameFiltersFor(names.value),
-    filters: [...filters(), 'NoDotAndDotDot'],
-    sorting: [sort.value as Flag, ...sorting()],
+    filters: [...checkedFlags(filters), 'NoDotAndDotDot'],
+    sorting: [sort.value as Flag, ...checkedFlags(sorting)],
   });
   const query = new Value(read());
   byId('query').addEventListener('input', () => query.set(read()));
-  // A word that found a folder would hide what is in it.
-  folder.onChange(() => {
+
+  function clearNames(): void {
     if (!names.value) return;
     names.value = '';
+    query.set(read());
+  }
+
+  function hidesAny(paths: readonly string[]): boolean {
+    const listed = new Set(runQuery(folder.get(), query.get()));
+    return paths.some((path) => parentOf(path) === folder.get() && !listed.has(nameOf(path)));
+  }
+
+  // A word that found a folder would hide what is in it.
+  folder.onChange(clearNames);
+  arrivals.onChange((paths) => {
+    if (hidesAny(paths)) clearNames();
+    if (!hidesAny(paths)) return;
+    for (const box of filters) box.checked = EVERYTHING.includes(box.value as Flag);
     query.set(read());
   });
   return query;

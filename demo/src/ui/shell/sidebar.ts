@@ -1,13 +1,13 @@
-import { QLocale } from 'qvfs';
 import { nameOf } from '../../files/paths.js';
 import { observeAll } from '../../value.js';
 import { formatSize } from '../../words.js';
 import type { Workspace } from '../../workspace.js';
-import { byId, create } from '../common/dom.js';
+import { byId, create, onPress } from '../common/dom.js';
+import { showSpaceReport } from '../storage/space-report.js';
 
-/** What is below the tree: unsaved files, the locale and the storage in use. */
+/** What is below the tree: unsaved files and the storage in use. */
 export function setUpSidebar(workspace: Workspace): void {
-  const unsaved = (): string[] => workspace.drafts.get().flatMap(({ state, path }) => (state === 'saved' ? [] : path));
+  const unsaved = (): string[] => workspace.unsavedWithin(['/']).map(({ path }) => path);
 
   function shortcut(path: string): HTMLElement {
     const onclick = (): void => workspace.openFile(path);
@@ -24,11 +24,6 @@ export function setUpSidebar(workspace: Workspace): void {
     byId('unsaved-list').replaceChildren(...unsaved().map(shortcut));
   });
   addEventListener('beforeunload', (event) => unsaved().length && event.preventDefault());
-
-  const locale = byId<HTMLSelectElement>('locale');
-  locale.addEventListener('change', () => {
-    QLocale.setDefault(locale.value);
-    workspace.refresh();
-  });
+  onPress('storage-used', () => showSpaceReport(workspace.fs));
   workspace.revision.observe(() => void showUsage());
 }
