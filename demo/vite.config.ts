@@ -7,7 +7,11 @@ import { serviceWorker } from './service-worker-plugin.js';
 
 export default defineConfig({
   base: './',
-  plugins: [qvfs({ hidden: true }), scriptText(), serviceWorker()],
+  plugins: [
+    qvfs({ hidden: true, publish: { input: '../src', output: 'source', prune: true } }),
+    scriptText(),
+    serviceWorker(),
+  ],
   resolve: { alias: sourceAliases },
   build: {
     outDir: '../dist-demo',

@@ -29,6 +29,7 @@ import { setUpPanes } from './ui/shell/panes.js';
 import { setUpSidebar } from './ui/shell/sidebar.js';
 import { setUpTree } from './ui/shell/tree.js';
 import { setUpDiskPane } from './ui/storage/disk-pane.js';
+import { setUpRemotePane } from './ui/storage/remote-pane.js';
 import { Workspace } from './workspace.js';
 
 async function start(): Promise<void> {
@@ -52,6 +53,7 @@ async function start(): Promise<void> {
   setUpViewer(workspace);
   setUpScriptPane(workspace);
   setUpDiskPane(workspace);
+  setUpRemotePane(workspace, listing);
   setUpHistoryPane(workspace);
   setUpUndo(workspace);
   setUpDetails(workspace);

@@ -7,12 +7,13 @@ const dateFormat = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', tim
 const dayFormat = new Intl.DateTimeFormat(undefined, { month: 'short', day: 'numeric' });
 
 /** Calls that give their own reason in plain words. */
-const SELF_EXPLAINING = /^(importZip|importFolder|versions\.\w+ ENO(ENT|TDIR))/;
+const SELF_EXPLAINING = /^(importZip|importFolder|versions\.\w+ ENO(ENT|TDIR|TEMPTY))/;
 const EXPLANATIONS: Partial<Record<ErrorCode, (name: string) => string>> = {
   EACCES: (name) => `The permissions of “${name}” or its folder do not allow this.`,
   EEXIST: (name) => `Something named “${name}” is already there.`,
   EISDIR: (name) => `“${name}” is a folder, which a file cannot replace.`,
   ENAMETOOLONG: () => 'That name is too long.',
+  ENETUNREACH: () => 'That is not on this device, and the server cannot be reached.',
   ENODEV: () => 'This browser does not let the page store anything.',
   ENOENT: (name) => `“${name}” or its folder does not exist.`,
   ENOSPC: () => 'The storage is full. Delete something, or remove versions under History.',

@@ -193,6 +193,25 @@ test('a folder from disk stays in step, also after a reload, until any tab disco
   expect([await app.names(), await onItsDisk()]).toEqual([['a.txt'], 'three']);
 });
 
+test('a remote folder tells what is here, fetches what is read or kept, and frees all but an edit', async () => {
+  const app = await open();
+  const note = (name: string) => app.row(name).locator('.note').innerText();
+  await app.openInTree('qvfs-source');
+  await eventually(() => note('index.ts')).toBe('not here');
+  expect(demo.site.requests.filter((path) => path.startsWith('/source/') && !path.endsWith('.json'))).toEqual([]);
+  await app.open('index.ts');
+  await eventually(() => note('index.ts')).toBe('here');
+  await app.type('// mine');
+  await app.save();
+  await app.openInTree('qvfs-source');
+  await app.press('Keep offline');
+  await eventually(() => note('core')).toBe('here');
+  expect(await app.violations()).toEqual([]);
+  await app.press('Free up');
+  await eventually(() => Promise.all([note('core'), note('index.ts')])).toEqual(['not here', 'here']);
+  expect(await app.stored('/qvfs-source/index.ts')).toContain('// mine');
+});
+
 test('long work can be canceled, and a folder of 20,000 files has only a screenful of rows', async () => {
   const app = await openFresh('large');
   await app.page.evaluate(
@@ -298,4 +317,8 @@ test('it can be installed, and starts with no server, previews included', async 
   await eventually(() => heading.evaluate((element) => getComputedStyle(element).color)).toBe('rgb(1, 2, 3)');
   await app.openInTree('site');
   expect(readRcc(await app.download('As .rcc')).entries.length).toBeGreaterThanOrEqual(4);
+
+  await app.openInTree('qvfs-source');
+  await app.open('engine.ts');
+  await eventually(() => app.text('no-view')).toBe('That is not on this device, and the server cannot be reached.');
 });

@@ -15,7 +15,7 @@ async function buildDemo(outDir: string): Promise<void> {
   // Under Vitest's NODE_ENV, Vite would make a development build.
   const { NODE_ENV } = process.env;
   process.env.NODE_ENV = 'production';
-  await build({ root: join(projectRoot, 'demo'), logLevel: 'error', build: { outDir } });
+  await build({ root: join(projectRoot, 'demo'), logLevel: 'error', cacheDir: `${outDir}-cache`, build: { outDir } });
   process.env.NODE_ENV = NODE_ENV;
 }
 

@@ -64,44 +64,33 @@ export class History extends EventTarget {
 
   /** The paths where taking a turn back would lose a later change. */
   async clashesOf(turn: Turn): Promise<string[]> {
-    const differing = await this.#pathsChangedSince(turn.version);
-    return differing.filter((path) => turn.stamps.has(path) && !this.#isAsLeftBy(turn, path));
+    const differing = new Set((await this.versions.diff(turn.version.id)).map(({ path }) => path));
+    const isChangedAgain = (path: string): boolean => stampOf(this.#fs, path) !== turn.stamps.get(path);
+    return [...turn.stamps.keys()].filter((path) => differing.has(path) && isChangedAgain(path));
   }
 
   /**
-   * Takes a turn back. Later changes stay, except at the clashes that are `givenUp`. Gives the paths that were left
-   * alone for their sake, and what it did, as a turn of its own.
+   * Takes a turn back, but for the clashes that are not `givenUp`. Gives those as `left`, and what it did as a turn of
+   * its own. A folder that the turn made stays while it holds later work.
    */
   async takeBack(turn: Turn, label: string, givenUp: readonly string[]): Promise<{ done?: Turn; left: string[] }> {
-    const differing = await this.#pathsChangedSince(turn.version);
     const agreed = new Set(givenUp);
-    const later = new Set(differing.filter((path) => !agreed.has(path) && !this.#isAsLeftBy(turn, path)));
-    // Restoring a folder restores all that is in it, and nothing can be restored below a file.
-    const holdsLater = new Set([...later].flatMap(trailOf));
-    const isLaterFile = (path: string): boolean =>
-      later.has(path) && !['missing', 'directory'].includes(stampOf(this.#fs, path));
-    const mustStay = (path: string): boolean => holdsLater.has(path) || trailOf(path).some(isLaterFile);
-
-    const own = differing.filter((path) => turn.stamps.has(path));
-    const [left, paths] = [own.filter(mustStay), own.filter((path) => !mustStay(path))];
+    const left = (await this.clashesOf(turn)).filter((path) => !agreed.has(path));
+    const kept = new Set(left);
+    const isInTheWay = (path: string): boolean => kept.has(path) && stampOf(this.#fs, path) !== 'directory';
+    const paths = [...turn.stamps.keys()].filter((path) => !kept.has(path) && !trailOf(path).some(isInTheWay));
     if (!paths.length) return { left };
-    const { backup, changes } = await this.versions.restore(turn.version.id, { paths, backup: AUTOMATIC + label });
+
+    const options = { paths, recursive: false, backup: AUTOMATIC + label };
+    const { backup, changes } = await this.versions.restore(turn.version.id, options);
     this.#announce();
-    return { done: backup && this.turnOf(backup, changes), left };
+    return { done: backup && changes.length ? this.turnOf(backup, changes) : undefined, left };
   }
 
   /** A version knows an entry by its real path, not by one that leads through a link to its folder. */
   realPathOf(path: string): string {
     const folder = parentOf(path);
     return path !== folder && this.#fs.exists(folder) ? childOf(this.#fs.realpath(folder), nameOf(path)) : path;
-  }
-
-  async #pathsChangedSince({ id }: Version): Promise<string[]> {
-    return [...new Set((await this.versions.diff(id)).map(({ path }) => path))];
-  }
-
-  #isAsLeftBy({ stamps }: Turn, path: string): boolean {
-    return stamps.has(path) && stamps.get(path) === stampOf(this.#fs, path);
   }
 
   #announce(): void {

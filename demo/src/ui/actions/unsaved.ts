@@ -1,6 +1,7 @@
 import type { Draft } from '../../text/draft.js';
 import { formatNames } from '../../words.js';
 import { choose } from '../common/dialog.js';
+import { notify } from '../common/notices.js';
 
 /** Saves a draft, but asks first if the editor could not open the file again. */
 export async function saveDraft(draft: Draft, options?: { over: string }): Promise<void> {
@@ -10,7 +11,7 @@ export async function saveDraft(draft: Draft, options?: { over: string }): Promi
   await draft.save(options);
 }
 
-/** Call it before reading stored files for the user. It asks about their unsaved text, and gives false after Cancel. */
+/** Call it before reading stored files for the user. It asks about their unsaved text, and gives whether to go on. */
 export async function settleUnsaved(drafts: readonly Draft[]): Promise<boolean> {
   if (!drafts.length) return true;
   const names = (some: readonly Draft[]): string => formatNames(some.map(({ path }) => path));
@@ -22,6 +23,6 @@ export async function settleUnsaved(drafts: readonly Draft[]): Promise<boolean> 
 
   for (const draft of drafts) await saveDraft(draft);
   const unsaved = drafts.filter(({ state }) => state !== 'saved');
-  if (unsaved.length) throw new Error(`${names(unsaved)} could not be saved. Look under Unsaved to see why.`);
-  return true;
+  if (unsaved.length) notify(`${names(unsaved)} could not be saved. Look under Unsaved to see why.`, 'error');
+  return !unsaved.length;
 }

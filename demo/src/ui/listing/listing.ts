@@ -9,32 +9,40 @@ import { icon, iconFor } from '../common/icons.js';
 import { RowList } from '../common/row-list.js';
 import { setUpQueryForm } from './query-form.js';
 
+type NoteFor = (path: string) => Promise<string | undefined>;
+
 export interface Listing {
   paths(): readonly string[];
   hasTicks(): boolean;
   tickAll(): void;
+  /** Adds what `noteFor` gives to each row, after its name. */
+  annotate(noteFor: NoteFor): void;
+  redraw(): void;
 }
 
 /** The entries of the open folder, below the code that lists them. */
 export function setUpListing(workspace: Workspace): Listing {
   const { folder, selection, revision } = workspace;
   const query = setUpQueryForm(workspace);
-  let listed: readonly string[] = [];
+  let listed: string[] = [];
+  let noteFor: NoteFor | undefined;
   const element = byId('entries');
   const list = new RowList(element, { render, onSelect: (paths) => workspace.select(paths), onOpen });
 
   function render(row: HTMLElement, path: string, index: number): void {
     const info = new QFileInfo(path);
+    const name = create('span', { className: 'name' }, info.fileName());
     row.role = 'option';
     row.ariaPosInSet = String(index + 1);
     row.ariaSetSize = String(listed.length);
     row.replaceChildren(
       icon('check'),
       iconFor(info),
-      create('span', { className: 'name' }, info.fileName()),
+      name,
       create('small', {}, info.isFile() ? formatSize(info.size()) : ''),
       create('small', {}, formatDay(info.lastModified())),
     );
+    void noteFor?.(path).then((note) => note && name.after(create('small', { className: 'note' }, note)));
   }
 
   function onOpen(path: string, click?: MouseEvent): void {
@@ -74,5 +82,11 @@ export function setUpListing(workspace: Workspace): Listing {
     list.select(paths);
     byId('selected-count').textContent = paths.length > 1 ? `${paths.length.toLocaleString()} selected` : '';
   });
-  return { paths: () => listed, hasTicks: () => list.hasTicks, tickAll: () => list.tickAll() };
+  return {
+    paths: () => listed,
+    hasTicks: () => list.hasTicks,
+    tickAll: () => list.tickAll(),
+    annotate: (given) => (noteFor = given),
+    redraw: () => list.setPaths(listed),
+  };
 }
