@@ -119,13 +119,13 @@ test('automatic versions stay until the user removes them, and the space report 
   await app.press('Cancel');
 
   const part = (name: string) => app.page.locator('#space tr', { hasText: name }).first().locator('td').innerText();
-  await app.page.locator('#storage-used').click();
+  await app.press('Storage');
   expect([await part('Remove them'), await app.violations()]).toEqual([expect.stringMatching(/^9\d\d.* kB/), []]);
-  await app.press('Cancel');
+  await app.keys('Escape');
   await app.press('Remove automatic ones');
   await app.press('Remove');
   await eventually(() => labels(app)).toEqual(['Old name', 'Three notes']);
-  await app.page.locator('#storage-used').click();
+  await app.press('Storage');
   expect(await part('Remove them')).toMatch(/^\d?\d(\.\d)? kB|\d B/);
 });
 

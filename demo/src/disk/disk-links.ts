@@ -79,7 +79,8 @@ export class DiskLinks {
     for (const [path, handle] of Object.entries(kept)) {
       const link = this.links.get(path) ?? { path, handle };
       this.links.set(path, link);
-      if ((await handle.queryPermission(READ_WRITE)) === 'granted') link.watcher ??= this.#watch(link);
+      const isAllowed = (await handle.queryPermission(READ_WRITE)) === 'granted';
+      if (isAllowed && this.links.has(path)) link.watcher ??= this.#watch(link);
       if (!link.outcome) this.#onChange(link);
     }
   }

@@ -1,11 +1,10 @@
 import { nameOf } from '../../files/paths.js';
 import { observeAll } from '../../value.js';
-import { formatSize } from '../../words.js';
 import type { Workspace } from '../../workspace.js';
 import { byId, create, onPress } from '../common/dom.js';
 import { showSpaceReport } from '../storage/space-report.js';
 
-/** What is below the tree: unsaved files and the storage in use. */
+/** What is below the tree: unsaved files and the way to the space report. */
 export function setUpSidebar(workspace: Workspace): void {
   const unsaved = (): string[] => workspace.unsavedWithin(['/']).map(({ path }) => path);
 
@@ -14,16 +13,10 @@ export function setUpSidebar(workspace: Workspace): void {
     return create('button', { className: 'quiet', title: path, onclick }, nameOf(path));
   }
 
-  async function showUsage(): Promise<void> {
-    const { used } = await workspace.fs.usage();
-    byId('storage-used').textContent = `Files take ${formatSize(used)}`;
-  }
-
   observeAll([workspace.drafts], () => {
     byId('unsaved').hidden = !unsaved().length;
     byId('unsaved-list').replaceChildren(...unsaved().map(shortcut));
   });
   addEventListener('beforeunload', (event) => unsaved().length && event.preventDefault());
-  onPress('storage-used', () => showSpaceReport(workspace.fs));
-  workspace.revision.observe(() => void showUsage());
+  onPress('show-space', () => showSpaceReport(workspace.fs));
 }

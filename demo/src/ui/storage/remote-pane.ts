@@ -66,10 +66,12 @@ export function setUpRemotePane(workspace: Workspace, listing: Listing): void {
     const status = await statusOf(paths);
     if (thisRender !== latestRender) return;
     section.hidden = !status;
-    if (isWithin(workspace.folder.get(), FOLDER)) listing.redraw();
     if (!status) return;
     const [here, total] = [formatSize(status.here), formatSize(status.total)];
-    state.textContent = `${formatPaths(paths)}: ${here} of ${total} is on this device.${updateFailure}`;
+    const text = `${formatPaths(paths)}: ${here} of ${total} is on this device.${updateFailure}`;
+    if (text === state.textContent) return;
+    state.textContent = text;
+    listing.redraw();
     keep.disabled = status.here === status.total;
     free.disabled = !status.here;
   }
