@@ -109,6 +109,7 @@ export class App {
   asked = (text: string) => eventually(this.question).toContain(text);
 
   async type(text: string) {
+    await this.page.locator('#editor').waitFor();
     await this.page.locator('.cm-content').press('Control+End');
     await this.page.keyboard.insertText(text);
   }

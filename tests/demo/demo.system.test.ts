@@ -234,6 +234,7 @@ test('long work can be canceled, and a folder of 20,000 files has only a screenf
   await app.page.locator('#entries').press('Control+a');
   expect(await app.text('selected-count')).toBe('9,999 selected');
   await app.keys('Delete', 'Tab', 'Enter');
+  await app.told('Deleted 9,999 items.');
   await eventually(app.names).toEqual([]);
   await app.page.getByLabel('Name filters').clear();
   expect(await app.text('count')).toContain('10,001 items');

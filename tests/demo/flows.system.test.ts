@@ -116,8 +116,8 @@ describe('the editor', () => {
     await app.save();
     await app.page.reload();
     await app.press('Open it anyway');
-    await app.page.locator('.cm-content').press('Control+End');
-    await eventually(app.editorText).toContain('the end');
+    await app.type('!');
+    await eventually(app.editorText).toContain('the end!');
 
     await app.open('small.txt');
     await eventually(app.editorText).toBe('');
@@ -207,6 +207,7 @@ describe('the file manager', () => {
     expect(await app.selected()).toEqual(['d', 'c.md']);
     await app.choose('c.md', 'Delete');
     await app.press('Delete');
+    await app.told('Deleted 2 items.');
     await eventually(app.names).toEqual(['My Note.md']);
     for (const [word, name] of Object.entries({ 'y note': 'My Note.md', '[1]': 'b [1].txt', 'a.*': 'a.txt' })) {
       await filter.fill(word);
