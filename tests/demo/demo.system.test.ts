@@ -41,6 +41,12 @@ test('resources show their compression, follow the locale, are read-only and can
   await app.page.getByLabel('Resource locale').selectOption('de_DE');
   await eventually(app.editorText).toContain('Guten Tag');
   expect(await app.text('facts')).toMatch(/locale\(\)\s+de_DE/);
+
+  await eventually(() => app.stored('/home/user/.config/qvfs/workspace.conf')).toBe('[resources]\nlocale=de_DE\n');
+  const later = await open(':/greeting.txt');
+  await eventually(later.editorText).toContain('Guten Tag');
+  await later.page.getByLabel('Resource locale').selectOption('fr_FR');
+  await eventually(app.editorText).toContain('Bonjour');
 });
 
 test('create, edit, rename, move and delete, with names that look like markup or resources', async () => {
@@ -156,6 +162,56 @@ test('files, a folder, a zip and a bundle go in by one drop, and come out again'
   await eventually((await open(':/bundles/theme/r.txt')).editorText).toBe('bundled');
 });
 
+test('a folder from disk stays in step, also after a reload, until any tab disconnects it', async () => {
+  const app = await openFresh('linked');
+  // No driver can press the browser's own picker, so a folder of the origin's private file system stands in.
+  const folder = "navigator.storage.getDirectory().then((top) => top.getDirectoryHandle('project', { create: true }))";
+  const file = `${folder}.then((folder) => folder.getFileHandle('a.txt', { create: true }))`;
+  const onItsDisk = () =>
+    app.page.evaluate(`${file}.then(async (file) => (await file.getFile()).text()).catch(String)`);
+  const write = (text: string) =>
+    app.page.evaluate(
+      `${file}.then(async (file) => new Blob(['${text}']).stream().pipeTo(await file.createWritable()))`,
+    );
+  await write('one');
+  await app.page.evaluate(`void (window.showDirectoryPicker = () => ${folder})`);
+  await app.press('Add');
+  await app.press('Open a folder from disk');
+  await eventually(() => app.text('disk')).toContain('In step with “project” on disk');
+  expect(await app.violations()).toEqual([]);
+  await app.append('a.txt', ' two');
+  await eventually(onItsDisk).toBe('one two');
+
+  await app.page.reload();
+  await write('three');
+  await eventually(app.editorText).toBe('three');
+
+  const other = await open('/tmp/linked/project');
+  await other.press('Disconnect');
+  await other.press('Disconnect');
+  await app.page.locator('#disk').waitFor({ state: 'hidden' });
+  expect([await app.names(), await onItsDisk()]).toEqual([['a.txt'], 'three']);
+});
+
+test('a remote folder tells what is here, fetches what is read or kept, and frees all but an edit', async () => {
+  const app = await open();
+  const note = (name: string) => app.row(name).locator('.note').innerText();
+  await app.openInTree('qvfs-source');
+  await eventually(() => note('index.ts')).toBe('not here');
+  expect(demo.site.requests.filter((path) => path.startsWith('/source/') && !path.endsWith('.json'))).toEqual([]);
+  await app.open('index.ts');
+  await eventually(() => note('index.ts')).toBe('here');
+  await app.type('// mine');
+  await app.save();
+  await app.openInTree('qvfs-source');
+  await app.press('Keep offline');
+  await eventually(() => note('core')).toBe('here');
+  expect(await app.violations()).toEqual([]);
+  await app.press('Free up');
+  await eventually(() => Promise.all([note('core'), note('index.ts')])).toEqual(['not here', 'here']);
+  expect(await app.stored('/qvfs-source/index.ts')).toContain('// mine');
+});
+
 test('long work can be canceled, and a folder of 20,000 files has only a screenful of rows', async () => {
   const app = await openFresh('large');
   await app.page.evaluate(
@@ -178,6 +234,7 @@ test('long work can be canceled, and a folder of 20,000 files has only a screenf
   await app.page.locator('#entries').press('Control+a');
   expect(await app.text('selected-count')).toBe('9,999 selected');
   await app.keys('Delete', 'Tab', 'Enter');
+  await app.told('Deleted 9,999 items.');
   await eventually(app.names).toEqual([]);
   await app.page.getByLabel('Name filters').clear();
   expect(await app.text('count')).toContain('10,001 items');
@@ -261,4 +318,8 @@ test('it can be installed, and starts with no server, previews included', async 
   await eventually(() => heading.evaluate((element) => getComputedStyle(element).color)).toBe('rgb(1, 2, 3)');
   await app.openInTree('site');
   expect(readRcc(await app.download('As .rcc')).entries.length).toBeGreaterThanOrEqual(4);
+
+  await app.openInTree('qvfs-source');
+  await app.open('engine.ts');
+  await eventually(() => app.text('no-view')).toBe('That is not on this device, and the server cannot be reached.');
 });
