@@ -202,7 +202,8 @@ export class Volume implements Workspace, Backend {
   }
 
   flush(): Promise<void> {
-    return this.#isRecovered ? Promise.resolve() : this.journal.flush();
+    if (this.#isRecovered) return Promise.resolve();
+    return this.remotePacks.whenKept()?.then(() => this.journal.flush()) ?? this.journal.flush();
   }
 
   /** One queue serves both directions, so this tab's changes are stored on the way. */

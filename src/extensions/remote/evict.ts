@@ -13,12 +13,13 @@ import { choose } from './selection.js';
 export async function evict(view: View, call: Call, paths: readonly string[]): Promise<void> {
   const { editor } = call;
   const { contents, editor: live } = view.backend;
-  const applied = await readApplied(view, call, call.findFolder().entry);
   const chosen = choose(call, paths);
+  const folder = call.findFolder();
+  const applied = await readApplied(view, call, folder.entry);
   if (!applied) return;
   const release = treeOf(parseIndex(applied.index));
   const placer = new Placer(editor, applied);
-  const top = (call.realPathOf(call.findFolder()) ?? '').replace(/\/$/, '');
+  const top = (call.realPathOf(folder) ?? '').replace(/\/$/, '');
 
   function visit({ dir, name }: Place, path: string, node: PublishedNode | undefined): void {
     const entry = node && editor.get(dir, name);

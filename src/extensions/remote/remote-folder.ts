@@ -62,6 +62,8 @@ export function remoteFolder(
       perform('evict', async (call) => {
         const chosen = pathsOf(call, paths);
         readOptions(call, given, NO_OPTIONS);
+        // What other tabs have fetched is no conflict to the transaction, so it would not find out by itself.
+        await volume.refresh();
         await inTransaction(call, (...within) => evict(...within, chosen));
         await volume.compact();
       }),

@@ -10,6 +10,7 @@ export interface Selection extends RemoteStatus {
 /** What the paths lead to, by their real paths from the folder, without those that lie below another. */
 export function choose(call: Call, paths: readonly string[]): Map<string, Found> {
   const { editor, root, operation } = call;
+  if (!call.locate('always').entry) throw call.error('ENOENT', 'the folder is not there; update it first');
   const folder = call.findFolder().entry.id;
   const chosen = new Map<string, Found>();
   for (const path of paths) {

@@ -54,6 +54,7 @@ class IndexedDbStore implements Store {
   onLost?: (reason: FsError) => void;
   #storesBlobs = blobsAreSafe();
   #hasMetBrokenBlob = false;
+  #adding: Promise<unknown> = Promise.resolve();
   readonly #commitsEarly = commitIsAtomic();
   readonly #connection: Connection;
   readonly #reserve = new Reserve();
@@ -197,14 +198,14 @@ class IndexedDbStore implements Store {
   async addPack(pack: NewPack, reserve: number): Promise<void> {
     const packs = await this.#withBlobs([pack]);
     const work: Work<true> = (transaction, isRetry) => {
-      // No commit may follow that would find out what other tabs have released.
-      this.#reserve.look(transaction.objectStore(META));
       this.#reserve.hold(transaction.objectStore(META), reserve);
       this.#addPacks(transaction, packs, isRetry, 'add');
       if (this.#commitsEarly) transaction.commit();
       return () => true;
     };
-    await this.#connection.run([META, PACKS], 'readwrite', work);
+    // One at a time. Side by side, they can take Chromium so far over its quota that it refuses removals too.
+    const run = (): Promise<unknown> => this.#connection.run([META, PACKS], 'readwrite', work);
+    await (this.#adding = this.#adding.then(run, run));
   }
 
   async rewritePacks(deleted: readonly number[], shrunk: readonly NewPack[]): Promise<void> {

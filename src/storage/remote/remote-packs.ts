@@ -44,6 +44,7 @@ export class RemotePacks {
   readonly #parts: RemotePacksParts;
   readonly #coming = new Map<number, Promise<Arrival>>();
   readonly #beingStored = new Map<number, Arrival>();
+  readonly #keeping = new Set<Promise<unknown>>();
   readonly #spare = new Map<number, Arrival>();
   #bytesBeingStored = 0;
   /** Room is made for one piece at a time. */
@@ -65,7 +66,10 @@ export class RemotePacks {
     const arrival = arrivalOf(id, this.fetcher.fetchSync(this.#pieceOf(id)));
     // Nothing is stored until the worker yields.
     if (this.#bytesBeingStored > this.#parts.maxUnstoredBytes) this.#keepSpare(arrival);
-    else void this.#tryToKeep(arrival);
+    else {
+      const keeping: Promise<unknown> = this.#tryToKeep(arrival).then(() => this.#keeping.delete(keeping));
+      this.#keeping.add(keeping);
+    }
     return arrival.pack;
   }
 
@@ -77,6 +81,11 @@ export class RemotePacks {
       await (this.#makingRoom = Promise.resolve(this.#makingRoom).then(store, store));
     }
     await this.#noteHere(id);
+  }
+
+  /** Resolves when what has been fetched synchronously so far is stored, as far as it can be. Undefined if it is. */
+  whenKept(): Promise<unknown> | undefined {
+    return this.#keeping.size ? Promise.all(this.#keeping) : undefined;
   }
 
   #inMemory(id: number): Arrival | undefined {

@@ -91,6 +91,6 @@ function networkError(url: string, error: unknown, how: { hasStalled: boolean; h
   if (how.hasStalled) return fetchError('ETIMEDOUT', 'the server has stopped answering', { url });
   const reason = how.hasAnswered
     ? "the server's answer was cut off"
-    : 'it is not on this device, and the server cannot be reached';
+    : 'it must be fetched, and the server cannot be reached';
   return fetchError('ENETUNREACH', reason, { url, error });
 }

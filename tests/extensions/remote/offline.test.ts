@@ -1,7 +1,8 @@
 import type { FileSystem } from 'qvfs';
 import type { DownloadProgress } from 'qvfs/remote';
 import { versionsOf } from 'qvfs/versions';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
+import { nextTask } from '../../../src/common/pacing.js';
 import { isPiece } from '../../../src/contents/pieces.js';
 import type { MemoryStore } from '../../../src/storage/memory-store.js';
 import { QuotaStore } from '../../storage/full-disk/quota-store.js';
@@ -82,6 +83,29 @@ describe('download', () => {
   });
 });
 
+test("another tab's sweep does not take a piece that is read before its update is stored", async () => {
+  const { host, store, fs, newTab } = await updated({});
+  host.publish({ '/file': 'text' });
+  let reading: Promise<unknown> | undefined;
+  const slow: FileSystem = await open(
+    gated(store, async (method, perform) => {
+      if (method === 'append' && !reading) {
+        const digest = vi.spyOn(crypto.subtle, 'digest');
+        reading = slow.readFile('/assets/file');
+        await vi.waitFor(() => expect(digest).toHaveResolved(), { timeout: 30_000 });
+        digest.mockRestore();
+        await nextTask();
+        await fs.compact();
+      }
+      return perform();
+    }),
+  );
+  await host.folderIn(slow).update();
+  await reading;
+  host.fault = OFFLINE;
+  expect(await (await newTab()).readText('/assets/file')).toBe('text');
+});
+
 describe('evict', () => {
   async function downloaded(pieceBytes?: number) {
     const all = await updated(FILES, pieceBytes);
@@ -95,6 +119,15 @@ describe('evict', () => {
     await assets.evict(['/lessons']);
     expect([fetchedBytes(store), await assets.status()]).toEqual([3000, { here: 3000, total: 25_000 }]);
     expect([fs.stat('/assets/lessons/1'), await textsIn(await newTab())]).toEqual([stat, FILES]);
+  });
+
+  test('takes what another tab has fetched, though it has not heard of that', async () => {
+    const { store, assets, newTab } = await updated(FILES);
+    const other = await newTab();
+    await other.readFile('/assets/tiles/a');
+    await other.flush();
+    await assets.evict();
+    expect(fetchedBytes(store)).toBe(0);
   });
 
   test('leaves the other files of a shared piece', async () => {

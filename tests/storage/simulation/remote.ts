@@ -35,7 +35,7 @@ export const remoteFolders: NewActor = (simulation, reached) => {
 
   function publish() {
     const path = pick(PATHS);
-    if (below(5)) published.add((files[path] = `<${count++}>`.repeat(1 + below(12))));
+    if (below(5)) published.add((files[path] = `R${count++}r`.repeat(1 + below(12))));
     else Reflect.deleteProperty(files, path);
     for (const [name, bytes] of releaseOf(files, PIECE_BYTES)) served.set(SITE + name, bytes);
   }

@@ -1,6 +1,5 @@
 import { sha256 } from '@noble/hashes/sha2.js';
 import type { FileNode, TreeNode } from '../../../common/folders/reconcile.js';
-import { Pacer } from '../../../common/pacing.js';
 import { absentIn, type Call, type FileState, readRange, type View } from '../../../engine.js';
 import { isUnedited, type Stamp } from '../applied.js';
 import { CONTENT_LENGTH } from '../format/release.js';
@@ -80,13 +79,11 @@ export class Survey {
 
   /** Reads the files that were written here and may be like a release's all the same, such as one that was changed back. */
   async hashThoseInDoubt(check: () => void): Promise<void> {
-    const pacer = new Pacer();
     for (const file of this.#inDoubt) {
       const { size } = file.entry;
       const hash = sha256.create();
       for (let start = 0; start < size; start += BYTES_PER_READ) {
         hash.update(await readRange(this.#view, this.#call, file, [start, start + BYTES_PER_READ], () => undefined));
-        await pacer.pauseIfDue();
         check();
       }
       const base64 = btoa(String.fromCharCode(...hash.digest())).slice(0, CONTENT_LENGTH);

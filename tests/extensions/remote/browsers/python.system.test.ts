@@ -30,7 +30,7 @@ test('Pyodide imports from a published site-packages, fetches only pieces of wha
     mkdirSync(dirname(join(source, path)), { recursive: true });
     writeFileSync(join(source, path), bytes);
   }
-  publish(source, join(folder, 'site-packages'));
+  publish(source, join(folder, 'site-packages'), { onWarning: console.warn });
   const routes = {
     ...python,
     ...WORKER_ROUTE,
@@ -53,7 +53,7 @@ test('Pyodide imports from a published site-packages, fetches only pieces of wha
   const names = opened.map((path) => path.replace('/site-packages', ''));
   const index = JSON.parse(readFileSync(join(folder, 'site-packages/index.json'), 'utf8'));
   const needed = index.entries
-    .filter(([path]: string[]) => names.includes(path!))
+    .filter(([path, , piece]: string[]) => names.includes(path!) && piece !== undefined)
     .map((row: number[]) => index.pieces[row[2]!][0]);
   expect([answer, names]).toEqual([42, expect.arrayContaining(['/tomllib/_parser.py', '/xml/dom/minidom.py'])]);
   expect(fetched.map((path) => /(\w+)\.bin$/.exec(path)![1]).sort()).toEqual([...new Set(needed)].sort());

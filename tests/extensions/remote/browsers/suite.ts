@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
+import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from 'vitest';
 import type { Driver } from '../../../storage/browsers/browser-suite.js';
 import { hash, noise } from '../../../storage/helpers.js';
 import { type Remote, serve } from '../../../support/browser.js';
@@ -69,7 +69,7 @@ export function describeRemoteFolders(start: () => Promise<Driver>) {
     host.fault = undefined;
     host.takeCount();
     expect([await call.inWorker(name, '/assets/b', '/assets/b'), host.takeCount()]).toEqual([[B, B], 3]);
-    await vi.waitFor(async () => expect((await call.status()).here).toBe(600_000), { timeout: 60_000 });
+    expect((await call.status()).here).toBe(600_000);
     await call.download(['/c', '/d']);
     host.fault = OFFLINE;
     expect(await call.inWorker(name, ...Object.keys(FILES).map((path) => `/assets${path}`))).toEqual([

@@ -16,5 +16,7 @@ onmessage = async ({ data: [name, ...paths] }: MessageEvent<[string, ...string[]
   // Without a cache, every read goes to the store or the server.
   fs ??= await mount(name, { syncReads: true, cacheSize: 0 });
   await fs.refresh();
-  postMessage(paths.map(readSync));
+  const results = paths.map(readSync);
+  await fs.flush();
+  postMessage(results);
 };
