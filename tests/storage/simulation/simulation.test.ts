@@ -146,8 +146,8 @@ test(`tabs converge and keep every promise, over ${SEEDS} seeds`, { timeout: SEE
 });
 
 test('a seed always plays out the same way', async () => {
-  // Some actors write ids and times, which go on from run to run.
-  const play = async () => JSON.stringify(await simulate(7), null, 1).replace(/\d{13,}/g, '#');
+  // A late save names an id and a revision, which go on from one run to the next.
+  const play = async () => JSON.stringify(await simulate(7), null, 1).replace(/\d{10,}/g, 'N');
   const first = await play();
   vi.clearAllTimers();
   expect(await play()).toBe(first);
