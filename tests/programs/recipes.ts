@@ -31,11 +31,11 @@ export async function buildModule(name: string, input: string, plugins: Plugin[]
   );
 }
 
-/** Builds the block of docs/programs.md that exports `name`. */
-export async function buildRecipe(name: string): Promise<Routes> {
+/** Builds the block of a page that exports `name`. */
+export async function buildRecipe(name: string, page = 'docs/programs.md'): Promise<Routes> {
   const exported = new RegExp(`^export (async function|const) ${name}\\b`, 'm');
-  const sample = samplesOf('docs/programs.md').find(({ code }) => exported.test(code));
-  if (!sample) throw new Error(`No block in docs/programs.md exports ${name}`);
+  const sample = samplesOf(page).find(({ code }) => exported.test(code));
+  if (!sample) throw new Error(`No block in ${page} exports ${name}`);
   const input = join(projectRoot, 'docs', `${name}.ts`);
   const fromDocs: Plugin = {
     name: 'recipe',

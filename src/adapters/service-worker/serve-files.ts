@@ -51,8 +51,11 @@ const STATUSES: Partial<Record<ErrorCode, number>> = {
   EISDIR: 404,
   ELOOP: 404,
   ENAMETOOLONG: 404,
+  ENETUNREACH: 503,
   ENOENT: 404,
+  ENOLINK: 502,
   ENOTDIR: 404,
+  ETIMEDOUT: 504,
 };
 
 /**

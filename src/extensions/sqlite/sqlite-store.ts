@@ -92,6 +92,14 @@ export class SqliteStore implements Store {
     return this.#read(() => this.#database.all<PackInfo>(sql, after, count));
   }
 
+  addPack(pack: NewPack, reserve: number): Promise<void> {
+    return this.#write(() => {
+      if (this.#openPack(pack.id)) return;
+      this.#checkRoom(pack.size, reserve);
+      this.#addPack(pack);
+    });
+  }
+
   /** A pack only ever gets smaller, so its id and size name its bytes. Of two sweeps at once, either result will do. */
   async rewritePacks(deleted: readonly number[], shrunk: readonly NewPack[]): Promise<void> {
     await this.#write(() => {

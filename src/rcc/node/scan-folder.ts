@@ -10,6 +10,8 @@ export interface Found {
 export interface ScanOptions {
   /** Whether to take names that start with a dot. */
   hidden?: boolean;
+  /** Whether to pass over something in silence, with all that is in it. A link to a folder counts as a folder. */
+  skips?: (relative: string, isFolder: boolean) => boolean;
   onWarning: (message: string) => void;
 }
 
@@ -17,7 +19,7 @@ export interface ScanOptions {
 const CLUTTER = /^\.(DS_Store$|git|_)/;
 
 /** Lists everything below a folder, following links, in an order that does not depend on the machine. */
-export function scanFolder(folder: string, { hidden, onWarning }: ScanOptions): Found[] {
+export function scanFolder(folder: string, { hidden, skips, onWarning }: ScanOptions): Found[] {
   const found: Found[] = [];
   const dotFiles: string[] = [];
   const skip = (relative: string, why: string): void => onWarning(`${folder}: leaving out '${relative}', ${why}`);
@@ -25,13 +27,15 @@ export function scanFolder(folder: string, { hidden, onWarning }: ScanOptions): 
   const visit = (prefix: string, ancestors: string[]): void => {
     for (const entry of readdirSync(`${folder}/${prefix}`, { withFileTypes: true })) {
       const relative = prefix + entry.name;
+      const path = `${folder}/${relative}`;
+      if (skips?.(relative, (entry.isSymbolicLink() ? tryStat(path) : entry)?.isDirectory() ?? false)) continue;
       if (entry.name.startsWith('.') && !hidden) {
         if (!CLUTTER.test(entry.name)) dotFiles.push(relative);
         continue;
       }
-      const path = `${folder}/${relative}`;
-      const stats = entry.isSymbolicLink() ? tryStat(path) : statSync(path);
-      if (!stats) skip(relative, 'a broken link');
+      const isMisread = entry.name.includes('\ufffd');
+      const stats = entry.isSymbolicLink() || isMisread ? tryStat(path) : statSync(path);
+      if (!stats) skip(relative, isMisread ? 'whose name is not UTF-8' : 'a broken link');
       else if (stats.isFile()) found.push({ relative, stats });
       else if (!stats.isDirectory()) skip(relative, 'which is neither a file nor a folder');
       else if (ancestors.includes(realpathSync(path))) skip(relative, 'a link to a folder that holds it');

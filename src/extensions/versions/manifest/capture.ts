@@ -1,14 +1,17 @@
 import {
+  absentIn,
   BACKLINK,
   compareRopes,
   eachExtent,
   type Editor,
   type Entry,
   type Extent,
+  extentsOf,
   HOLE,
   inPack,
   isBranch,
   isLockFile,
+  isPiece,
   pathOf,
   type Place,
   relocated,
@@ -16,6 +19,7 @@ import {
   type Rope,
   ropeOf,
   type RowObserver,
+  sameRope,
   sliceRope,
   TOP,
 } from '../../../engine.js';
@@ -25,6 +29,7 @@ import type { Keeper, Stretch } from '../rows.js';
 import { eachInParts, type Work } from '../slices.js';
 import { Additions } from './additions.js';
 import type { Manifest } from './manifest.js';
+import type { SavedRow } from './sheets.js';
 
 /** Between saves, more changes than this are forgotten, and the next save walks the folder again. */
 const MAX_IDLE_BACKLOG = 50_000;
@@ -93,15 +98,15 @@ export class Capture {
   }
 
   /** The rows that differ from the manifest's, which it leaves as they are. Exact if it runs without a pause. */
-  *findStale(top: Entry): Work<Place[]> {
-    const stale = yield* this.#findUpdates(top);
+  *findStale(top: Entry, keepers: readonly Keeper[]): Work<Place[]> {
+    const stale = yield* this.#findUpdates(top, keepers);
     for (const { dir, name } of stale) yield void this.#noteChange(dir, name);
     return stale;
   }
 
   /** Returns the manifest's top sheet. */
   *catchUp(top: Entry, keepers: readonly Keeper[]): Work<Stretch> {
-    const updates = yield* this.#findUpdates(top);
+    const updates = yield* this.#findUpdates(top, keepers);
     yield* this.#giveAddresses(updates, keepers);
     // `findStale` may have visited a folder that has left again before it got a row.
     const unnamed = new Set<number>();
@@ -135,7 +140,7 @@ export class Capture {
   }
 
   /** At most one for a row. */
-  *#findUpdates(top: Entry): Work<StaleRow[]> {
+  *#findUpdates(top: Entry, keepers: readonly Keeper[]): Work<StaleRow[]> {
     const { manifest } = this;
     const rows = this.editor;
     const updates: StaleRow[] = [];
@@ -146,7 +151,7 @@ export class Capture {
       const path = this.#pathOf(dir, name);
       const entry = live && !isLockFile(live) && !isExcluded(path, live) ? live : undefined;
       if (entry?.type === 'directory') folders.push({ dir, name, id: entry.id, path });
-      if (!this.#isUpToDate(dir, name, entry)) updates.push({ dir, name, entry });
+      if (!this.#isUpToDate(dir, name, entry, keepers)) updates.push({ dir, name, entry });
     };
     const changed = this.#changed;
     this.#changed = new Map();
@@ -187,11 +192,19 @@ export class Capture {
   }
 
   /** A row that took bytes from a live file never is, once it is compared again: they may have moved since. */
-  #isUpToDate(dir: number, name: string, entry: Entry | undefined): boolean {
+  #isUpToDate(dir: number, name: string, entry: Entry | undefined, keepers: readonly Keeper[]): boolean {
     const row = this.manifest.get(dir, name);
     if (!row || !entry) return !row && !entry;
     const { start, end } = this.#additions;
-    return sameFields(row.entry, entry) && (start === end || !this.#hasAdded(this.manifest.contentsOf(row)));
+    if (!sameFields(row.entry, entry) || this.#hasFollowedRelease(row, entry, keepers)) return false;
+    return start === end || !this.#hasAdded(this.manifest.contentsOf(row));
+  }
+
+  /** A remote file that was saved before it was fetched may have moved to newer pieces, and only those get fetched. */
+  #hasFollowedRelease(row: SavedRow, { contents }: Entry, keepers: readonly Keeper[]): boolean {
+    if (!extentsOf(contents).some(({ source }) => typeof source === 'number' && isPiece(source))) return false;
+    const kept = resolve(keepers, this.manifest.contentsOf(row));
+    return absentIn(this.editor, [kept]).length > 0 && !sameRope(kept, contents);
   }
 
   #hasAdded(contents: Rope): boolean {
@@ -236,7 +249,8 @@ export class Capture {
   #addressesOf({ dir, name }: Place, entry: Entry, keepers: readonly Keeper[]): Rope {
     const row = this.manifest.get(dir, name);
     const old = row && this.manifest.contentsOf(row);
-    if (row?.entry.id === entry.id && row.entry.revision === entry.revision && !this.#hasAdded(old)) return old;
+    const isSame = row?.entry.id === entry.id && row.entry.revision === entry.revision;
+    if (isSame && !this.#hasAdded(old) && !this.#hasFollowedRelease(row, entry, keepers)) return old;
     const extents: Extent[] = [];
     const push = (extent: Extent): void => pushJoined(extents, extent);
     let done = 0;

@@ -128,8 +128,8 @@ export class Saver {
 async function isUnchanged(job: Job, { history, capture }: Start): Promise<boolean> {
   const { call } = job;
   job.retain(history);
-  await inSlices(capture.findStale(call.findFolder().entry));
-  const suspects = suspectsOf(call.editor, atOnce(capture.findStale(call.findFolder().entry)));
+  await inSlices(capture.findStale(call.findFolder().entry, history.keepers));
+  const suspects = suspectsOf(call.editor, atOnce(capture.findStale(call.findFolder().entry, history.keepers)));
   const saved = new VersionTree(capture.manifest, history.keepers);
   const scope = { isExcluded: compile(job.exclusion), suspects };
   return !(await findDifferences(job, saved, freezeFolder(job), scope)).length;
