@@ -48,7 +48,7 @@ export const remoteFolders: NewActor = (simulation, reached) => {
     return { status: 200, body: { getReader: () => ({ read: async () => ({ value: chunks.pop() }) }) } };
   });
   hashAtOnce();
-  for (const _ of PATHS) publish();
+  PATHS.forEach(publish);
 
   const judge = (text: string) => expect(published).toContain(text.replace(/edit\d+;/g, '') || [...published][0]);
 

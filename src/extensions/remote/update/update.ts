@@ -42,7 +42,7 @@ export class Update {
     if (!looksAtAll && areEqual(applied.index, index)) return { changes: [], conflicts: [] };
 
     const next = treeOf(parseIndex(index));
-    const last: PublishedTree = applied ? treeOf(parseIndex(applied.index)) : new Map();
+    const last = treeOf(applied ? parseIndex(applied.index) : { pieces: [], entries: [] });
     const stamps = stampsThatHold(applied, last, next);
     const [before, after] = looksAtAll ? [last, next] : withoutCommon(last, next);
     const survey = new Survey(view, call, applied?.stamps ?? stamps, restore);
