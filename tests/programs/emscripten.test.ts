@@ -144,7 +144,7 @@ describe.each(PYODIDES)('in Emscripten $emscripten', ({ emscripten, load }) => {
 
   test.each(
     `EACCES EBADF EBADMSG EBUSY ECANCELED EEXIST EFBIG EINVAL EIO EISDIR ELOOP ENAMETOOLONG ENODEV ENOENT ENOSPC ENOTDIR
-     ENOTEMPTY ENOTSUP EPERM EROFS ESTALE ETIMEDOUT EAGAIN`.split(/\s+/),
+     ENOTEMPTY ENOTSUP EPERM EROFS ESTALE ETIMEDOUT EAGAIN ENETUNREACH ENOLINK`.split(/\s+/),
   )("%s has the C library's number", (code) => {
     vi.spyOn(fs, 'mkdir').mockImplementation(() => {
       throw new FsError(code as FsError['code'], 'mkdir', '/new');
