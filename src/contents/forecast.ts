@@ -4,6 +4,8 @@ import type { Span } from '../core/contents/span.js';
 import type { Place } from '../core/tree/tree.js';
 
 export interface Read {
+  /** How many reads came before it. */
+  readonly number: number;
   readonly extent: StoredExtent;
   /** As the supply names it. */
   readonly region: number | undefined;
@@ -14,7 +16,7 @@ export interface Read {
   readonly run: number;
 }
 
-/** Older ones say too little about the next. */
+/** For how many reads a read is remembered, and a miss. Older ones say too little about the next. */
 export const REMEMBERED = { reads: 64, misses: 256 };
 /** Most files are smaller than this, and together they are few bytes. */
 export const SMALL_READ = 32 << 10;

@@ -86,9 +86,11 @@ export class Reader {
   #note(extent: StoredExtent, isMiss: boolean, place: Place | undefined): Read {
     const recent = this.#recent;
     const region = this.supply.regionOf(extent);
-    const read = { extent, region, place, isMiss, run: region === undefined ? runEndedBy(recent, extent) : 0 };
+    const number = (recent.at(-1)?.number ?? -1) + 1;
+    const read = { number, extent, region, place, isMiss, run: region === undefined ? runEndedBy(recent, extent) : 0 };
     if (recent.push(read) > REMEMBERED.reads) recent.shift();
-    if (isMiss && this.#recentMisses.push(read) > REMEMBERED.misses) this.#recentMisses.shift();
+    if (isMiss) this.#recentMisses.push(read);
+    if (this.#recentMisses[0]?.number === number - REMEMBERED.misses) this.#recentMisses.shift();
     return read;
   }
 

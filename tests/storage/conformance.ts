@@ -1,8 +1,10 @@
 // The contract of `Store`. Every store runs it, in Node or in a page, so it needs nothing of the test runner.
-import { PACK_SIZE } from '../../src/core/contents/chunk.js';
 import { newPack } from '../../src/storage/format/pack-format.js';
 import type { CheckpointWrite, Commit, NewPack, Store, StoredPack } from '../../src/storage/store.js';
 import { hash, noise } from './helpers.js';
+
+/** The most that a store must take in one pack. */
+const PACK_SIZE = 4 << 20;
 
 /** Two connections to one new, empty store. `readsSync` says whether its packs must be readable synchronously here. */
 type Case = (a: Store, b: Store, readsSync: boolean) => Promise<void>;

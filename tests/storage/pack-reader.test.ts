@@ -12,7 +12,7 @@ const sizeOf = (file: number) => (file % 10 ? 3000 : 100_000);
 const ALL = Array.from({ length: PACKS * FILES_PER_PACK }, (_, file) => file);
 const TOTAL = ALL.reduce((sum, file) => sum + sizeOf(file), 0);
 
-/** Each list of files becomes a pack. */
+/** Each list of files becomes a commit, with a pack for its small files and one for the others. */
 async function storeOf(packs: number[][]) {
   const store = new MemoryStore();
   const writer = await open(store);
@@ -69,7 +69,7 @@ test('one small read takes only its own blocks', async () => {
 
 test('files read in order take few reads and each byte once, although they do not fit the cache', async () => {
   const { reads, bytes } = await costOfReading(ALL, TOTAL / 2);
-  expect(reads).toBeLessThan(PACKS * 2);
+  expect(reads).toBeLessThan(project.packs.size + PACKS);
   expect(bytes).toBeLessThan(TOTAL * 1.1);
 });
 
@@ -80,8 +80,11 @@ test('scattered reads keep the small files in the cache, and do not load packs a
 });
 
 test('once reads keep coming back to packs, the small files of the next are loaded at the first miss', async () => {
-  const twoOfEach = Array.from({ length: PACKS }, (_, pack) => [1, 55].map((file) => pack * FILES_PER_PACK + file));
-  expect((await costOfReading(twoOfEach.flat(), 64 << 20)).reads).toBeLessThanOrEqual(PACKS + 4);
+  const filesAt = (index: number) => Array.from({ length: PACKS }, (_, pack) => pack * FILES_PER_PACK + index);
+  const [first, second] = [filesAt(1), filesAt(55)];
+  // Four returns make the habit. The packs take turns, as two reads in a row of each would be a walk.
+  const files = [...first.slice(0, 5), ...second.slice(0, 4), ...first.slice(5), ...second.slice(5)];
+  expect((await costOfReading(files, 64 << 20)).reads).toBeLessThanOrEqual(PACKS + 4);
 });
 
 test('that holds for packs full of small files too, but only while the cache has room', async () => {
