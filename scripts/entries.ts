@@ -18,6 +18,7 @@ export const entries: Record<string, string> = {
   'qvfs/service-worker': 'src/adapters/service-worker/index.ts',
   'qvfs/web': 'src/adapters/web/index.ts',
   'qvfs/port': 'src/extensions/port/index.ts',
+  'qvfs/preview': 'src/adapters/preview/index.ts',
   'qvfs/sqlite': 'src/extensions/sqlite/index.ts',
   'qvfs/vite': 'src/tools/vite/index.ts',
   'qvfs/legacy': 'src/legacy/index.ts',

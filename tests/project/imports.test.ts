@@ -20,6 +20,7 @@ const LAYERS: Record<string, string[]> = {
   legacy: ['index.ts', 'qt'],
   extensions: ['index.ts', 'engine.ts'],
   adapters: ['index.ts', 'adapters'],
+  'adapters/preview': ['index.ts', 'adapters', 'extensions'],
   tools: ['rcc', 'rcc/node', 'tools'],
 };
 const ENTRY_FILES = Object.values(entries).map((file) => file.replace('src/', ''));

@@ -19,6 +19,13 @@ export function headersFor(type: string, { sandbox = '', headers: given }: Heade
   return headers;
 }
 
+/** A response that says in plain text why there is no file. */
+export function textResponse(request: Request, options: HeaderOptions, status: number, text: string): Response {
+  const headers = headersFor('text/plain; charset=utf-8', options);
+  if (status === 405) headers.set('allow', 'GET, HEAD');
+  return new Response(request.method === 'HEAD' ? null : `${status}: ${text}\n`, { status, headers });
+}
+
 /**
  * A player asks for its file again, and without an origin that request would miss the service worker.
  * So it keeps its origin, and in exchange never runs scripts.

@@ -3,7 +3,7 @@ import { onlyIf, type OptionRules, readOptions, refusing } from '../../common/op
 import type { FileSystem } from '../../index.js';
 import { bareTypeOf } from '../web/mime-type.js';
 import { fileResponse } from './file-response.js';
-import { attachment, headersFor } from './headers.js';
+import { attachment, headersFor, textResponse } from './headers.js';
 
 /** The options of {@link serveFiles}. */
 export interface ServeFilesOptions {
@@ -134,10 +134,4 @@ async function answer(fs: FileSystem, path: string, request: Request, options: S
     headers.set('content-disposition', attachment(file.slice(file.lastIndexOf('/') + 1)));
   }
   return fileResponse(fs, file, request, headers);
-}
-
-function textResponse(request: Request, options: ServeFilesOptions, status: number, text: string): Response {
-  const headers = headersFor('text/plain; charset=utf-8', options);
-  if (status === 405) headers.set('allow', 'GET, HEAD');
-  return new Response(request.method === 'HEAD' ? null : `${status}: ${text}\n`, { status, headers });
 }

@@ -1,0 +1,58 @@
+import { FsError } from '../../common/fs-error.js';
+import { connectFileSystem } from '../../extensions/port/index.js';
+import type { FileSystem } from '../../index.js';
+import { textResponse } from '../service-worker/headers.js';
+import { type FileServer, serveFiles, type ServeFilesOptions } from '../service-worker/index.js';
+import { LOCK, GREETING, relayUrl } from './protocol.js';
+
+/** What is used of a service worker's globals. Their own types cannot be loaded beside those of a page. */
+declare const self: {
+  clients: { matchAll(options: object): Promise<(Pick<MessagePort, 'postMessage'> & { url: string })[]> };
+  skipWaiting(): Promise<void>;
+  addEventListener(type: 'install', listener: () => void): void;
+  addEventListener(
+    type: 'fetch',
+    listener: (event: { request: Request; respondWith(response: Promise<Response>): void }) => void,
+  ): void;
+};
+
+const NO_IDE = 'no IDE has this preview open';
+
+/** Answers every request for this origin from the folder of the IDE whose relay holds the lock. */
+export function runWorker(given: ServeFilesOptions, timeout: number | undefined): void {
+  // The origin is what confines these pages.
+  const options = { ...given, sandbox: false } as const;
+  let current: { relay: string; serve: FileServer } | undefined;
+
+  async function answer(request: Request): Promise<Response> {
+    const { held } = await navigator.locks.query();
+    const relay = held?.find(({ name }) => name === LOCK)?.clientId;
+    if (!relay) return textResponse(request, options, 503, NO_IDE);
+    if (current?.relay !== relay) current = { relay, serve: serveFiles(() => connect(timeout), options) };
+    return current.serve(request);
+  }
+
+  self.addEventListener('install', () => void self.skipWaiting());
+  self.addEventListener('fetch', (event) => {
+    if (isForFolder(event.request.url)) event.respondWith(answer(event.request));
+  });
+}
+
+/** The relay's page and this script come from the server. */
+function isForFolder(url: string): boolean {
+  const { origin, pathname } = new URL(url);
+  return origin === location.origin && pathname !== location.pathname && url !== relayUrl(origin);
+}
+
+/** Only the relay with the lock passes a port on. It cannot be picked out, as Chromium's locks have ids of their own. */
+async function connect(timeout: number | undefined): Promise<FileSystem> {
+  const pages = await self.clients.matchAll({ includeUncontrolled: true });
+  const relays = pages.filter(({ url }) => url === relayUrl(location.origin));
+  if (!relays.length) throw new FsError('ESTALE', 'servePreview', '', { reason: NO_IDE });
+  const connections = relays.map((relay) => {
+    const { port1, port2 } = new MessageChannel();
+    relay.postMessage(GREETING, [port2]);
+    return connectFileSystem(port1, { timeout });
+  });
+  return Promise.race(connections);
+}
