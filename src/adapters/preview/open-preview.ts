@@ -4,7 +4,15 @@ import { onlyIf, type OptionRules, readOptions, refusing } from '../../common/op
 import { checkTimeout, Timeout } from '../../common/timeout.js';
 import { type Share, shareFileSystem } from '../../extensions/port/index.js';
 import type { FileSystem } from '../../index.js';
-import { DEFAULT_TIMEOUT_MS, type IdeMessage, readOrigins, REFUSALS, GREETING, type RelayMessage, relayUrl } from './protocol.js';
+import {
+  DEFAULT_TIMEOUT_MS,
+  type IdeMessage,
+  readOrigins,
+  REFUSALS,
+  GREETING,
+  type RelayMessage,
+  relayUrl,
+} from './protocol.js';
 
 /** The options of {@link openPreview}. */
 export interface OpenPreviewOptions {
@@ -65,7 +73,12 @@ export async function openPreview(fs: FileSystem, path: string, options: OpenPre
     frame.sandbox.add(...NEEDED_TOKENS);
     frame.src = `${relay.origin}/`;
     folder.addEventListener('close', () => frame.src.startsWith(`${relay.origin}/`) && (frame.src = 'about:blank'));
-    return { origin: relay.origin, reload: () => void (folder.closed || reload(frame, relay)), close, [DISPOSE]: close };
+    return {
+      origin: relay.origin,
+      reload: () => void (folder.closed || reload(frame, relay)),
+      close,
+      [DISPOSE]: close,
+    };
   } catch (error) {
     close();
     throw error;

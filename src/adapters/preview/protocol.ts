@@ -21,9 +21,7 @@ export const REFUSALS = ['EACCES', 'EBUSY', 'ENODEV'] as const;
 
 /** `connect` comes with the worker's port. */
 export type RelayMessage =
-  | { type: 'ready' }
-  | { type: 'refused'; code: (typeof REFUSALS)[number]; reason: string }
-  | { type: 'connect' };
+  { type: 'ready' } | { type: 'refused'; code: (typeof REFUSALS)[number]; reason: string } | { type: 'connect' };
 
 /** `index` is the frame's place in the IDE's `window.frames`. */
 export type IdeMessage = { type: 'reload'; index: number };
@@ -35,8 +33,11 @@ export function readOrigins(operation: string, option: string, given: unknown): 
   };
   const list: unknown[] = Array.isArray(given) && given.length ? given : [given];
   return list.map((each) => {
-    const origin = originOf(String(each)) ?? refuse(`must be an origin such as https://example.com, not ${String(each)}`);
-    return origin === location.origin ? refuse(`must not be ${origin}: the IDE and its preview need two origins`) : origin;
+    const origin =
+      originOf(String(each)) ?? refuse(`must be an origin such as https://example.com, not ${String(each)}`);
+    return origin === location.origin
+      ? refuse(`must not be ${origin}: the IDE and its preview need two origins`)
+      : origin;
   });
 }
 

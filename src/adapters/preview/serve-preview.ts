@@ -40,6 +40,7 @@ export function servePreview(options: ServePreviewOptions): void {
   checkTimeout(OPERATION, timeout);
   if (typeof document === 'undefined') return runWorker(serving, timeout);
   const script = document.currentScript?.getAttribute('src');
-  if (!script) throw new FsError('EINVAL', OPERATION, '', { reason: 'it must run in a <script src> that is no module' });
+  if (!script)
+    throw new FsError('EINVAL', OPERATION, '', { reason: 'it must run in a <script src> that is no module' });
   runRelay(ides, script);
 }

@@ -22,14 +22,19 @@ const NO_IDE = 'no IDE has this preview open';
 export function runWorker(given: ServeFilesOptions, timeout: number | undefined): void {
   // The origin is what confines these pages.
   const options = { ...given, sandbox: false } as const;
-  let current: { relay: string; serve: FileServer } | undefined;
+  let current: { relay: string; serve: FileServer; gone: Promise<void> } | undefined;
 
   async function answer(request: Request): Promise<Response> {
+    const refuse = (): Response => textResponse(request, options, 503, NO_IDE);
     const { held } = await navigator.locks.query();
-    const relay = held?.find(({ name }) => name === LOCK)?.clientId;
-    if (!relay) return textResponse(request, options, 503, NO_IDE);
-    if (current?.relay !== relay) current = { relay, serve: serveFiles(() => connect(timeout), options) };
-    return current.serve(request);
+    const relay = held?.find(({ name, mode }) => name === LOCK && mode === 'exclusive')?.clientId;
+    if (!relay) return refuse();
+    if (current?.relay !== relay) {
+      const gone = navigator.locks.request(LOCK, { mode: 'shared' }, () => undefined);
+      current = { relay, serve: serveFiles(() => connect(timeout), options), gone };
+    }
+    // An IDE that crashes, or goes while the worker connects, says no goodbye.
+    return Promise.race([current.serve(request), current.gone.then(refuse)]);
   }
 
   self.addEventListener('install', () => void self.skipWaiting());
