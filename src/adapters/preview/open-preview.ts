@@ -4,6 +4,7 @@ import { onlyIf, type OptionRules, readOptions, refusing } from '../../common/op
 import { checkTimeout, Timeout } from '../../common/timeout.js';
 import { type Share, shareFileSystem } from '../../extensions/port/index.js';
 import type { FileSystem } from '../../index.js';
+import type { Instance } from '../web/instance.js';
 import {
   DEFAULT_TIMEOUT_MS,
   type IdeMessage,
@@ -17,7 +18,7 @@ import {
 /** The options of {@link openPreview}. */
 export interface OpenPreviewOptions {
   /** The frame to show it in. Its `src` is set, and its `sandbox` unless it has one. */
-  frame: HTMLIFrameElement;
+  frame: Instance<'HTMLIFrameElement'>;
   /** An origin that runs `servePreview`. Each shows one preview at a time, and of several the first free one is taken. */
   origin: string | readonly string[];
   /** How long an origin may take to get ready, in milliseconds. Default 15,000. */

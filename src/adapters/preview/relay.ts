@@ -1,8 +1,4 @@
-import { Timeout } from '../../common/timeout.js';
 import { type IdeMessage, LOCK, GREETING, type RelayMessage } from './protocol.js';
-
-/** The browser frees the lock of a page that has just gone a moment later. */
-const HANDOVER_MS = 500;
 
 /** Waits for the greeting of the IDE whose hidden frame this page is. */
 export function runRelay(ides: readonly string[], workerScript: string): void {
@@ -28,13 +24,19 @@ async function relayFor(ide: MessagePort, workerScript: string): Promise<RelayMe
   return { type: 'ready' };
 }
 
-/** Holds the lock for as long as this page lives. False if another page has it. */
+/**
+ * Holds the lock for as long as this page lives, or gives false if another relay says that it has it. A lock that is
+ * held proves nothing, as its page may be going. A message also ends a page that lies in the back/forward cache.
+ */
 function takeOrigin(): Promise<boolean> {
+  const others = new BroadcastChannel(LOCK);
   const waiting = new AbortController();
-  const timer = new Timeout(HANDOVER_MS, () => waiting.abort());
+  others.onmessage = ({ data }): void => void (data === 'taken' && waiting.abort());
+  others.postMessage('anyone?');
   return new Promise((resolve, reject) => {
     function hold(): Promise<never> {
-      timer.stop();
+      others.onmessage = ({ data }): void => void (data === 'anyone?' && others.postMessage('taken'));
+      others.postMessage('taken');
       resolve(true);
       return new Promise(() => undefined);
     }
@@ -46,6 +48,9 @@ function takeOrigin(): Promise<boolean> {
 
 /** Unlike `ready`, this also waits for a worker that is registered a second time. */
 async function startWorker(script: string): Promise<void> {
+  // Chromium can hold up a second `register` until the IDE's page has loaded all its images.
+  const known = await navigator.serviceWorker.getRegistration('/');
+  if (known?.active?.scriptURL === script) return;
   const registration = await navigator.serviceWorker.register(script, { scope: '/' });
   while (!registration.active) {
     const worker = registration.installing ?? registration.waiting;

@@ -39,7 +39,7 @@ export function servePreview(options: ServePreviewOptions): void {
   const ides = readOrigins(OPERATION, 'ide', ide);
   checkTimeout(OPERATION, timeout);
   if (typeof document === 'undefined') return runWorker(serving, timeout);
-  const script = document.currentScript?.getAttribute('src');
+  const script = (document.currentScript as HTMLScriptElement | null)?.src;
   if (!script)
     throw new FsError('EINVAL', OPERATION, '', { reason: 'it must run in a <script src> that is no module' });
   runRelay(ides, script);

@@ -220,3 +220,13 @@ describe('after the browser has stopped the worker, requests and reloads see the
     await check((await driver.open(site.url)).call as unknown as Ide, async () => {});
   });
 });
+
+test('Chromium opens a preview a second time while an image of the IDE is still loading', async () => {
+  const browser = await launch(AS_USERS_HAVE_IT);
+  onTestFinished(() => browser.close());
+  const { page, call: ide } = await browser.open<typeof Page>(site);
+  const { path, origin } = await showProject(ide);
+  site.routes.set('/loading.html', `${site.routes.get('/')}<img src="/endless.png">`).set('/endless.png', () => {});
+  await page.goto(`${site.url}/loading.html`, { waitUntil: 'domcontentloaded' });
+  expect(await ide.open(path, { origin })).toBe(origin);
+});
