@@ -25,8 +25,8 @@ async function relayFor(ide: MessagePort, workerScript: string): Promise<RelayMe
 }
 
 /**
- * Holds the lock for as long as this page lives, or gives false if another relay says that it has it. A lock that is
- * held proves nothing, as its page may be going. A message also ends a page that lies in the back/forward cache.
+ * Takes the lock, or gives false if another relay says that it has it. A lock that is held proves nothing, as its page
+ * may be going. The question also ends any page in the back/forward cache, so one that returns has no successor.
  */
 function takeOrigin(): Promise<boolean> {
   const others = new BroadcastChannel(LOCK);
@@ -34,15 +34,20 @@ function takeOrigin(): Promise<boolean> {
   others.onmessage = ({ data }): void => void (data === 'taken' && waiting.abort());
   others.postMessage('anyone?');
   return new Promise((resolve, reject) => {
-    function hold(): Promise<never> {
+    function hold(): Promise<unknown> {
       others.onmessage = ({ data }): void => void (data === 'anyone?' && others.postMessage('taken'));
       others.postMessage('taken');
       resolve(true);
-      return new Promise(() => undefined);
+      // A page in that cache would keep its lock, and answer nothing.
+      return new Promise((release) => addEventListener('pagehide', release, { once: true }));
     }
-    navigator.locks
-      .request(LOCK, { signal: waiting.signal }, hold)
-      .catch((error: unknown) => (waiting.signal.aborted ? resolve(false) : reject(error)));
+    function take(): void {
+      navigator.locks
+        .request(LOCK, { signal: waiting.signal }, hold)
+        .catch((error: unknown) => (waiting.signal.aborted ? resolve(false) : reject(error)));
+    }
+    take();
+    addEventListener('pageshow', ({ persisted }) => persisted && take());
   });
 }
 

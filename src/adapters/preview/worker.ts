@@ -30,7 +30,8 @@ export function runWorker(given: ServeFilesOptions, timeout: number | undefined)
     const relay = held?.find(({ name, mode }) => name === LOCK && mode === 'exclusive')?.clientId;
     if (!relay) return refuse();
     if (current?.relay !== relay) {
-      const gone = navigator.locks.request(LOCK, { mode: 'shared' }, () => undefined);
+      const forget = (): void => void (current?.relay === relay && (current = undefined));
+      const gone = navigator.locks.request(LOCK, { mode: 'shared' }, forget);
       current = { relay, serve: serveFiles(() => connect(timeout), options), gone };
     }
     // An IDE that crashes, or goes while the worker connects, says no goodbye.

@@ -230,3 +230,15 @@ test('Chromium opens a preview a second time while an image of the IDE is still 
   await page.goto(`${site.url}/loading.html`, { waitUntil: 'domcontentloaded' });
   expect(await ide.open(path, { origin })).toBe(origin);
 });
+
+test("a preview goes on when its IDE returns from Chromium's back/forward cache", async () => {
+  const browser = await launch(AS_USERS_HAVE_IT);
+  onTestFinished(() => browser.close());
+  const { page, call: ide } = await browser.open<typeof Page>(site);
+  const { retitle } = await showProject(ide);
+  await page.goto(`${site.url}/elsewhere.html`);
+  await page.goBack({ waitUntil: 'commit' });
+  await retitle('second');
+  await ide.reload();
+  expect(await ide.inFrame('document.title')).toBe('second');
+});
