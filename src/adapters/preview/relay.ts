@@ -1,4 +1,4 @@
-import { type IdeMessage, LOCK, GREETING, type RelayMessage } from './protocol.js';
+import { type IdeMessage, GREETING, LOCK, type RelayMessage } from './protocol.js';
 
 /** Waits for the greeting of the IDE whose hidden frame this page is. */
 export function runRelay(ides: readonly string[], workerScript: string): void {

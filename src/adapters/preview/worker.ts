@@ -3,7 +3,7 @@ import { connectFileSystem } from '../../extensions/port/index.js';
 import type { FileSystem } from '../../index.js';
 import { textResponse } from '../service-worker/headers.js';
 import { type FileServer, serveFiles, type ServeFilesOptions } from '../service-worker/index.js';
-import { LOCK, GREETING, relayUrl } from './protocol.js';
+import { GREETING, LOCK, relayUrl } from './protocol.js';
 
 /** What is used of a service worker's globals. Their own types cannot be loaded beside those of a page. */
 declare const self: {

@@ -46,10 +46,8 @@ export async function provide(method: string, ...args: unknown[]) {
   const asVsCodes = (arg: unknown) =>
     typeof arg !== 'string' ? arg : arg.startsWith('/') ? { path: arg } : new TextEncoder().encode(arg);
   changes.length = 0;
-  const answer = await providers
-    .get('qvfs')
-    [method](...args.map(asVsCodes))
-    .catch(({ code }) => code);
+  const provider = providers.get('qvfs');
+  const answer = await provider[method](...args.map(asVsCodes)).catch(({ code }) => code);
   return [answer instanceof Uint8Array ? new TextDecoder().decode(answer) : (answer ?? 'done'), ...changes.sort()];
 }
 export const link = (target: string, path: string) => fs.atomic(() => fs.symlink(target, path));
