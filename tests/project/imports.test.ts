@@ -22,6 +22,7 @@ const LAYERS: Record<string, string[]> = {
   'extensions/remote/format': [],
   extensions: ['index.ts', 'engine.ts', 'extensions/remote/format'],
   adapters: ['index.ts', 'adapters'],
+  'adapters/preview': ['index.ts', 'adapters', 'extensions'],
   tools: ['rcc', 'rcc/node', 'extensions/remote/format', 'tools'],
 };
 const ENTRY_FILES = Object.values(entries).map((file) => file.replace('src/', ''));
