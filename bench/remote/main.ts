@@ -15,7 +15,7 @@ import { describeSetting } from '../setting.js';
 import { bytesOf, FILE_SETS, filesOf, type SetName } from './file-sets.js';
 import { DELAY_MS, Host } from './host.js';
 
-const PAGE = join(projectRoot, 'docs/publishing.md');
+const PAGE = join(projectRoot, 'docs/remote.md');
 
 const { values } = parseArgs({
   options: { write: { type: 'boolean' }, runs: { type: 'string' }, shrink: { type: 'string' } },

@@ -13,10 +13,10 @@ export interface Firefox {
 }
 
 /** Starts headless Firefox on a new profile on disk. */
-export async function launchFirefox({ isPrivate = false } = {}): Promise<Firefox> {
+export async function launchFirefox({ isPrivate = false, preferences = {} } = {}): Promise<Firefox> {
   const userDataDir = await mkdtemp(join(tmpdir(), 'qvfs-firefox-'));
   const executablePath = process.env.QVFS_FIREFOX ?? '/usr/bin/firefox-esr';
-  const extraPrefsFirefox = { 'browser.privatebrowsing.autostart': isPrivate };
+  const extraPrefsFirefox = { 'browser.privatebrowsing.autostart': isPrivate, ...preferences };
   const start = () =>
     puppeteer.launch({ browser: 'firefox', executablePath, userDataDir, extraPrefsFirefox, protocolTimeout: 300_000 });
   let browser = await start();

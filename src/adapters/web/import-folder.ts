@@ -4,10 +4,8 @@ import type { FileSystem } from '../../index.js';
 import { Job } from '../transfer/job.js';
 import { IMPORT } from '../transfer/options.js';
 import { type ImportOptions, type ImportResult, type Tree, TreeWriter } from '../transfer/write-tree.js';
+import type { Instance } from './instance.js';
 import { type Found, listBelow, topOf } from './list-source.js';
-
-/** The instances of a global class. It is `never` where the class is unknown, as in Node, so our types load there. */
-type Instance<Name extends string> = typeof globalThis extends Record<Name, { prototype: infer T }> ? T : never;
 
 type FolderItem = Instance<'File'> | Instance<'FileSystemHandle'>;
 

@@ -31,7 +31,15 @@ export async function surveyStore(backend: Backend): Promise<Survey | undefined>
     for (const { dir, entry } of leaf) held[holderOf(dir)].addRope(entry?.contents);
     if (pacer.isDue) await pacer.pauseIfDue();
   }
-  const survey: Survey = { files: 0, memos: 0, annexes: 0, staging: 0, fetched: 0, dead: 0, rows: backend.journal.tableBytes };
+  const survey: Survey = {
+    files: 0,
+    memos: 0,
+    annexes: 0,
+    staging: 0,
+    fetched: 0,
+    dead: 0,
+    rows: backend.journal.tableBytes,
+  };
   for (const { id, size } of packs) {
     const union = new SpanSet();
     let counted = 0;

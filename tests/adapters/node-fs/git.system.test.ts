@@ -1,21 +1,11 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
-import type { IncomingMessage, ServerResponse } from 'node:http';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { buffer } from 'node:stream/consumers';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { launch, serve } from '../../support/browser.js';
+import { env, git, publishSource } from '../../support/git-server.js';
 import type * as Page from './git.page.js';
-
-const env = { PATH: process.env.PATH, GIT_CONFIG_GLOBAL: '/dev/null', GIT_CONFIG_NOSYSTEM: '1', LC_ALL: 'C.UTF-8' };
-
-/** What git printed on either stream, so that a warning counts too. */
-function git(cwd: string, ...args: string[]) {
-  const { status, stdout, stderr, error } = spawnSync('git', args, { cwd, env, encoding: 'utf8' });
-  expect(status, error?.message ?? stdout + stderr).toBe(0);
-  return stdout + stderr;
-}
 
 function makeOrigin(folder: string) {
   const source = join(folder, 'source');
@@ -32,32 +22,8 @@ function makeOrigin(folder: string) {
     fs.writeFileSync(join(source, name), contents, { mode: name.endsWith('.sh') ? 0o755 : 0o644 });
   }
   fs.symlinkSync('README.md', join(source, 'link'));
-  git(source, 'init', '--initial-branch=main');
-  git(source, 'add', '.');
-  git(source, '-c', 'user.name=Ada', '-c', 'user.email=ada@example.com', 'commit', '-m', 'Start');
-  git(folder, 'clone', '--bare', '--config', 'http.receivepack=true', source, 'origin.git');
+  return publishSource(folder);
 }
-
-/** Answers as a web server would, by running `git http-backend` as a CGI program. */
-const backend = (folder: string) => async (request: IncomingMessage, response: ServerResponse) => {
-  const url = new URL(request.url!, 'http://localhost');
-  const output = execFileSync('git', ['http-backend'], {
-    input: await buffer(request),
-    maxBuffer: Infinity,
-    env: {
-      ...env,
-      GIT_PROJECT_ROOT: folder,
-      GIT_HTTP_EXPORT_ALL: '1',
-      REQUEST_METHOD: request.method,
-      PATH_INFO: url.pathname,
-      QUERY_STRING: url.search.slice(1),
-      CONTENT_TYPE: request.headers['content-type'],
-    },
-  });
-  const end = output.indexOf('\r\n\r\n');
-  const headers = output.toString('latin1', 0, end).split('\r\n');
-  response.writeHead(200, Object.fromEntries(headers.map((line) => line.split(': ')))).end(output.subarray(end + 4));
-};
 
 /** Unpacks an export with Info-ZIP, and has real git verify it. */
 function unpackAndCheck(folder: string, zip: Uint8Array) {
@@ -71,12 +37,7 @@ function unpackAndCheck(folder: string, zip: Uint8Array) {
 test('isomorphic-git clones, commits and pushes, and real git accepts the export', async () => {
   const folder = fs.mkdtempSync(join(tmpdir(), 'qvfs-git-'));
   onTestFinished(() => fs.rmSync(folder, { recursive: true }));
-  makeOrigin(folder);
-  const endpoints = ['info/refs', 'git-upload-pack', 'git-receive-pack'];
-  const site = await serve({
-    page: new URL('./git.page.ts', import.meta.url),
-    routes: Object.fromEntries(endpoints.map((path) => [`/origin.git/${path}`, backend(folder)])),
-  });
+  const site = await serve({ page: new URL('./git.page.ts', import.meta.url), routes: makeOrigin(folder) });
   onTestFinished(() => site.stop());
   const browser = await launch();
   onTestFinished(() => browser.close());

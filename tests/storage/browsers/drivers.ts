@@ -48,8 +48,8 @@ export async function startChromium(options: LaunchOptions = {}): Promise<Driver
   };
 }
 
-export async function startFirefox({ isPrivate = false } = {}): Promise<Driver> {
-  const browser = await launchFirefox({ isPrivate });
+export async function startFirefox({ isPrivate = false, preferences = {} } = {}): Promise<Driver> {
+  const browser = await launchFirefox({ isPrivate, preferences });
   return {
     engine: 'firefox',
     async open(url) {
