@@ -112,8 +112,8 @@ export { absentIn, addPiece, findPiece, isAbsent, isPiece, type Piece, ROW_PREFI
 export { MAX_REQUESTS } from './storage/remote/fetcher.js';
 /** @internal Its module has types that a project without the DOM cannot load. */
 export { fetchBytes, type RequestSettings } from './storage/remote/requests.js';
-/** @internal The backend of every file system but a guest's. */
-export type { Volume } from './storage/volume.js';
+/** @internal Likewise. */
+export { type Downloads, downloadsOf } from './storage/remote/downloads.js';
 
 // The stored form of rows, for what an extension keeps in an annex.
 export {

@@ -1,5 +1,5 @@
 import { FsError } from '../../common/fs-error.js';
-import { type Call, MAX_REQUESTS, type Volume } from '../../engine.js';
+import { type Call, type Downloads, MAX_REQUESTS } from '../../engine.js';
 import { checkSignal } from './options.js';
 import { select } from './selection.js';
 import type { DownloadOptions } from './types.js';
@@ -9,16 +9,16 @@ const LANES = MAX_REQUESTS + 2;
 
 /** Goes on until nothing is missing, since an update may bring other pieces meanwhile. */
 export async function download(
-  volume: Volume,
-  newCall: () => Call,
+  downloads: Downloads,
+  refreshed: () => Promise<Call>,
   paths: readonly string[],
   { onProgress, signal }: DownloadOptions,
 ): Promise<void> {
   let failure: Failure | undefined;
   for (let reported: number | undefined; ;) {
-    checkSignal(newCall(), signal);
-    await volume.refresh();
-    const { here, total, missing } = select(newCall(), paths);
+    const call = await refreshed();
+    checkSignal(call, signal);
+    const { here, total, missing } = select(call, paths);
     // A piece that no file needs any more may well be gone from the server.
     if (failure && (missing.has(failure.id) || !(failure.error instanceof FsError))) throw failure.error;
     const report = (loaded: number): void => onProgress?.({ loaded: (reported = loaded), total });
@@ -26,7 +26,7 @@ export async function download(
     if (!missing.size) return;
     let loaded = here;
     failure = await eachUntilFailure([...missing.keys()], signal, async (id, stop) => {
-      await volume.remotePacks.download(id, stop);
+      await downloads.download(id, stop);
       if (!stop.aborted) report((loaded += missing.get(id) as number));
     });
   }
