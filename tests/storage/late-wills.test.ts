@@ -236,3 +236,28 @@ describe.each([2, 3])('the wills of format %i', (format) => {
     });
   });
 });
+
+test('a will goes on from its first part, which another page stores just as this one reads the log', async () => {
+  const { visit, store, storage } = origin();
+  const [page, early, late] = [await visit(), await visit(), await visit()];
+  page.leave();
+  page.fs.writeFileSync('/log', 'a');
+  page.fs.writeFileSync('/log', 'b', { append: true });
+  const firstPart = Object.keys(storage);
+  page.fs.writeFileSync('/log', 'c', { append: true });
+
+  // A browser shows keys to other pages one by one, and the early page has seen only the first.
+  const unseen = Object.entries(storage).filter(([key]) => !firstPart.includes(key));
+  const { readAfter } = store;
+  let reads = 0;
+  vi.spyOn(store, 'readAfter').mockImplementation(async (position) => {
+    // The late page first catches up, and then reads the log for the will.
+    if (++reads === 2) {
+      for (const [key] of unseen) storage.removeItem(key);
+      await early.executor.executeAll();
+    }
+    return readAfter.call(store, position);
+  });
+  await late.executor.executeAll();
+  expect([await heardBy(late.fs), await texts(late.fs)]).toEqual([[], { '/log': 'abc' }]);
+});

@@ -43,7 +43,7 @@ export class Executor {
       const origin = this.#newOrigin();
       const holds: SourceHolds = new Map();
       try {
-        const log = await this.#logAfter(wills[0].position, () => holdSources(this.#volume, wills, holds));
+        const log = await this.#logSince(wills[0], () => holdSources(this.#volume, wills, holds));
         await this.#execute(wills, log, origin);
         for (const { key } of wills) this.#storage.removeItem(key);
       } catch (error) {
@@ -74,17 +74,20 @@ export class Executor {
   }
 
   /**
-   * Reaches at least to the tree's position, or is undefined if the log has been cut since. While `prepare` gives
-   * something to wait for, the tree may move on, so the log is read again.
+   * The log after a will's position, at least as far as the tree's, or undefined if it has been cut since. While `prepare`
+   * gives something to wait for, the tree may move on, so the log is read again. So it is if the tree lacks groups of
+   * that page which the log has, since the rest build on those.
    */
-  async #logAfter(position: number, prepare: () => Promise<void>[]): Promise<LogRecord[] | undefined> {
+  async #logSince({ position, author }: Will, prepare: () => Promise<void>[]): Promise<LogRecord[] | undefined> {
     const { journal, store } = this.#volume;
+    const settlesSome = ({ progress }: LogRecord): boolean => progress.some(([each]) => each === author);
     for (;;) {
       await journal.flush();
       const log = decodeTail(await store.readAfter(position), position)?.records;
       const preparing = prepare();
+      const takenIn = journal.head.position - position;
       if (preparing.length) await Promise.all(preparing);
-      else if (!log || position + log.length >= journal.head.position) return log;
+      else if (!log || (log.length >= takenIn && !log.slice(takenIn).some(settlesSome))) return log;
     }
   }
 
