@@ -20,6 +20,7 @@ const FOLDER: OptionRules<RemoteFolderOptions> = {
     ...refusing('give it to update or download', 'signal', 'onProgress'),
     fetch: onlyIf(undefined, 'use headers and credentials'),
     integrity: onlyIf(undefined, 'the index has the hash of every piece'),
+    stallTimeout: (timeout: number) => ({ timeout }),
     withCredentials: (value: boolean) => ({ credentials: value ? 'include' : 'same-origin' }),
   },
 };

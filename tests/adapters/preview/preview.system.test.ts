@@ -165,7 +165,7 @@ describe.each(BROWSERS)('in %s', (_, start) => {
       await other.inFrame("void (window.answer = get('/'))");
     }
     await request(originAt(previews, 'impatient'));
-    expect(await other.inFrame('answer')).toEqual([500, '500: the host has not answered for 100 ms\n']);
+    expect(await other.inFrame('answer')).toEqual([504, '504: the host has not answered for 100 ms\n']);
     await request(origin);
     await closeTab();
     expect([NO_IDE, [500, '500: the host has ended the share\n']]).toContainEqual(await other.inFrame('answer'));
