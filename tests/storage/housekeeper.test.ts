@@ -1,9 +1,10 @@
 import { afterEach, expect, test, vi } from 'vitest';
+import { FsError } from '../../src/common/fs-error.js';
 import { MemoryStore } from '../../src/storage/memory-store.js';
 import { TUNING } from '../../src/storage/tuning.js';
 import { text } from '../core/helpers.js';
-import { hash, noise, outcome } from './helpers.js';
-import { open, packBytes, twoTabs } from './stores.js';
+import { EAGER, hash, noise, outcome } from './helpers.js';
+import { gated, open, packBytes, twoTabs } from './stores.js';
 
 afterEach(() => void vi.useRealTimers());
 
@@ -122,4 +123,25 @@ test('tidying up gives way to a tab that is reading, but not for ever', async ()
   expect(packBytes(store)).toBeGreaterThan(2 << 20);
   await readFor(15);
   expect(packBytes(store)).toBe(4);
+});
+
+test('on a full quota the other tabs are asked to let go of what a pass that is under way has deleted', async () => {
+  const store = new MemoryStore();
+  const ignore = () => undefined;
+  const askForRoom = vi.fn(() => true);
+  const silent = { greet: ignore, announce: ignore, askForNotes: ignore, close: ignore };
+  const peers = { ...silent, askForRoom, post: async () => true, notes: async () => [] };
+  let isFull = false;
+  const connection = gated(store, async (method, perform) => {
+    if (isFull && method.startsWith('append')) throw new FsError('ENOSPC', 'commit');
+    const result = await perform();
+    // The pass has deleted, and is still waiting for the answer when the write comes.
+    if (method === 'rewritePacks') await new Promise(() => (isFull = true));
+    return result;
+  });
+  const fs = await open(connection, { peers, tuning: EAGER });
+  await fs.writeFile('/old', noise(1e6, 1));
+  await fs.atomic(() => fs.remove('/old'));
+  await vi.waitUntil(() => isFull);
+  expect([await outcome(fs.writeFile('/new', noise(1e6, 2))), askForRoom.mock.calls.length]).toEqual(['ENOSPC', 1]);
 });

@@ -103,7 +103,8 @@ export class Housekeeper {
     const mayHaveFreed = result?.hasFreed ?? true;
     if (mayHaveFreed) yield;
     const { sweeps } = journal.head.ledger;
-    const asksOthers = mayHaveFreed || sweeps !== this.#sweepsWhenAsked;
+    // What a pass has deleted shows in the ledger only after this commit.
+    const asksOthers = mayHaveFreed || !!this.#pass || sweeps !== this.#sweepsWhenAsked;
     this.#sweepsWhenAsked = sweeps;
     yield* store.reclaim(asksOthers && peers?.askForRoom?.());
   }
