@@ -3,7 +3,7 @@ import { createVitest } from 'vitest/node';
 
 const SIMULATION = 'tests/storage/simulation/simulation.test.ts';
 
-/** Each replaces a text that occurs once in a file below `src`. */
+/** Each replaces a text that occurs once in a file below `src`. Some name the actors that can notice it. */
 const FAULTS = {
   'a group is replayed call by call': [
     'core/steps/group.ts',
@@ -13,16 +13,18 @@ const FAULTS = {
   'a transaction writes back a time that it did not check': ['core/tree/overlay.ts', 'read.atime === now.atime &&', ''],
   'a leaving page writes no will': ['storage/will/testator.ts', 'this.#isLeaving = true;', 'return;'],
   'a will is stored although the log has it': [
-    'storage/will/executor.ts',
-    ' || queue.isStored({ author, number })',
-    '',
+    'core/steps/queue.ts',
+    'return number > 0 && ',
+    'return false && ',
+    'tokens',
   ],
-  'a sweep does not spare what a stalled tab reads': ['storage/tabs/lease.ts', 'born <= horizon || ', ''],
-  'a snapshot does not pin its contents': ['core/views/snapshot.ts', 'frozen.savedContents()', '[]'],
+  'a sweep does not spare what a stalled tab reads': ['storage/tabs/lease.ts', 'born <= horizon || ', '', 'readers'],
+  'a snapshot does not pin its contents': ['core/views/snapshot.ts', 'frozen.savedContents()', '[]', 'readers'],
   'check() blames contents that were compacted meanwhile': [
     'storage/maintenance/check.ts',
     'const { tree } = await store.load(openImage);',
     'const tree = firstTree;',
+    'readers',
   ],
   'revisions count by one': ['core/tree/ids.ts', 'const floor =', 'return previous + 1; const floor ='],
   'ids are handed out in order': [
@@ -30,8 +32,13 @@ const FAULTS = {
     'let id = ids.get(name);',
     'let id = ids.get((name = String(this.#unfinished.length)));',
   ],
-  'a late will replaces what it has not seen': ['core/tree/editor.ts', 'if (isBinding && ', 'if (false && '],
-  'a snapshot preloads the live files': ['core/contents/preloading.ts', 'view.isLive ?', 'true ?'],
+  'a late will replaces what it has not seen': [
+    'core/tree/editor.ts',
+    'if (isBinding && ',
+    'if (false && ',
+    'lateSaves',
+  ],
+  'a snapshot preloads the live files': ['core/contents/preloading.ts', 'view.isLive ?', 'true ?', 'readers'],
   'rescued bytes leave their sandbox': [
     'core/operations/lost-and-found.ts',
     "call.find('never', '/')",
@@ -41,18 +48,27 @@ const FAULTS = {
     'core/steps/command-step.ts',
     'withinLimits(this.call, this.quotas, () => this.keepBytes())',
     'this.keepBytes()',
+    'sandboxes',
   ],
 };
 
 /** The first seed that fails, if any does. */
-async function seedThatFinds([file, text, replacement]) {
+async function seedThatFinds([file, text, replacement, actors]) {
   let isInPlace = false;
   const transform = (code, id) => {
     if (!id.endsWith(`/src/${file}`)) return undefined;
     isInPlace = code.split(text).length === 2;
     return code.replace(text, replacement);
   };
-  const options = { config: false, watch: false, include: [SIMULATION], testNamePattern: 'converge', reporters: [{}] };
+  const env = { QVFS_SEEDS: '500', ...(actors && { QVFS_ACTORS: actors }) };
+  const options = {
+    env,
+    config: false,
+    watch: false,
+    include: [SIMULATION],
+    testNamePattern: 'converge',
+    reporters: [{}],
+  };
   const vitest = await createVitest('test', options, { plugins: [{ name: 'fault', enforce: 'pre', transform }] });
   const { testModules } = await vitest.start().finally(() => vitest.close());
   if (!isInPlace) throw new Error(`src/${file} does not hold this exactly once: ${text}`);

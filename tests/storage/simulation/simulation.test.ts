@@ -15,6 +15,8 @@ import { attributes, contests, gems, sandboxes, tokens } from './writers.js';
 
 const SEEDS = Number(process.env.QVFS_SEEDS ?? (LONG_RUN ? 10_000 : 150));
 const FIRST_SEED = Number(process.env.QVFS_FIRST_SEED ?? 1);
+/** Only these, to reach the faults of their features sooner. */
+const CHOSEN = process.env.QVFS_ACTORS?.split(',');
 const TICKS = 700;
 const ACTORS: NewActor[] = [
   tokens,
@@ -60,9 +62,8 @@ async function simulate(seed: number, reached: (name: string) => void = () => {}
   vi.spyOn(Math, 'random').mockImplementation(random.next);
   // Fewer features at a time meet each other more often.
   const share = random.pick([0.35, 0.6, 1]);
-  const actors = ACTORS.filter((actor) => actor === tokens || random.next() < share).map((newActor) =>
-    newActor(simulation, reached),
-  );
+  const takesPart = (actor: NewActor) => CHOSEN?.includes(actor.name) ?? (actor === tokens || random.next() < share);
+  const actors = ACTORS.filter(takesPart).map((newActor) => newActor(simulation, reached));
   const failures: unknown[] = [];
   const work: { tab: Tab; done: Promise<unknown> }[] = [];
   const act = (tab: Tab, action: () => unknown) => {
