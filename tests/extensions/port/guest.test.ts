@@ -426,7 +426,8 @@ describe('contents', () => {
 
   test('scattered reads fetch only what they ask for, and reads of any shape give the right bytes', async () => {
     const { guest, wire } = await newPair({}, (jail) => {
-      for (let index = 0; index < 2000; index++) jail.writeFileSync(`/${index}`, noise(8000, index));
+      // Ids start at random, so the first and last cluster may be small enough to be worth loading. Those are not read.
+      for (let index = -64; index < 2064; index++) jail.writeFileSync(`/${index}`, noise(8000, index));
       jail.writeFileSync('/big', noise(3 * MIB, 1));
     });
     wire.toGuest.length = 0;
