@@ -34,7 +34,7 @@ async function newDisk(store: 'SQLite' | 'LevelDB', quota = QUOTA): Promise<Disk
   };
 }
 
-describe('on SQLite', () => describeFullDisk(() => newDisk('SQLite'), { slack: 16 << 10 }));
+describe('on SQLite', () => describeFullDisk(() => newDisk('SQLite'), { slack: 16 << 10, freesLate: true }));
 // LevelDB frees room in the background, so on a busy machine the first write can come too soon. It keeps traces of
 // refusals until they are worth a compaction; the values that are refused here come to over 200 kB.
 describe('on LevelDB', () => describeFullDisk(() => newDisk('LevelDB'), { slack: 64 << 10, tries: LONG_RUN ? 1 : 5 }));

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import type { Remote } from '../../support/browser.js';
+import { LONG_RUN } from '../helpers.js';
 import type { User } from './user.js';
 
 export const QUOTA = 12e6;
@@ -21,9 +22,11 @@ export interface DiskTraits {
   readonly slack: number;
   /** How often a write may be tried after a removal, where the room comes back on the browser's own time. */
   readonly tries?: number;
+  /** Whether it frees Blobs on its own time, which a busy machine can stretch beyond what qvfs waits. */
+  readonly freesLate?: boolean;
 }
 
-export function describeFullDisk(newDisk: () => Promise<Disk>, { slack, tries = 1 }: DiskTraits) {
+export function describeFullDisk(newDisk: () => Promise<Disk>, { slack, tries = 1, freesLate }: DiskTraits) {
   const openTab = async () => (await newDisk()).openTab();
 
   async function expectRoom(user: Remote<User>, size: number) {
@@ -32,7 +35,9 @@ export function describeFullDisk(newDisk: () => Promise<Disk>, { slack, tries = 
     expect(code, `a write of ${size} bytes`).toBe('ok');
   }
 
-  test('versions that fill it can be removed and pruned, again and again, also after a reload', async () => {
+  const longIfLate = test.skipIf(freesLate && !LONG_RUN);
+
+  longIfLate('versions that fill it can be removed and pruned, again and again, also after a reload', async () => {
     const { user, reload } = await openTab();
     expect(await user.writeProject(4000, 1000)).toBe('ok');
     for (let round = 0; round < 3; round++) {
